@@ -1,0 +1,194 @@
+//! Cutting a set of boxes in two by the surface area heuristic, over bins (Wald 2007).
+
+use glam::{Vec3, Vec4, Vec4Swizzles};
+use rayon::prelude::*;
+
+/// A box. The fourth component only makes the arithmetic one instruction.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bounds {
+    pub low: Vec4,
+    pub high: Vec4,
+}
+
+impl Bounds {
+    pub const EMPTY: Bounds = Bounds { low: Vec4::INFINITY, high: Vec4::NEG_INFINITY };
+
+    #[inline]
+    pub fn around<const N: usize>(points: [Vec3; N]) -> Bounds {
+        points.into_iter().fold(Bounds::EMPTY, |bounds, point| bounds.with(point.extend(0.0)))
+    }
+
+    #[inline]
+    fn with(self, point: Vec4) -> Bounds {
+        self.union(Bounds { low: point, high: point })
+    }
+
+    #[inline]
+    fn union(self, other: Bounds) -> Bounds {
+        Bounds { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    /// Twice the centre.
+    #[inline]
+    pub fn middle(&self) -> Vec4 {
+        self.low + self.high
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.low.x > self.high.x
+    }
+
+    /// Half the surface area, which is in proportion to the share of rays that enter.
+    #[inline]
+    pub fn area(&self) -> f32 {
+        let size = self.high - self.low;
+        let faces = size * size.yzxw();
+        faces.x + faces.y + faces.z
+    }
+}
+
+/// A box with a number, which rides in the unused component.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item(pub Bounds);
+
+impl Item {
+    /// Makes any 28-bit number the pattern of an ordinary float, since subnormal ones are slow.
+    const ORDINARY: u32 = 0x3000_0000;
+
+    #[inline]
+    pub fn new(bounds: Bounds, number: u32) -> Item {
+        Item(Bounds { low: bounds.low.with_w(f32::from_bits(number | Item::ORDINARY)), high: bounds.high })
+    }
+
+    #[inline]
+    pub fn number(&self) -> u32 {
+        self.0.low.w.to_bits() & !Item::ORDINARY
+    }
+}
+
+pub(super) fn bounds_of(items: &[Item]) -> Bounds {
+    items.iter().fold(Bounds::EMPTY, |bounds, item| bounds.union(item.0))
+}
+
+/// Items were put in order: the first `at` of them, within `left`, and then the rest, within `right`.
+pub(super) struct Cut {
+    pub at: usize,
+    pub left: Bounds,
+    pub right: Bounds,
+}
+
+/// Sets larger than this are binned on all threads.
+const PARALLEL: usize = 1 << 15;
+
+/// Cuts two or more items. A leaf tests `leaf_size` of them at once, so a side costs its area times its leaves.
+pub(super) fn cut(items: &mut [Item], leaf_size: usize) -> Cut {
+    let best = match items.len() {
+        0..=48 => cut_with_bins::<8>(items, leaf_size),
+        49..=1024 => cut_with_bins::<16>(items, leaf_size),
+        _ => cut_with_bins::<32>(items, leaf_size),
+    };
+    best.unwrap_or_else(|| halve(items))
+}
+
+/// Cuts at the median of the longest axis, which always makes progress.
+pub(super) fn halve(items: &mut [Item]) -> Cut {
+    let (centres, at) = (centres_of(items), items.len() / 2);
+    let axis = (centres.high - centres.low).xyz().max_position();
+    items.select_nth_unstable_by(at, |a, b| a.0.middle()[axis].total_cmp(&b.0.middle()[axis]));
+    Cut { at, left: bounds_of(&items[..at]), right: bounds_of(&items[at..]) }
+}
+
+fn centres_of(items: &[Item]) -> Bounds {
+    let serial = |items: &[Item]| items.iter().fold(Bounds::EMPTY, |bounds, item| bounds.with(item.0.middle()));
+    if items.len() < PARALLEL {
+        serial(items)
+    } else {
+        items.par_chunks(PARALLEL / 4).map(serial).reduce(|| Bounds::EMPTY, Bounds::union)
+    }
+}
+
+/// On each axis, the items whose centres fall in each of `N` slices.
+struct Bins<const N: usize> {
+    bounds: [[Bounds; N]; 3],
+    counts: [[u32; N]; 3],
+}
+
+impl<const N: usize> Bins<N> {
+    const EMPTY: Self = Bins { bounds: [[Bounds::EMPTY; N]; 3], counts: [[0; N]; 3] };
+
+    #[inline]
+    fn fill(items: &[Item], slices: &Slices) -> Self {
+        let mut bins = Self::EMPTY;
+        for item in items {
+            let slice = slices.of(item);
+            for axis in 0..3 {
+                let bin = slice[axis] as usize % N;
+                bins.bounds[axis][bin] = bins.bounds[axis][bin].union(item.0);
+                bins.counts[axis][bin] += 1;
+            }
+        }
+        bins
+    }
+
+    fn merge(mut self, other: Self) -> Self {
+        for (axis, bin) in (0..3).flat_map(|axis| (0..N).map(move |bin| (axis, bin))) {
+            self.bounds[axis][bin] = self.bounds[axis][bin].union(other.bounds[axis][bin]);
+            self.counts[axis][bin] += other.counts[axis][bin];
+        }
+        self
+    }
+}
+
+struct Slices {
+    start: Vec4,
+    per_unit: Vec4,
+}
+
+impl Slices {
+    /// The slice on each axis, in the low bits: adding 2^23 leaves a float no room for a fraction.
+    #[inline]
+    fn of(&self, item: &Item) -> [u32; 4] {
+        ((item.0.middle() - self.start) * self.per_unit + 8_388_608.0).to_array().map(f32::to_bits)
+    }
+}
+
+fn cut_with_bins<const N: usize>(items: &mut [Item], leaf_size: usize) -> Option<Cut> {
+    let centres = centres_of(items);
+    let per_unit = (N as f32 - 0.6) / (centres.high - centres.low).max(Vec4::splat(1e-30));
+    let slices = Slices { start: centres.low, per_unit };
+    let bins = match items.len() {
+        0..PARALLEL => Bins::<N>::fill(items, &slices),
+        _ => items.par_chunks(PARALLEL / 4).map(|some| Bins::fill(some, &slices)).reduce(|| Bins::EMPTY, Bins::merge),
+    };
+
+    let shift = leaf_size.ilog2();
+    let cost = |bounds: &Bounds, count: u32| bounds.area() * ((count + leaf_size as u32 - 1) >> shift) as f32;
+    let (mut least, mut best) = (f32::INFINITY, None);
+    for axis in 0..3 {
+        let (mut side, mut count, mut right_costs) = (Bounds::EMPTY, 0, [0.0; N]);
+        for bin in (1..N).rev() {
+            (side, count) = (side.union(bins.bounds[axis][bin]), count + bins.counts[axis][bin]);
+            right_costs[bin] = cost(&side, count);
+        }
+        (side, count) = (Bounds::EMPTY, 0);
+        for (bin, right_cost) in right_costs.into_iter().enumerate().skip(1) {
+            (side, count) = (side.union(bins.bounds[axis][bin - 1]), count + bins.counts[axis][bin - 1]);
+            // An empty side costs infinity times zero, which is NaN, and so is never less.
+            let total = cost(&side, count) + right_cost;
+            if total < least {
+                (least, best) = (total, Some((axis, bin)));
+            }
+        }
+    }
+
+    let (axis, bin) = best?;
+    // Swapping every item costs less than a branch that cannot be predicted.
+    let mut at = 0;
+    for i in 0..items.len() {
+        let goes_left = (slices.of(&items[i])[axis] as usize % N) < bin;
+        items.swap(at, i);
+        at += usize::from(goes_left);
+    }
+    let join = |bins: &[Bounds]| bins.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+    Some(Cut { at, left: join(&bins.bounds[axis][..bin]), right: join(&bins.bounds[axis][bin..]) })
+}

@@ -1,0 +1,142 @@
+//! The order in which a file is read. Each step uses only what the steps before it have checked.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::accessor::Accessors;
+use super::animation::{Animation, AnimationReader, Interpolation, Target};
+use super::ies::Profile;
+use super::json::Json;
+use super::light::{self, LightFiles};
+use super::mesh::{Mesh, MeshReader, Semantic};
+use super::metadata::Metadata;
+use super::node::NodeReader;
+use super::properties::{Properties, Resources, Template};
+use super::repairs::Repairs;
+use super::texture::{ImageReader, embedded_or_linked};
+use super::uri::Files;
+use super::views::{Bytes, Views};
+use super::{Asset, Document, LoadOptions, container, extensions};
+use crate::error::{Error, Result, tolerate};
+use crate::input::Budget;
+
+pub(super) enum Source<'a> {
+    Path(&'a Path),
+    Bytes(&'a [u8]),
+}
+
+pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Asset> {
+    let (budget, repairs) = (Budget::new(options.memory_limit), Repairs::default());
+    let root =
+        options.root.as_ref().map(|root| root.canonicalize().map_err(|cause| Error::io("open the root", root, cause)));
+    let folder = match source {
+        Source::Path(path) => Some(path.parent().map(PathBuf::from).unwrap_or_default()),
+        Source::Bytes(_) => options.root.clone(),
+    };
+    let files = Files { folder, root: root.transpose()?, budget: &budget, repairs: &repairs, read: Default::default() };
+    let (name, bytes) = match source {
+        Source::Path(path) => (path.display().to_string(), files.read_path(path)?),
+        Source::Bytes(bytes) => {
+            files.read.borrow_mut().1.update(blake3::hash(bytes).as_bytes());
+            ("the scene".to_owned(), bytes.to_vec())
+        }
+    };
+    let document = read(Bytes::new(bytes), &files).map_err(|error| error.at(&name))?;
+    let (paths, hasher) = files.read.into_inner();
+    let warnings = tolerate(repairs.into_warnings(&name), options.strict)?;
+    let (hash, strict) = (hasher.finalize(), options.strict);
+    Ok(Asset(Arc::new(super::Loaded { document, name, files: paths, hash, warnings, budget, strict })))
+}
+
+fn read(bytes: Bytes, files: &Files) -> Result<Document> {
+    let (budget, repairs) = (files.budget, files.repairs);
+    let (json, binary_chunk) = container::open(&bytes, budget, repairs)?;
+    let root = &Json::root(&json);
+    let metadata = Metadata::read(&json, extensions::check(root, repairs)?);
+    let views = &Views::read(root, binary_chunk.and_then(|chunk| bytes.part(chunk.start, chunk.len())), files)?;
+    let accessors = &Accessors::read(root, views, budget)?;
+
+    let resources = read_resources(root, views, files)?;
+    let properties = resources.read(root, repairs)?;
+    let variants = root.extension("KHR_materials_variants")?;
+    let variants = variants.map_or(Ok(Vec::new()), |json| json.objects("variants", |variant| Ok(variant.name())))?;
+    let reader =
+        MeshReader { accessors, views, materials: root.count("materials"), variants: variants.len(), budget, repairs };
+    let meshes = root.objects("meshes", |json| reader.read(&json))?;
+    note_absent_uv_sets(&meshes, &properties, repairs);
+
+    let reader = NodeReader { root, accessors, meshes: &meshes, budget, repairs };
+    let skins = reader.skins()?;
+    let (mut nodes, mut order) = reader.nodes(&skins)?;
+    let scenes = reader.scenes(&mut nodes, &mut order)?;
+    let default_scene = root.get("scene").optional_index(scenes.len(), "scenes")?.unwrap_or(0);
+
+    let reader = AnimationReader { root, accessors, nodes: &nodes, meshes: &meshes, repairs };
+    let animations = root.objects("animations", |json| reader.read(&json))?;
+    let template = animated_properties(&json, resources, &animations)?;
+    let properties = Arc::new(properties);
+    Ok(Document {
+        metadata,
+        properties,
+        template,
+        variants,
+        meshes,
+        skins,
+        nodes,
+        order,
+        scenes,
+        default_scene,
+        animations,
+    })
+}
+
+fn read_resources(root: &Json, views: &Views, files: &Files) -> Result<Resources> {
+    let images = ImageReader::new(root, views, files)?;
+    let profiles = light::defined(root, "EXT_lights_ies", |json| {
+        let missing =
+            || json.invalid(format!("the IES file {} is missing; keep it beside the scene", json.value["uri"]));
+        let bytes = embedded_or_linked(&json, views, files)?.ok_or_else(missing)?;
+        Profile::parse(&bytes, json.name()).map(Arc::new).map_err(|error| error.at(&json.path))
+    })?;
+    let cubes = light::defined(root, "EXT_lights_image_based", |json| light::read_cube(&json, &images))?;
+    Ok(Resources { textures: images.textures(root)?, lights: LightFiles { profiles, cubes } })
+}
+
+fn note_absent_uv_sets(meshes: &[Mesh], properties: &Properties, repairs: &Repairs) {
+    for primitive in meshes.iter().flat_map(|mesh| &mesh.primitives) {
+        let has = |set| primitive.attributes.contains_key(&Semantic::TexCoord(set));
+        let materials = std::iter::once(&primitive.material).chain(primitive.variants.values());
+        if let Some(set) =
+            materials.flat_map(|&material| &properties.materials[material].uv_sets).find(|&&set| !has(set))
+        {
+            let stand_in = if has(0) { "TEXCOORD_0" } else { "(0, 0)" };
+            repairs
+                .note(&primitive.place, format!("a texture reads TEXCOORD_{set}, which is absent; {stand_in} is used"));
+        }
+    }
+}
+
+/// What it takes to animate properties, if any are. A value of the wrong type is found here, and not at some later time.
+fn animated_properties(
+    json: &serde_json::Value,
+    resources: Resources,
+    animations: &[Animation],
+) -> Result<Option<Template>> {
+    let mut first_keys = Vec::new();
+    for track in animations.iter().flat_map(|animation| &animation.tracks) {
+        if let Target::Property(pointer) = &track.target {
+            let skipped =
+                usize::from(matches!(track.interpolation, Interpolation::CubicSpline | Interpolation::CatmullRom));
+            let value = &track.values.values[skipped * track.width..][..track.width];
+            first_keys.push((pointer.as_str(), value.iter().map(|&number| number.into()).collect()));
+        }
+    }
+    if first_keys.is_empty() {
+        return Ok(None);
+    }
+    let template = Template::new(json, resources);
+    template
+        .with(&first_keys)
+        .map_err(|error| error.at("/animations: an animated value does not suit its property"))?;
+    Ok(Some(template))
+}

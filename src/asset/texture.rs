@@ -1,0 +1,131 @@
+//! Images, samplers and textures. An image is read at load, and decoded when a render first needs it.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use super::json::Json;
+use super::uri::Files;
+use super::views::Views;
+use crate::error::Result;
+use crate::imaging::Bitmap;
+use crate::input::Budget;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wrap {
+    Repeat,
+    Mirror,
+    Clamp,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sampler {
+    pub wrap: [Wrap; 2],
+    /// The `magFilter`. Sampling the pixel does the minification.
+    pub nearest: bool,
+}
+
+/// An image file, shared by every texture and every pose that uses it.
+#[derive(Debug)]
+pub(crate) struct ImageFile {
+    place: String,
+    bytes: Vec<u8>,
+    decoded: OnceLock<Result<Bitmap>>,
+}
+
+impl ImageFile {
+    pub(crate) fn decode(&self, budget: &Budget) -> Result<&Bitmap> {
+        let decode = || Bitmap::decode(&self.bytes, budget).map_err(|error| error.at(&self.place));
+        self.decoded.get_or_init(decode).as_ref().map_err(Clone::clone)
+    }
+
+    /// The texels, if [`Self::decode`] has made them.
+    #[inline]
+    pub(crate) fn bitmap(&self) -> Option<&Bitmap> {
+        self.decoded.get()?.as_ref().ok()
+    }
+
+    pub(crate) fn file_size(&self) -> usize {
+        self.bytes.len()
+    }
+}
+
+/// A texture whose image is there.
+pub(super) type Texture = (Arc<ImageFile>, Sampler);
+
+pub(super) struct ImageReader<'a> {
+    images: Vec<Json<'a>>,
+    views: &'a Views,
+    files: &'a Files<'a>,
+    read: RefCell<HashMap<usize, Option<Arc<ImageFile>>>>,
+}
+
+impl<'a> ImageReader<'a> {
+    pub fn new(root: &Json<'a>, views: &'a Views, files: &'a Files<'a>) -> Result<Self> {
+        Ok(ImageReader { images: root.objects("images", Ok)?, views, files, read: RefCell::default() })
+    }
+
+    /// The image that `index` names. `None`, with a warning, if its file is missing.
+    pub fn image(&self, index: &Json) -> Result<Option<Arc<ImageFile>>> {
+        let index = index.index(self.images.len(), "images")?;
+        if let Some(image) = self.read.borrow().get(&index) {
+            return Ok(image.clone());
+        }
+        let json = &self.images[index];
+        let file = json.value["uri"].as_str().filter(|uri| !uri.starts_with("data:"));
+        let place = file.map_or(json.path.clone(), |file| format!("{} ({file})", json.path));
+        let image = embedded_or_linked(json, self.views, self.files)?.map(|bytes| {
+            Bitmap::check(&bytes).map_err(|error| error.at(&place))?;
+            Ok(Arc::new(ImageFile { place, bytes, decoded: OnceLock::new() }))
+        });
+        let image = image.transpose()?;
+        if image.is_none() {
+            let what =
+                file.map_or("the image has no data".to_owned(), |file| format!("the image file {file} is missing"));
+            self.files.repairs.note(&json.path, format!("{what}; the scene is drawn without it"));
+        }
+        self.read.borrow_mut().insert(index, image.clone());
+        Ok(image)
+    }
+
+    pub fn textures(&self, root: &Json) -> Result<Vec<Option<Texture>>> {
+        let samplers = root.objects("samplers", |json| read_sampler(&json))?;
+        root.objects("textures", |json| {
+            let sampler = match json.get("sampler").optional_index(samplers.len(), "samplers")? {
+                Some(index) => samplers[index],
+                None => Sampler { wrap: [Wrap::Repeat; 2], nearest: false },
+            };
+            // The core `source` is the fall-back for readers without the extensions.
+            let owners =
+                [json.extension("KHR_texture_basisu")?, json.extension("EXT_texture_webp")?, Some(json.clone())];
+            let sources: Vec<Json> =
+                owners.iter().flatten().filter_map(|owner| owner.get("source").present()).collect();
+            if sources.is_empty() {
+                self.files.repairs.note(&json.path, "the texture has no image; the scene is drawn without it");
+            }
+            let image = sources.iter().find_map(|source| self.image(source).transpose()).transpose()?;
+            Ok(image.map(|image| (image, sampler)))
+        })
+    }
+}
+
+/// The bytes of an object with a `bufferView` or a `uri`. `None` if it has neither, or the file is missing.
+pub(super) fn embedded_or_linked(json: &Json, views: &Views, files: &Files) -> Result<Option<Vec<u8>>> {
+    if let Some(view) = json.get("bufferView").present() {
+        let bytes = &views.get(&view)?.bytes;
+        files.budget.charge(bytes.len(), 1, "the embedded file").map_err(|error| error.at(&json.path))?;
+        return Ok(Some(bytes.to_vec()));
+    }
+    Ok(json.get("uri").optional(|uri| files.find(uri))?.flatten())
+}
+
+fn read_sampler(json: &Json) -> Result<Sampler> {
+    let wraps = [(10497, Wrap::Repeat), (33648, Wrap::Mirror), (33071, Wrap::Clamp)];
+    let wrap = |key| json.get(key).choice(Some(Wrap::Repeat), &wraps);
+    // Exporters put the mipmap modes here too. Each begins with the filter within one level.
+    let filters = [(9728, true), (9729, false), (9984, true), (9985, false), (9986, true), (9987, false)];
+    Ok(Sampler {
+        wrap: [wrap("wrapS")?, wrap("wrapT")?],
+        nearest: json.get("magFilter").choice(Some(false), &filters)?,
+    })
+}

@@ -1,0 +1,95 @@
+//! Buffers and buffer views: checked ranges of bytes, with meshopt compression undone.
+
+use std::ops::{Deref, Range};
+use std::rc::Rc;
+
+use super::json::Json;
+use super::meshopt;
+use super::uri::Files;
+use crate::error::Result;
+use crate::input::identify;
+
+/// A part of a shared buffer.
+#[derive(Clone)]
+pub(super) struct Bytes {
+    buffer: Rc<Vec<u8>>,
+    range: Range<usize>,
+}
+
+impl Bytes {
+    pub fn new(buffer: Vec<u8>) -> Self {
+        Bytes { range: 0..buffer.len(), buffer: Rc::new(buffer) }
+    }
+
+    pub fn part(&self, start: usize, length: usize) -> Option<Bytes> {
+        let end = start.checked_add(length).filter(|&end| end <= self.len())?;
+        Some(Bytes { buffer: self.buffer.clone(), range: self.range.start + start..self.range.start + end })
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.buffer[self.range.clone()]
+    }
+}
+
+pub(super) struct View {
+    pub bytes: Bytes,
+    pub stride: Option<usize>,
+}
+
+pub(super) struct Views(Vec<View>);
+
+impl Views {
+    pub fn read(root: &Json, binary_chunk: Option<Bytes>, files: &Files) -> Result<Views> {
+        let mut binary_chunk = binary_chunk;
+        let buffers = root.objects("buffers", |json| read_buffer(&json, binary_chunk.take(), files))?;
+        let views = root.objects("bufferViews", |json| {
+            let bytes = match meshopt::extension(&json)? {
+                Some(packed) => Bytes::new(meshopt::decode(&packed, &slice(&packed, &buffers)?, files.budget)?),
+                None => slice(&json, &buffers)?,
+            };
+            // Files from the draft days write a stride of zero for "tightly packed".
+            Ok(View { bytes, stride: Some(json.get("byteStride").integer_or(0)?).filter(|&stride| stride > 0) })
+        })?;
+        Ok(Views(views))
+    }
+
+    pub fn get(&self, index: &Json) -> Result<&View> {
+        Ok(&self.0[index.index(self.0.len(), "bufferViews")?])
+    }
+}
+
+/// `None` for a buffer with no data, which stands in for compressed views.
+fn read_buffer(json: &Json, binary_chunk: Option<Bytes>, files: &Files) -> Result<Option<Bytes>> {
+    let (length, uri) = (json.get("byteLength").integer()?, json.get("uri"));
+    if meshopt::extension(json)?.is_some_and(|extension| extension.value["fallback"] == true) {
+        return Ok(None);
+    }
+    let Some(bytes) = uri.optional(|uri| files.require(uri))?.map(Bytes::new).or(binary_chunk) else { return Ok(None) };
+    let name = uri.value.as_str().filter(|uri| !uri.starts_with("data:")).unwrap_or("the buffer");
+    match identify(&bytes) {
+        Some(what) if bytes.len() < length || (bytes.len() > length && bytes.is_ascii() && bytes.len() > 100) => {
+            Err(json.invalid(format!("{name}: {what}")))
+        }
+        _ => bytes.part(0, length).map(Some).ok_or_else(|| {
+            let found = bytes.len();
+            json.invalid(format!("{name} is truncated: it has {found} bytes of {length}; export or download it again"))
+        }),
+    }
+}
+
+fn slice(json: &Json, buffers: &[Option<Bytes>]) -> Result<Bytes> {
+    let index = json.get("buffer").index(buffers.len(), "buffers")?;
+    let no_data = || json.invalid(format!("/buffers/{index} has neither a uri nor a GLB binary chunk"));
+    let buffer = buffers[index].as_ref().ok_or_else(no_data)?;
+    let (start, length) = (json.get("byteOffset").integer_or(0)?, json.get("byteLength").integer()?);
+    buffer.part(start, length).ok_or_else(|| {
+        json.invalid(format!(
+            "{length} bytes from {start} on reach past the {} bytes of /buffers/{index}",
+            buffer.len()
+        ))
+    })
+}

@@ -1,0 +1,10 @@
+//! Images in memory, and the file formats that they come from and go to.
+
+mod bitmap;
+mod image;
+pub(crate) mod openexr;
+pub(crate) mod radiance;
+pub(crate) mod srgb;
+
+pub(crate) use bitmap::{Bitmap, Texels};
+pub use image::{Channel, Image};

@@ -1,0 +1,84 @@
+//! OpenEXR. We write one part of 32-bit scan lines, and read whatever the `exr` crate does.
+
+use std::io::Cursor;
+
+use exr::meta::MetaData;
+use exr::prelude::{
+    AnyChannel, AnyChannels, AttributeValue, Blocks, Compression, Encoding, FlatSamples, Layer, LayerAttributes,
+    LineOrder, ReadChannels, ReadLayers, Text, WritableImage,
+};
+
+use super::{Channel, Image};
+use crate::error::{Error, Result};
+use crate::input::{Budget, check_image_size, guarded};
+
+pub(super) const MAGIC: &[u8] = b"\x76\x2f\x31\x01";
+
+/// The attribute that holds, as JSON, how an image was rendered.
+const RECORD: &str = "trace";
+
+pub(crate) fn encode(image: &Image) -> Result<Vec<u8>> {
+    let text = |text: &str| Text::from_slice_unchecked(text.as_bytes());
+    let color = ["R", "G", "B", "A"]
+        .iter()
+        .enumerate()
+        .map(|(c, &name)| AnyChannel::new(name, FlatSamples::F32(image.pixels.iter().map(|pixel| pixel[c]).collect())));
+    let extra = image.channels.iter().map(|c| AnyChannel::new(text(&c.name), FlatSamples::F32(c.values.clone())));
+    let mut attributes = LayerAttributes::default();
+    // One attribute holds it all: the crate writes several in a random order, and files should repeat byte for byte.
+    if let Some(version) = image.attribute("version") {
+        attributes.software_name = Some(text(&format!("trace {version}")));
+        let record = serde_json::to_string(&image.header).map_err(Error::invalid)?;
+        attributes.other.insert(text(RECORD), AttributeValue::Text(text(&record)));
+    }
+    let encoding =
+        Encoding { compression: Compression::ZIP16, blocks: Blocks::ScanLines, line_order: LineOrder::Increasing };
+    let size = (image.width as usize, image.height as usize);
+    let layer = Layer::new(size, attributes, encoding, AnyChannels::sort(color.chain(extra).collect()));
+    let mut bytes = Cursor::new(Vec::new());
+    exr::image::Image::from_layer(layer).write().to_buffered(&mut bytes).map_err(Error::invalid)?;
+    Ok(bytes.into_inner())
+}
+
+pub(super) fn decode(bytes: &[u8], budget: &Budget) -> Result<Image> {
+    let damaged = |cause| Error::invalid(format!("the EXR image cannot be decoded ({cause}); write it again"));
+    guarded(|| {
+        for header in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers {
+            let (width, height) = (header.layer_size.width(), header.layer_size.height());
+            check_image_size(width as u64, height as u64)?;
+            budget.charge(width * height, 16 + 8 * header.channels.list.len(), "the image")?;
+        }
+        let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
+        // The crate's own thread pool would abort on a panic, where this thread can catch one.
+        let file = reader.first_valid_layer().all_attributes().non_parallel().from_buffered(Cursor::new(bytes));
+        from_layer(file.map_err(damaged)?.layer_data)
+    })
+}
+
+fn from_layer(layer: Layer<AnyChannels<FlatSamples>>) -> Result<Image> {
+    let text = |text: &Text| String::from_utf8_lossy(text.as_slice()).into_owned();
+    let mut channels: Vec<Channel> = (layer.channel_data.list.into_iter())
+        .map(|channel| Channel { name: text(&channel.name), values: channel.sample_data.values_as_f32().collect() })
+        .collect();
+    // Some programs put the picture in a named layer, such as Blender's "ViewLayer.Combined".
+    let prefixes = || channels.iter().filter_map(|channel| channel.name.strip_suffix('R'));
+    let prefix = match channels.iter().any(|channel| channel.name == "R" || channel.name == "Y") {
+        true => None,
+        false => prefixes().find(|prefix| prefix.ends_with("Combined.")).or(prefixes().next()),
+    };
+    let prefix = prefix.unwrap_or_default().to_owned();
+    let [r, g, b, a, grey] = ["R", "G", "B", "A", "Y"].map(|name| {
+        let index = channels.iter().position(|channel| channel.name.strip_prefix(&prefix) == Some(name))?;
+        Some(channels.remove(index).values)
+    });
+    let [Some(r), Some(g), Some(b)] = [&r, &g, &b].map(|channel| channel.as_ref().or(grey.as_ref())) else {
+        return Err(Error::unsupported("the EXR image has neither R, G and B channels nor a Y channel"));
+    };
+    let pixels = (0..r.len()).map(|i| [r[i], g[i], b[i], a.as_ref().map_or(1.0, |a| a[i])]).collect();
+    let header = match layer.attributes.other.get(&Text::from(RECORD)) {
+        Some(AttributeValue::Text(record)) => serde_json::from_slice(record.as_slice()).unwrap_or_default(),
+        _ => Default::default(),
+    };
+    let image = Image::new(layer.size.width() as u32, layer.size.height() as u32, pixels)?;
+    Ok(Image { channels, header, ..image })
+}

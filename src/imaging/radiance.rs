@@ -1,0 +1,161 @@
+//! Radiance's `.hdr`: three 8-bit mantissas and a shared exponent per pixel (Ward 1991, "Real Pixels").
+
+use super::Image;
+use crate::error::{Error, Result};
+use crate::input::{Budget, check_image_size};
+
+pub(super) const MAGIC: &[u8] = b"#?";
+
+/// Rows of these lengths are stored a component at a time, in runs.
+const RUN_LENGTH_WIDTHS: std::ops::Range<usize> = 8..0x8000;
+
+pub(crate) fn encode(image: &Image, comment: &str) -> Vec<u8> {
+    let width = image.width as usize;
+    let mut bytes =
+        format!("#?RADIANCE\n# {comment}\nFORMAT=32-bit_rle_rgbe\n\n-Y {} +X {width}\n", image.height).into_bytes();
+    for row in image.pixels.chunks(width) {
+        let row: Vec<[u8; 4]> = row.iter().map(|&[r, g, b, _]| to_rgbe([r, g, b])).collect();
+        if !RUN_LENGTH_WIDTHS.contains(&width) {
+            bytes.extend(row.as_flattened());
+            continue;
+        }
+        bytes.extend([2, 2, (width >> 8) as u8, width as u8]);
+        for component in 0..4 {
+            for literal in row.chunks(128) {
+                bytes.push(literal.len() as u8);
+                bytes.extend(literal.iter().map(|pixel| pixel[component]));
+            }
+        }
+    }
+    bytes
+}
+
+fn to_rgbe(color: [f32; 3]) -> [u8; 4] {
+    let color = color.map(|c| if c > 0.0 { c.min(1e38) } else { 0.0 });
+    let largest = color[0].max(color[1]).max(color[2]);
+    if largest < 1e-32 {
+        return [0; 4];
+    }
+    // The factor leaves room for the largest mantissa to round up.
+    let exponent = libm::frexpf(largest * (256.0 / 255.5)).1;
+    let [r, g, b] = color.map(|c| libm::ldexpf(c, 8 - exponent).round() as u8);
+    [r, g, b, (exponent + 128) as u8]
+}
+
+fn damaged(what: &str) -> Error {
+    Error::invalid(format!("the Radiance image {what}; write it again"))
+}
+
+pub(super) fn decode(mut bytes: &[u8], budget: &Budget) -> Result<Image> {
+    let (mut exposure, mut is_xyz) = (1.0, false);
+    let layout = loop {
+        let end = bytes.iter().position(|&byte| byte == b'\n').ok_or_else(|| damaged("has no size in its header"))?;
+        let line = String::from_utf8_lossy(take(&mut bytes, end + 1)?);
+        match line.trim().split_once('=') {
+            // The pixels were multiplied by this, so it is divided out.
+            Some(("EXPOSURE", value)) => {
+                exposure *= value.trim().parse().ok().filter(|&e: &f32| e > 0.0).unwrap_or(1.0)
+            }
+            Some(("FORMAT", value)) => is_xyz = value.contains("xyze"),
+            _ => {}
+        }
+        if let Some(layout) = Layout::parse(&line) {
+            break layout;
+        }
+    };
+    let (width, height) = layout.size();
+    check_image_size(width as u64, height as u64)?;
+    budget.charge(width * height, 16, "the image")?;
+
+    let mut pixels = vec![[0.0; 4]; width * height];
+    let mut line = vec![[0; 4]; layout.inner.length];
+    for outer in 0..layout.outer.length {
+        read_line(&mut bytes, &mut line)?;
+        for (inner, &[r, g, b, e]) in line.iter().enumerate() {
+            let scale = if e == 0 { 0.0 } else { libm::ldexpf(1.0, i32::from(e) - 136) / exposure };
+            let color = glam::vec3(r.into(), g.into(), b.into()) * scale;
+            let color = if is_xyz { super::srgb::XYZ_TO_REC709 * color } else { color };
+            pixels[layout.outer.offset(outer, width) + layout.inner.offset(inner, width)] =
+                [color.x, color.y, color.z, 1.0];
+        }
+    }
+    Image::new(width as u32, height as u32, pixels)
+}
+
+/// The line that ends the header, usually `-Y height +X width`.
+struct Layout {
+    outer: Axis,
+    inner: Axis,
+}
+
+struct Axis {
+    length: usize,
+    vertical: bool,
+    reversed: bool,
+}
+
+impl Layout {
+    fn parse(line: &str) -> Option<Layout> {
+        let axis = |name: &str, length: &str| {
+            let (vertical, reversed) = match name {
+                "-Y" | "+Y" => (true, name == "+Y"),
+                "+X" | "-X" => (false, name == "-X"),
+                _ => return None,
+            };
+            Some(Axis { length: length.parse().ok()?, vertical, reversed })
+        };
+        let [a, b, c, d] = line.split_whitespace().collect::<Vec<_>>()[..] else { return None };
+        Some(Layout { outer: axis(a, b)?, inner: axis(c, d)? }).filter(|l| l.outer.vertical != l.inner.vertical)
+    }
+
+    fn size(&self) -> (usize, usize) {
+        if self.outer.vertical {
+            (self.inner.length, self.outer.length)
+        } else {
+            (self.outer.length, self.inner.length)
+        }
+    }
+}
+
+impl Axis {
+    fn offset(&self, step: usize, width: usize) -> usize {
+        (if self.reversed { self.length - 1 - step } else { step }) * if self.vertical { width } else { 1 }
+    }
+}
+
+fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8]> {
+    bytes.split_off(..count).ok_or_else(|| damaged("is cut short"))
+}
+
+fn read_line(bytes: &mut &[u8], line: &mut [[u8; 4]]) -> Result<()> {
+    let overrun = || damaged("has a run past the end of a row");
+    if RUN_LENGTH_WIDTHS.contains(&line.len()) && matches!(bytes, [2, 2, 0..128, ..]) {
+        take(bytes, 4)?;
+        for component in 0..4 {
+            let mut rest = &mut line[..];
+            while !rest.is_empty() {
+                let code = usize::from(take(bytes, 1)?[0]);
+                let (length, stored) = if code > 128 { (code - 128, 1) } else { (code, code) };
+                let run = rest.split_off_mut(..length).ok_or_else(overrun)?;
+                run.iter_mut().zip(take(bytes, stored)?.iter().cycle()).for_each(|(pixel, &v)| pixel[component] = v);
+            }
+        }
+        return Ok(());
+    }
+    // Whole pixels, where the oldest files mark a repeat of the last one with (1, 1, 1, count).
+    let (mut filled, mut shift) = (0, 0);
+    while filled < line.len() {
+        match *take(bytes, 4)? {
+            [1, 1, 1, count] if filled > 0 && shift < 24 => {
+                let (last, count) = (line[filled - 1], usize::from(count) << shift);
+                line.get_mut(filled..filled + count).ok_or_else(overrun)?.fill(last);
+                (filled, shift) = (filled + count, shift + 8);
+            }
+            ref pixel => {
+                line[filled].copy_from_slice(pixel);
+                (filled, shift) = (filled + 1, 0);
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,11 @@
+//! Reading what users hand us: regular files only, text in any usual encoding, all within a memory budget.
+
+mod budget;
+mod file;
+mod guard;
+mod text;
+
+pub(crate) use budget::{Budget, DEFAULT_MEMORY_LIMIT, check_image_size};
+pub(crate) use file::{identify, read_file};
+pub(crate) use guard::guarded;
+pub(crate) use text::decode_text;

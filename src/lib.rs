@@ -1,0 +1,50 @@
+//! An exact, fast, offline path tracer for glTF 2.0.
+//!
+//! Load an [`Asset`], pose it into a [`Scene`], render that to an [`Image`], and save it:
+//!
+//! ```
+//! use gltf_trace::{Asset, Pose, Settings};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let out = folder.path().join("figure.exr");
+//! let asset = Asset::load("scenes/figure.glb")?;
+//! let scene = asset.pose(&Pose::at(1.5))?;
+//! let mut settings = Settings::new(96, 64, 16);
+//! settings.bounces = Some(4);
+//! let image = scene.render(&settings)?;
+//! image.save(out)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Renderer`] adds progress, cancellation and statistics, and a [`Film`] holds a render that can be paused, saved and
+//! split across machines. The same inputs and settings always give the same bits.
+//!
+//! The library prints nothing. What it repaired or ignored is in [`Asset::warnings`] and [`Scene::warnings`].
+
+mod accel;
+mod asset;
+mod error;
+mod imaging;
+mod input;
+mod keyword;
+mod lights;
+mod options;
+mod output;
+mod pose;
+mod render;
+mod shading;
+mod simd;
+
+pub use asset::{Asset, LoadOptions};
+pub use error::{Error, ErrorKind, Result, Warning, printable};
+pub use imaging::{Channel, Image};
+pub use lights::EnvironmentMap;
+pub use options::Options;
+pub use output::{AnimatedPng, Display, Exposure, Format, Tonemap, check_writable, write_atomically};
+pub use pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
+pub use render::{
+    Backfaces, Background, Camera, Environment, Film, Filter, Layer, Progress, Renderer, Settings, Stats, Transport,
+    View,
+};
+pub use shading::Brdf;
+pub use simd::SimdLevel;

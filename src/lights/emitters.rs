@@ -1,0 +1,267 @@
+//! Emissive triangles as lights.
+//!
+//! Each piece of a flattened triangle is a source in the light tree. An instance of an emissive shape is one source
+//! however many triangles it has, and a piece within it is chosen by power.
+
+use std::ops::Range;
+
+use glam::{DVec3, Vec2};
+
+use super::LightSample;
+use super::cdf::Cdfs;
+use super::pieces::{Cell, Grid, Lit, lit_triangles};
+use super::tree::Source;
+use super::triangle::Triangle;
+use crate::accel::{Hit, NOTHING};
+use crate::asset::material::AlphaMode;
+use crate::error::Result;
+use crate::input::Budget;
+use crate::pose::NO_INSTANCE;
+use crate::shading::{Materials, ROUNDING, Surface};
+use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, rows_at, simd, to_rows};
+
+/// It emits from its back too.
+const TWO_SIDED: u32 = 1;
+/// Its radiance is not one colour, and has to be looked up.
+const VARIES: u32 = 2;
+
+/// A part of an emissive triangle, in that triangle's space. Two rows.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Piece {
+    corner: [f32; 3],
+    edges: [[f32; 3]; 2],
+    /// The radiance; or if that varies, the origin and step of the piece's [`Cell`].
+    detail: [f32; 3],
+    triangle: u32,
+    flags: u32,
+    unused: [u32; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Emitters {
+    /// Those of the shapes, and then the flattened ones.
+    pieces: Vec<Piece>,
+    first_flattened: usize,
+    /// For each shape that emits: its pieces, and the choice among them.
+    shapes: Vec<Option<(Range<usize>, Cdfs)>>,
+    /// For each instance, its shape. Instances are the first sources, and flattened pieces follow.
+    instances: Vec<u32>,
+    /// For each triangle, its grid and where its cells start in `cells`. Empty if nothing emits.
+    grids: Vec<(Grid, u32)>,
+    /// For each cell, its piece or `NOTHING`.
+    cells: Vec<u32>,
+}
+
+impl Emitters {
+    pub fn new(materials: &Materials, emissive: bool, budget: &Budget) -> Result<(Emitters, Vec<Source>)> {
+        let (geometry, mut emitters) = (materials.geometry, Emitters::default());
+        let lit = if emissive { lit_triangles(materials) } else { Vec::new() };
+        if lit.is_empty() {
+            return Ok((emitters, Vec::new()));
+        }
+        budget.charge(lit.iter().map(|lit| lit.brightness.len()).sum(), 400, "the emissive triangles")?;
+        emitters.grids = vec![(Grid::default(), 0); geometry.triangles.len()];
+        let piece_sources: Vec<Source> = lit.iter().flat_map(|lit| emitters.add(materials, lit)).collect();
+
+        let first_piece =
+            |triangle: usize| emitters.pieces.partition_point(|piece| (piece.triangle as usize) < triangle);
+        let ranges: Vec<_> = geometry
+            .shapes
+            .iter()
+            .map(|shape| first_piece(shape.triangles.start)..first_piece(shape.triangles.end))
+            .collect();
+        emitters.first_flattened = first_piece(geometry.flattened().start);
+        let wholes: Vec<Source> = ranges
+            .iter()
+            .map(|range| piece_sources[range.clone()].iter().fold(Source::default(), Source::plus))
+            .collect();
+        for (range, whole) in ranges.into_iter().zip(&wholes) {
+            emitters.shapes.push((whole.power > 0.0).then(|| {
+                let mut cdf = Cdfs::new(range.len());
+                cdf.push(
+                    &piece_sources[range.clone()]
+                        .iter()
+                        .map(|source| (source.power / whole.power) as f32)
+                        .collect::<Vec<_>>(),
+                );
+                (range, cdf)
+            }));
+        }
+        let placed = geometry.instances.iter().map(|instance| {
+            let (whole, matrix) = (&wholes[instance.shape as usize], &instance.to_world);
+            let area = libm::cbrt(matrix.matrix3.determinant().powi(2));
+            let facing = (crate::pose::normal_matrix(&matrix.matrix3) * whole.facing()).normalize_or_zero()
+                * whole.facing().length();
+            Source::new(whole.power * area, matrix.transform_point3(whole.centre()), whole.spread() * area, facing)
+        });
+        emitters.instances = geometry.instances.iter().map(|instance| instance.shape).collect();
+        let sources = placed.chain(piece_sources[emitters.first_flattened..].iter().copied()).collect();
+        Ok((emitters, sources))
+    }
+
+    fn add(&mut self, materials: &Materials, lit: &Lit) -> Vec<Source> {
+        let material = materials.of(materials.geometry.triangles[lit.triangle].look as usize).1;
+        let varies =
+            material.emissive.map.is_some() || material.alpha_mode != AlphaMode::Opaque || material.clearcoat.is_some();
+        let flags = if varies { VARIES } else { 0 } | if material.double_sided { TWO_SIDED } else { 0 };
+        let [a, b, c] = materials.geometry.corners(lit.triangle).map(|corner| corner.as_dvec3());
+        self.grids[lit.triangle] = (lit.grid, self.cells.len() as u32);
+        let mut sources = Vec::new();
+        for (number, &brightness) in lit.brightness.iter().enumerate() {
+            self.cells.push(if brightness > 0.0 { self.pieces.len() as u32 } else { NOTHING });
+            if brightness <= 0.0 {
+                continue;
+            }
+            let Cell { origin, step } = lit.grid.cell(number as u32);
+            let corner = a + (b - a) * f64::from(origin.x) + (c - a) * f64::from(origin.y);
+            let edges @ [first, second] = [b - a, c - a].map(|edge| edge * f64::from(step));
+            self.pieces.push(Piece {
+                corner: corner.as_vec3().into(),
+                edges: edges.map(|edge| edge.as_vec3().into()),
+                detail: if varies { [origin.x, origin.y, step] } else { material.emissive.factor.into() },
+                triangle: lit.triangle as u32,
+                flags,
+                unused: [0; 2],
+            });
+            let power = first.cross(second).length() / 2.0
+                * f64::from(brightness * material.emissive.factor.element_sum() / 3.0);
+            let spread = (first.length_squared() + second.length_squared() + first.distance_squared(second)) / 36.0;
+            let (sides, facing) =
+                if material.double_sided { (2.0, DVec3::ZERO) } else { (1.0, first.cross(second).normalize_or_zero()) };
+            sources.push(Source::new(power * sides, corner + (first + second) / 3.0, spread, facing));
+        }
+        sources
+    }
+
+    /// The number of sources.
+    pub fn count(&self) -> usize {
+        self.instances.len() + self.pieces.len() - self.first_flattened
+    }
+
+    /// The piece as a triangle seen from `from`, and its second row.
+    #[inline(always)]
+    fn load<S: Simd>(
+        &self,
+        materials: &Materials,
+        piece: Int<S>,
+        instance: Int<S>,
+        from: Vec3<S>,
+        lanes: Mask<S>,
+    ) -> (Triangle<S>, [Float<S>; 8]) {
+        let (rows, first): (&[Row], _) = (bytemuck::cast_slice(&self.pieces), lanes.select(piece << 1, 0));
+        let (a, b) = (rows_at(rows, first), rows_at(rows, first + 1));
+        let (mut corner, mut edges) =
+            (Vec3::new(a[0], a[1], a[2]), [Vec3::new(a[3], a[4], a[5]), Vec3::new(a[6], a[7], b[0])]);
+        let mut mirrored = lanes & false;
+        if let Some(transform) = materials.transforms.of(instance) {
+            (corner, edges) = (transform.point(corner), [transform.vector(edges[0]), transform.vector(edges[1])]);
+            mirrored = transform.mirrored;
+        }
+        let mut triangle = Triangle::new(corner - from, edges, lanes);
+        triangle.front = mirrored.select(-triangle.normal, triangle.normal);
+        (triangle, b)
+    }
+
+    /// A point on each lane's `source`. The density is given that the source was chosen.
+    #[simd]
+    pub fn sample<S: Simd>(
+        &self,
+        s: S,
+        materials: &Materials,
+        source: Int<S>,
+        from: Vec3<S>,
+        [mut u, v]: [Float<S>; 2],
+        lanes: Mask<S>,
+    ) -> LightSample<S> {
+        let instanced = lanes & source.lt(self.instances.len() as u32);
+        let (mut piece, mut chance) =
+            (source - self.instances.len() as u32 + self.first_flattened as u32, Float::splat(s, 1.0));
+        if instanced.any() {
+            let (sources, mut pieces, mut numbers, mut chances) =
+                (source.to_array(), piece.to_array(), u.to_array(), [1.0; LANES]);
+            for lane in instanced.lanes() {
+                let Some((range, cdf)) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
+                    continue;
+                };
+                let (index, [start, end]) = cdf.find(s, 0, numbers[lane]);
+                (pieces[lane], chances[lane]) = ((range.start + index) as u32, end - start);
+                numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
+            }
+            (piece, u, chance) = (Int::load(s, &pieces), Float::load(s, &numbers), Float::load(s, &chances));
+        }
+        let instance = instanced.select(source, NO_INSTANCE);
+        let (triangle, [_, x, y, z, number, flags, ..]) = self.load(materials, piece, instance, from, lanes);
+        let weights = triangle.sample([u, v]);
+        let offset = triangle.offset_to(weights);
+        let (direction, pdf, flags) = (offset.normalized(), triangle.pdf(offset) * chance, flags.to_bits());
+
+        let faces_us = triangle.front.dot(direction).lt(0.0);
+        let (lit, mut radiance) =
+            (lanes & (faces_us | flags.has(TWO_SIDED)) & pdf.gt(0.0) & pdf.is_finite(), Vec3::new(x, y, z));
+        let varies = lit & flags.has(VARIES);
+        if varies.any() {
+            let Vec3 { x: px, y: py, z: pz } = from + offset;
+            let (b, c) = (varies.select(x + weights[0] * z, 0.0), varies.select(y + weights[1] * z, 0.0));
+            let hits = to_rows([
+                px,
+                py,
+                pz,
+                b,
+                c,
+                number,
+                instance.bits_as_float(),
+                Int::splat(s, Hit::MISS.twin).bits_as_float(),
+            ]);
+            let surface = Surface::new(s, materials, hits.each_ref(), direction);
+            varies.set(
+                &mut radiance,
+                materials.inputs(s, &surface, varies).emission * materials.coverage(s, &surface.locus, varies),
+            );
+        }
+
+        // The shadow ray must stop short of the emitter, and of whatever the emitter is set into.
+        let size = from.abs() + triangle.reach();
+        let clearance = triangle.normal.abs().dot(size) * (2.0 * ROUNDING) + offset.length() * 4e-6;
+        let target = from + offset + triangle.front * faces_us.select(clearance, -clearance);
+        LightSample { direction, target, distant: lanes & false, weight: lit.select(radiance / pdf, 0.0), pdf }
+    }
+
+    /// The source that a hit lies on, the density of [`Self::sample`] there, and the lanes where there is one.
+    #[simd]
+    pub fn locate<S: Simd>(
+        &self,
+        s: S,
+        materials: &Materials,
+        surface: &Surface<S>,
+        from: Vec3<S>,
+        lanes: Mask<S>,
+    ) -> (Int<S>, Float<S>, Mask<S>) {
+        let locus = &surface.locus;
+        let (triangles, instances) = (locus.triangle.to_array(), locus.instance.to_array());
+        let (b, c) = (locus.weights[1].to_array(), locus.weights[2].to_array());
+        let (mut pieces, mut chances) = ([NOTHING; LANES], [1.0; LANES]);
+        for lane in lanes.lanes() {
+            let Some(&(grid, first)) = self.grids.get(triangles[lane] as usize).filter(|(grid, _)| grid.side > 0)
+            else {
+                continue;
+            };
+            pieces[lane] = self.cells[(first + grid.number_at(Vec2::new(b[lane], c[lane]))) as usize];
+            let shape =
+                self.instances.get(instances[lane] as usize).and_then(|&shape| self.shapes[shape as usize].as_ref());
+            if let Some((range, cdf)) = shape.filter(|_| pieces[lane] != NOTHING) {
+                let [start, end] = cdf.span(0, pieces[lane] as usize - range.start);
+                chances[lane] = end - start;
+            }
+        }
+        let piece = Int::load(s, &pieces);
+        let known = !piece.eq(NOTHING);
+        if !known.any() {
+            return (piece, Float::splat(s, 0.0), known);
+        }
+        let pdf = self.load(materials, piece, locus.instance, from, known).0.pdf(surface.position - from)
+            * Float::load(s, &chances);
+        let flattened = piece + self.instances.len() as u32 - self.first_flattened as u32;
+        (locus.instance.eq(NO_INSTANCE).select(flattened, locus.instance), pdf, known & pdf.is_finite())
+    }
+}

@@ -1,0 +1,281 @@
+//! A sixteen-way tree over many lights, walked from the root by how much each branch matters to a point.
+//!
+//! The idea is that of Conty and Kulla 2018, "Importance Sampling of Many Lights with Adaptive Tree Splitting". Here a
+//! branch is summed up by its means (of position and of normal) and not by bounds, which estimates closer and costs
+//! less. The sixteen lanes hold the children of one node.
+
+use glam::DVec3;
+
+use super::Receiver;
+use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Simd, Vec3, simd};
+
+/// Marks a child that is a source, and not a node.
+const SOURCE: u32 = 1 << 31;
+
+/// One light or many, as sums that are weighted by power.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Source {
+    /// Radiance times area: the intensity straight on, if all of it faced one way.
+    pub power: f64,
+    position: DVec3,
+    position_squared: f64,
+    normal: DVec3,
+}
+
+impl Source {
+    /// `spread` is the mean squared distance from `centre`. `facing` is the mean normal.
+    pub fn new(power: f64, centre: DVec3, spread: f64, facing: DVec3) -> Source {
+        Source {
+            power,
+            position: centre * power,
+            position_squared: (centre.length_squared() + spread) * power,
+            normal: facing * power,
+        }
+    }
+
+    pub fn plus(self, other: &Source) -> Source {
+        Source {
+            power: self.power + other.power,
+            position: self.position + other.position,
+            position_squared: self.position_squared + other.position_squared,
+            normal: self.normal + other.normal,
+        }
+    }
+
+    pub fn centre(&self) -> DVec3 {
+        self.position / self.power
+    }
+
+    pub fn spread(&self) -> f64 {
+        (self.position_squared / self.power - self.centre().length_squared()).max(0.0)
+    }
+
+    pub fn facing(&self) -> DVec3 {
+        self.normal / self.power
+    }
+
+    /// How wrong it is to treat all of it as one light.
+    fn vagueness(&self) -> f64 {
+        if self.power > 0.0 { self.power * self.spread() * (2.0 - self.facing().length_squared()) } else { 0.0 }
+    }
+}
+
+/// Each array has one place for each child. An unused child has no power.
+#[derive(Clone, Default)]
+#[repr(align(64))]
+struct Node {
+    centre: [[f32; LANES]; 3],
+    spread: [f32; LANES],
+    facing: [[f32; LANES]; 3],
+    /// How far the normals stray from their mean.
+    disorder: [f32; LANES],
+    power: [f32; LANES],
+    children: [u32; LANES],
+}
+
+/// A child's node and its place there, as `node * LANES + place`.
+type Seat = u32;
+
+/// The root is the first node.
+pub(super) struct Tree {
+    nodes: Vec<Node>,
+    node_seats: Vec<Seat>,
+    source_seats: Vec<Seat>,
+}
+
+pub(super) struct Choice<S: Simd> {
+    pub source: Int<S>,
+    /// Zero if nothing was chosen.
+    pub chance: Float<S>,
+    /// What is left of the random number.
+    pub rest: Float<S>,
+}
+
+impl Tree {
+    pub fn new(sources: &[Source]) -> Tree {
+        let mut tree = Tree { nodes: Vec::new(), node_seats: Vec::new(), source_seats: vec![Seat::MAX; sources.len()] };
+        let shining = sources.iter().zip(0..).filter(|(source, _)| source.power > 0.0 && source.power.is_finite());
+        let mut members: Vec<(Source, u32)> = shining.map(|(source, number)| (*source, number)).collect();
+        if !members.is_empty() {
+            tree.add_node(&mut members, 0, 0);
+        }
+        tree
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    fn add_node(&mut self, members: &mut [(Source, u32)], seat: Seat, depth: usize) -> u32 {
+        let (index, total) = (self.nodes.len(), sum(members).power);
+        self.nodes.push(Node::default());
+        self.node_seats.push(seat);
+        let mut node = Node::default();
+        for (place, (summary, group)) in divide(members, depth).into_iter().enumerate() {
+            for axis in 0..3 {
+                node.centre[axis][place] = summary.centre()[axis] as f32;
+                node.facing[axis][place] = summary.facing()[axis] as f32;
+            }
+            node.spread[place] = summary.spread() as f32;
+            node.disorder[place] = ((1.0 - summary.facing().length_squared()) / 4.0).max(0.0) as f32;
+            node.power[place] = (summary.power / total) as f32;
+            let seat = (index * LANES + place) as Seat;
+            node.children[place] = match group {
+                &mut [(_, source)] => {
+                    self.source_seats[source as usize] = seat;
+                    SOURCE | source
+                }
+                _ => self.add_node(group, seat, depth + 1),
+            };
+        }
+        self.nodes[index] = node;
+        index as u32
+    }
+
+    /// Walks down from the root. `dither` refills the low bits of `u`, which each choice uses up.
+    #[simd]
+    pub fn choose<S: Simd>(
+        &self,
+        s: S,
+        receiver: &Receiver<S>,
+        mut u: Float<S>,
+        mut dither: Int<S>,
+        mut walking: Mask<S>,
+    ) -> Choice<S> {
+        let (points, mut links, mut chance) = (Points::new(receiver), [0; LANES], Float::splat(s, 1.0));
+        while walking.any() {
+            let (numbers, [mut starts, mut ends, mut totals]) =
+                (u.to_array(), [[0.0; LANES], [1.0; LANES], [1.0; LANES]]);
+            for lane in walking.lanes() {
+                let node = &self.nodes[links[lane] as usize];
+                let sums = node.importances(s, &points, lane).running_sum();
+                let (values, total) = (sums.to_array(), sums.to_array()[LANES - 1]);
+                let place = sums.gt(numbers[lane] * total).bits().trailing_zeros() as usize % LANES;
+                starts[lane] = values[place.saturating_sub(1)] * f32::from(place > 0);
+                (ends[lane], totals[lane], links[lane]) = (values[place], total, node.children[place]);
+            }
+            let (start, total) = (Float::load(s, &starts), Float::load(s, &totals));
+            let share = (Float::load(s, &ends) - start) / total;
+            dither = dither * 0x2c92_77b5 + 0xac56_4b05;
+            let rest = (u - start / total + (dither >> 8).to_float() * (f32::EPSILON * f32::EPSILON / 4.0)) / share;
+            walking.set(&mut u, rest.clamp(0.0, BELOW_ONE));
+            chance = walking.select(share.gt(0.0).select(chance * share, 0.0), chance);
+            walking &= chance.gt(0.0) & !Int::load(s, &links).has(SOURCE);
+        }
+        Choice { source: Int::load(s, &links) & !SOURCE, chance, rest: u }
+    }
+
+    /// The chance that [`Self::choose`] gives `source`, found by walking up from it.
+    #[simd]
+    pub fn chance_of<S: Simd>(&self, s: S, receiver: &Receiver<S>, source: Int<S>, lanes: Mask<S>) -> Float<S> {
+        let (points, sources, mut chances) = (Points::new(receiver), source.to_array(), [0.0; LANES]);
+        for lane in lanes.lanes() {
+            let mut seat = self.source_seats[sources[lane] as usize];
+            chances[lane] = f32::from(seat != Seat::MAX);
+            while chances[lane] > 0.0 {
+                let (node, place) = (seat as usize / LANES, seat as usize % LANES);
+                let sums = self.nodes[node].importances(s, &points, lane).running_sum().to_array();
+                chances[lane] *= (sums[place] - if place > 0 { sums[place - 1] } else { 0.0 }) / sums[LANES - 1];
+                if node == 0 {
+                    break;
+                }
+                seat = self.node_seats[node];
+            }
+        }
+        Float::load(s, &chances).max(0.0)
+    }
+}
+
+/// Receivers, where one lane can be picked out.
+struct Points([[f32; LANES]; 6]);
+
+impl Points {
+    #[inline(always)]
+    fn new<S: Simd>(&Receiver { position: p, normal: n }: &Receiver<S>) -> Points {
+        Points([p.x.to_array(), p.y.to_array(), p.z.to_array(), n.x.to_array(), n.y.to_array(), n.z.to_array()])
+    }
+}
+
+impl Node {
+    /// About how much light each child sends to one receiver: power, times two cosines, over distance squared.
+    #[inline(always)]
+    fn importances<S: Simd>(&self, s: S, points: &Points, lane: usize) -> Float<S> {
+        let [x, y, z, nx, ny, nz] = points.0.each_ref().map(|column| column[lane]);
+        let centre = Vec3::new(
+            Float::load(s, &self.centre[0]),
+            Float::load(s, &self.centre[1]),
+            Float::load(s, &self.centre[2]),
+        );
+        let facing = Vec3::new(
+            Float::load(s, &self.facing[0]),
+            Float::load(s, &self.facing[1]),
+            Float::load(s, &self.facing[2]),
+        );
+        let (offset, spread) = (centre - glam::vec3(x, y, z), Float::load(s, &self.spread));
+        let squared = offset.length_squared() + spread + 1e-18;
+        // The cosines are still multiplied by the distance. `c + sqrt(c² + doubt)` is twice `max(c, 0)`, smoothed by
+        // how much the cosine varies within the child.
+        let (leaving, arriving) = (-facing.dot(offset), offset.dot(glam::vec3(nx, ny, nz)));
+        let leaving = leaving + (leaving.squared() + Float::load(s, &self.disorder) * squared + spread * 0.25).sqrt();
+        let arriving = arriving + (arriving.squared() + squared * 0.01 + spread * 0.25).sqrt();
+        let inverse = 1.0 / squared;
+        Float::load(s, &self.power) * (leaving * arriving * inverse) * inverse
+    }
+}
+
+fn sum(members: &[(Source, u32)]) -> Source {
+    members.iter().fold(Source::default(), |total, member| total.plus(&member.0))
+}
+
+type Group<'a> = (Source, &'a mut [(Source, u32)]);
+
+/// Cuts the vaguest group in two until there are sixteen. Deep in the tree, it halves the largest, so that it ends.
+fn divide(members: &mut [(Source, u32)], depth: usize) -> Vec<Group<'_>> {
+    let (mut groups, by_count): (Vec<Group>, _) = (vec![(sum(members), members)], depth >= 8);
+    while groups.len() < LANES {
+        let need = |group: &Group| (if by_count { 0.0 } else { group.0.vagueness() }, group.1.len());
+        let open = groups.iter().enumerate().filter(|(_, group)| group.1.len() > 1);
+        let neediest = open.max_by(|a, b| need(a.1).0.total_cmp(&need(b.1).0).then(need(a.1).1.cmp(&need(b.1).1)));
+        let Some((index, _)) = neediest else { break };
+        let (_, members) = groups.remove(index);
+        let at = if by_count { None } else { cut(members) };
+        let (left, right) = members.split_at_mut(at.unwrap_or(members.len() / 2));
+        // Neighbours in space stay neighbours in the node, so that stratified numbers give stratified lights.
+        groups.splice(index..index, [(sum(left), left), (sum(right), right)]);
+    }
+    groups
+}
+
+/// Puts the members in two runs that are as little vague as can be, and says where the second starts.
+fn cut(members: &mut [(Source, u32)]) -> Option<usize> {
+    const BINS: usize = 12;
+    let centres = members.iter().map(|member| member.0.centre());
+    let [low, high] = centres.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], c| [low.min(c), high.max(c)]);
+    let bins_of = |source: &Source| {
+        ((source.centre() - low) / (high - low) * BINS as f64).to_array().map(|bin| (bin as usize).min(BINS - 1))
+    };
+    let mut bins = [[Source::default(); BINS]; 3];
+    for (source, _) in members.iter() {
+        for (axis, bin) in bins_of(source).into_iter().enumerate() {
+            bins[axis][bin] = bins[axis][bin].plus(source);
+        }
+    }
+    let mut best = (f64::INFINITY, 0, 0);
+    for (axis, bins) in bins.iter().enumerate() {
+        for first_right in (1..BINS).filter(|&bin| bins[bin].power > 0.0) {
+            let [left, right] = [&bins[..first_right], &bins[first_right..]]
+                .map(|side| side.iter().fold(Source::default(), Source::plus));
+            if left.power > 0.0 && left.vagueness() + right.vagueness() < best.0 {
+                best = (left.vagueness() + right.vagueness(), axis, first_right);
+            }
+        }
+    }
+    let mut at = 0;
+    for i in 0..members.len() {
+        if bins_of(&members[i].0)[best.1] < best.2 {
+            members.swap(at, i);
+            at += 1;
+        }
+    }
+    (0 < at && at < members.len()).then_some(at)
+}

@@ -1,0 +1,59 @@
+//! How bright a picture is, and what exposure would suit it.
+
+use super::Display;
+use crate::imaging::{Image, srgb};
+use crate::render::Renderer;
+
+impl Image {
+    /// The luminances of the pixels that have any light, in rising order.
+    pub(crate) fn lit_luminances(&self) -> Vec<f32> {
+        let straight = |&[r, g, b, a]: &[f32; 4]| srgb::luminance([r, g, b]) / if a > 0.0 { a } else { 1.0 };
+        let step = self.pixels.len().div_ceil(1 << 18) | 1;
+        let mut lit: Vec<f32> =
+            self.pixels.iter().step_by(step).map(straight).filter(|&y| y > 0.0 && y.is_finite()).collect();
+        lit.sort_unstable_by(f32::total_cmp);
+        lit
+    }
+
+    /// The exposure, in stops, that brings the lit part of the image to a middle grey without burning out much of it.
+    /// Black pixels do not count, and an image that is `k` times as bright gets `log2(k)` stops fewer.
+    pub fn auto_exposure(&self) -> f32 {
+        let lit = self.lit_luminances();
+        let Some(&bright) = lit.get(lit.len() * 9 / 10) else { return 0.0 };
+        // What is a thousand times dimmer than the bright parts is background, and the brightest few are lamps.
+        let body = &lit[lit.partition_point(|&y| y < bright / 1000.0)..=lit.len() * 49 / 50];
+        let middle = body.iter().map(|&y| libm::log2(y.into())).sum::<f64>() / body.len() as f64;
+        (libm::log2(0.22) - middle).min(libm::log2(1.0 / f64::from(bright))).clamp(-120.0, 120.0) as f32
+    }
+}
+
+impl Renderer<'_> {
+    /// If the picture is empty, all but black or blown out: why, and which flag helps.
+    pub fn advice(&self, image: &Image, display: &Display) -> Option<String> {
+        if let Some(reason) = self.why_empty() {
+            return Some(format!("the image is empty: {reason}"));
+        }
+        let (lit, scale) = (image.lit_luminances(), libm::exp2f(display.stops(image)));
+        let quantile = |share: f32| {
+            lit.get(((lit.len() as f32 * share) as usize).min(lit.len().saturating_sub(1))).map(|y| y * scale)
+        };
+        let remedy = |trouble: &str, guess: &str| {
+            let units = if self.has_punctual_lights() { guess } else { "" };
+            format!(
+                "the image is {trouble}{units}; try --exposure auto, which gives {:+.1} stops",
+                image.auto_exposure()
+            )
+        };
+        match (quantile(0.4), quantile(0.99)) {
+            (None, _) => Some(format!("the image is black: {}", self.why_black())),
+            (_, Some(..0.01)) => Some(remedy(
+                "all but black",
+                " (its lights may be in watts: glTF's candela and lux are 683 times as many)",
+            )),
+            (Some(4.0..), _) => {
+                Some(remedy("blown out", " (its lights are bright: some exporters multiply watts by 683)"))
+            }
+            _ => None,
+        }
+    }
+}

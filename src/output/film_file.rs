@@ -1,0 +1,150 @@
+//! Films on disk: checkpoints and shards. `docs/formats.md` gives the layout.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::atomic;
+use crate::error::{Error, Result};
+use crate::input::{Budget, check_image_size, identify, read_file};
+use crate::render::{Film, Job, Layer, Pixel};
+
+const MAGIC: &[u8; 8] = b"TRACEFLM";
+const FORMAT: u32 = 1;
+
+const _: () = assert!(cfg!(target_endian = "little"), "films are written as they lie in memory");
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    job: Job,
+    shard: (u32, u32),
+    samples: u32,
+}
+
+impl Film {
+    /// Writes the film, whole or not at all.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let header = Header { job: self.job.clone(), shard: self.shard, samples: self.goal };
+        let header = serde_json::to_vec(&header).map_err(Error::invalid)?;
+        let lengths = [FORMAT.to_le_bytes(), (header.len() as u32).to_le_bytes()];
+        let parts = [
+            MAGIC,
+            lengths.as_flattened(),
+            &header,
+            bytemuck::cast_slice(&self.pixels),
+            bytemuck::cast_slice(&self.layer_sums),
+        ];
+        atomic::replace(path.as_ref(), |file| {
+            let mut hasher = blake3::Hasher::new();
+            for part in parts {
+                hasher.update(part);
+                file.write_all(part)?;
+            }
+            file.write_all(hasher.finalize().as_bytes())
+        })
+    }
+
+    /// Reads a film that [`Film::save`] wrote. Damage anywhere in it is an error.
+    pub fn load(path: impl AsRef<Path>) -> Result<Film> {
+        let bytes = read_file(path.as_ref(), &Budget::new(u64::MAX))?;
+        Film::from_bytes(&bytes).map_err(|error| error.at(path.as_ref().display()))
+    }
+
+    /// As [`Film::load`], from memory.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Film> {
+        let damaged = || Error::invalid("the checkpoint or shard is damaged or cut short");
+        let Some(rest) = bytes.strip_prefix(MAGIC) else {
+            return Err(Error::invalid(
+                identify(bytes).unwrap_or("this is not a checkpoint or a shard of trace, or it is damaged"),
+            ));
+        };
+        let (format, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
+        if u32::from_le_bytes(*format) != FORMAT {
+            let format = u32::from_le_bytes(*format);
+            return Err(Error::unsupported(format!(
+                "the file has format version {format}, and this trace reads {FORMAT}; use a newer trace"
+            )));
+        }
+        let (rest, hash) = rest.split_last_chunk::<32>().ok_or_else(damaged)?;
+        if blake3::hash(&bytes[..bytes.len() - 32]) != *hash {
+            return Err(damaged());
+        }
+        let (length, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
+        let (header, body) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or_else(damaged)?;
+        let Header { job, shard, samples } = serde_json::from_slice(header).map_err(|_| damaged())?;
+
+        let [left, top, width, height] = job.region.map(u64::from);
+        check_image_size(width, height)
+            .and(check_image_size(left + width, 1))
+            .and(check_image_size(top + height, 1))?;
+        let (each, known) =
+            (size_of::<Pixel>() + 8 * job.columns().len(), job.layers.iter().all(|name| name.parse::<Layer>().is_ok()));
+        let count = body.len() / each;
+        if !known
+            || job.layers.len() > Layer::NAMES.len()
+            || shard.0 >= shard.1
+            || body.len() % each != 0
+            || job.pixels(shard).take(count + 1).count() != count
+        {
+            return Err(damaged());
+        }
+        let (pixels, layer_sums) = body.split_at(count * size_of::<Pixel>());
+        let film = Film {
+            job,
+            shard,
+            goal: samples,
+            pixels: bytemuck::pod_collect_to_vec(pixels),
+            layer_sums: bytemuck::pod_collect_to_vec(layer_sums),
+        };
+        if film.pixels.iter().any(|pixel| pixel.count > film.goal) { Err(damaged()) } else { Ok(film) }
+    }
+
+    /// Joins all the shards of one job, given in any order, each with a name for messages.
+    /// A gap, a duplicate, an unfinished shard or one of another job is an error that names it.
+    pub fn merge(shards: &[(impl std::fmt::Display, Film)]) -> Result<Film> {
+        let Some((first_name, first)) = shards.first() else {
+            return Err(Error::usage("there are no shards to merge"));
+        };
+        let (count, mut names) = (first.shard.1, std::collections::BTreeMap::new());
+        for (name, film) in shards {
+            let (index, of) = film.shard;
+            let problem = match film.job.difference(&first.job) {
+                Some(difference) => format!("is not of the same job as {first_name}: it {difference}"),
+                None if of != count => format!("is one of {of} shards, and {first_name} is one of {count}"),
+                None if film.goal != first.goal => {
+                    format!("has --spp {}, and {first_name} has {}", film.goal, first.goal)
+                }
+                None if film.samples() < film.goal => "is not finished; run its command again with --resume".to_owned(),
+                None => match names.insert(index, name) {
+                    Some(other) => format!("is a duplicate of {other}: both are shard {index}/{of}"),
+                    None => continue,
+                },
+            };
+            return Err(Error::invalid(format!("{name} {problem}")));
+        }
+        let missing: Vec<String> = (0..count)
+            .filter(|index| !names.contains_key(index))
+            .take(20)
+            .map(|index| format!("{index}/{count}"))
+            .collect();
+        if !missing.is_empty() {
+            return Err(Error::invalid(format!(
+                "these shards of {first_name}'s job are missing: {}",
+                missing.join(", ")
+            )));
+        }
+
+        let (job, columns) = (&first.job, first.job.columns().len());
+        let mut whole = Film::new(job.clone(), (0, 1), first.goal);
+        let mut places = vec![0; whole.pixels.len()];
+        job.pixels((0, 1)).enumerate().for_each(|(place, pixel)| places[job.offset(pixel)] = place);
+        for (_, film) in shards {
+            for (i, place) in job.pixels(film.shard).map(|pixel| places[job.offset(pixel)]).enumerate() {
+                whole.pixels[place] = film.pixels[i];
+                whole.layer_sums[place * columns..][..columns]
+                    .copy_from_slice(&film.layer_sums[i * columns..][..columns]);
+            }
+        }
+        Ok(whole)
+    }
+}

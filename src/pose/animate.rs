@@ -1,0 +1,63 @@
+//! Where every node is at one moment.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DQuat, DVec3};
+
+use super::Choices;
+use super::interpolate::value_at;
+use crate::asset::{Document, Properties, Target, Trs};
+use crate::error::Result;
+
+/// Each list has one entry for each node of the file.
+pub(super) struct State {
+    pub world: Vec<DAffine3>,
+    /// Whether the node and all above it are visible.
+    pub visible: Vec<bool>,
+    /// Where the node overrides its mesh's.
+    weights: Vec<Option<Vec<f64>>>,
+    pub properties: Arc<Properties>,
+}
+
+impl State {
+    pub fn new(document: &Document, choices: &Choices) -> Result<State> {
+        let nodes = &document.nodes;
+        let mut moved: Vec<Option<Trs>> = vec![None; nodes.len()];
+        let mut visible: Vec<bool> = nodes.iter().map(|node| node.visible).collect();
+        let mut weights: Vec<_> = nodes.iter().map(|node| node.weights.clone()).collect();
+        let mut changes = Vec::new();
+
+        let tracks = choices.animations.iter().flat_map(|&animation| &document.animations[animation].tracks);
+        for (track, value) in tracks.filter_map(|track| Some((track, value_at(track, choices.time?)))) {
+            match track.target {
+                Target::Translation(n) => moved[n].get_or_insert(nodes[n].trs).translation = DVec3::from_slice(&value),
+                Target::Rotation(n) => moved[n].get_or_insert(nodes[n].trs).rotation = DQuat::from_slice(&value),
+                Target::Scale(n) => moved[n].get_or_insert(nodes[n].trs).scale = DVec3::from_slice(&value),
+                Target::Weights(n) => weights[n] = Some(value),
+                Target::Weight(n, i) => {
+                    weights[n].get_or_insert_with(|| mesh_weights(document, n).to_vec())[i] = value[0]
+                }
+                Target::Visible(n) => visible[n] = value[0] != 0.0,
+                Target::Property(ref pointer) => changes.push((pointer.as_str(), value)),
+            }
+        }
+
+        let mut world = vec![DAffine3::IDENTITY; nodes.len()];
+        for &n in &document.order {
+            let node = &nodes[n];
+            let local = moved[n].map(|trs| trs.matrix()).or(node.matrix).unwrap_or_else(|| node.trs.matrix());
+            world[n] = node.parent.map_or(local, |parent| world[parent] * local);
+            visible[n] &= node.parent.is_none_or(|parent| visible[parent]);
+        }
+        Ok(State { world, visible, weights, properties: document.properties_with(&changes)? })
+    }
+
+    /// One for each morph target of the node's mesh.
+    pub fn weights<'a>(&'a self, document: &'a Document, node: usize) -> &'a [f64] {
+        self.weights[node].as_deref().unwrap_or(mesh_weights(document, node))
+    }
+}
+
+fn mesh_weights(document: &Document, node: usize) -> &[f64] {
+    document.nodes[node].mesh.map_or(&[], |mesh| &document.meshes[mesh].weights)
+}

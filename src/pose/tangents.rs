@@ -1,0 +1,104 @@
+//! MikkTSpace tangents, for meshes that have none or have broken ones.
+
+use std::collections::HashMap;
+
+use glam::Vec3;
+
+use crate::asset::{Attributes, Data, Semantic, spans_a_plane};
+
+/// A mesh's triangles over new vertices: one for each tangent that an old vertex came to have.
+pub(super) struct Tangents {
+    pub indices: Vec<u32>,
+    /// For each new vertex, the old one.
+    pub sources: Vec<u32>,
+    /// Zero where the texture coordinates give no direction.
+    pub values: Vec<[f32; 4]>,
+}
+
+/// `None` if the mesh's own tangents will do, or there are no coordinates to compute any from.
+pub(super) fn complete(indices: &[u32], attributes: &Attributes, uvs: Option<&Data>) -> Option<Tangents> {
+    let normals = attributes.get(&Semantic::Normal);
+    let given = |vertex: usize| {
+        let tangent: [f32; 4] = attributes.get(&Semantic::Tangent)?.get(vertex);
+        spans_a_plane(&normals?.get::<3>(vertex), &tangent).then_some(tangent)
+    };
+    let positions = &attributes[&Semantic::Position];
+    if (0..positions.len()).all(|vertex| given(vertex).is_some()) {
+        return None;
+    }
+    // The library treats edges below a fixed length as degenerate, so it is given a mesh of about unit size.
+    let size = positions.values.iter().fold(f32::MIN_POSITIVE, |size, value| size.max(value.abs()));
+    let scale = libm::ldexpf(1.0, -libm::frexpf(size).1);
+    let mut mesh = Mesh { indices, positions, scale, normals, uvs: uvs?, corners: vec![[0.0; 4]; indices.len()] };
+    bevy_mikktspace::generate_tangents(&mut mesh).ok()?;
+
+    let (mut sources, mut values, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+    let weld = |(&vertex, computed): (&u32, [f32; 4])| {
+        let tangent = given(vertex as usize).unwrap_or(computed);
+        *known.entry((vertex, tangent.map(f32::to_bits))).or_insert_with(|| {
+            sources.push(vertex);
+            values.push(tangent);
+            sources.len() as u32 - 1
+        })
+    };
+    let indices = indices.iter().zip(mesh.corners).map(weld).collect();
+    Some(Tangents { indices, sources, values })
+}
+
+struct Mesh<'a> {
+    indices: &'a [u32],
+    positions: &'a Data,
+    scale: f32,
+    normals: Option<&'a Data>,
+    uvs: &'a Data,
+    corners: Vec<[f32; 4]>,
+}
+
+/// Maths that gives the same bits on every system.
+struct Portable;
+
+impl bevy_mikktspace::Ops for Portable {
+    fn sqrt(x: f32) -> f32 {
+        x.sqrt()
+    }
+
+    fn acos(x: f32) -> f32 {
+        libm::acosf(x)
+    }
+}
+
+impl bevy_mikktspace::Geometry<Portable> for Mesh<'_> {
+    fn num_faces(&self) -> usize {
+        self.indices.len() / 3
+    }
+
+    fn num_vertices_of_face(&self, _: usize) -> usize {
+        3
+    }
+
+    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.positions.get(self.indices[3 * face + corner] as usize).map(|value| value * self.scale)
+    }
+
+    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
+        let given = self
+            .normals
+            .and_then(|data| Vec3::from(data.get(self.indices[3 * face + corner] as usize)).try_normalize());
+        let flat = || {
+            let [a, b, c] = [0, 1, 2].map(|corner| Vec3::from(self.position(face, corner)));
+            (b - a).cross(c - a).normalize_or(Vec3::Z)
+        };
+        given.unwrap_or_else(flat).to_array()
+    }
+
+    /// MikkTSpace has V pointing up the image, and glTF has it pointing down.
+    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
+        let [u, v] = self.uvs.get(self.indices[3 * face + corner] as usize);
+        [u, -v]
+    }
+
+    fn set_tangent(&mut self, space: Option<bevy_mikktspace::TangentSpace>, face: usize, corner: usize) {
+        let tangent = space.map(|space| space.tangent_encoded()).filter(|t| t.iter().all(|value| value.is_finite()));
+        self.corners[3 * face + corner] = tangent.unwrap_or_default();
+    }
+}

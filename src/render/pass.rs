@@ -1,0 +1,108 @@
+//! Brings every pixel of a film up to one sample count, on all threads.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use super::film::Film;
+use super::integrator::{Batch, Tracer};
+use super::pixel::Pixel;
+use super::sampler::spread_seed;
+use super::samples::{Samples, column};
+use super::world::World;
+use crate::simd::{Engine, dispatch};
+
+/// Paths in a batch: enough that lanes stay full after several bounces, and few enough to stay in a core's own cache.
+const BATCH: usize = 2048;
+
+/// What the threads have done, in all passes so far.
+#[derive(Default)]
+pub(super) struct Counters {
+    pub rays: AtomicU64,
+    pub camera_hits: AtomicU64,
+    pub went_straight: AtomicBool,
+}
+
+pub(super) struct Pass<'a> {
+    pub world: &'a World<'a>,
+    pub engine: Engine,
+    pub counters: &'a Counters,
+    /// Where each pixel of the film is.
+    pub places: &'a [u32],
+    pub target: u32,
+}
+
+/// Pixels that one thread has to itself.
+struct Chunk<'a> {
+    places: &'a [u32],
+    pixels: &'a mut [Pixel],
+    layer_sums: &'a mut [f64],
+}
+
+impl Pass<'_> {
+    /// `proceed` is told of each few thousand samples taken, and may stop the pass. Says whether the pass was finished.
+    pub fn run(&self, film: &mut Film, proceed: &(dyn Fn(u64) -> bool + Sync)) -> bool {
+        let (columns, step) = (film.job.columns(), (self.target - film.samples()).max(1) as usize);
+        let length = (BATCH / step).max(1);
+        let mut layer_sums = film.layer_sums.chunks_mut((length * columns.len()).max(1));
+        let chunks = self.places.chunks(length).zip(film.pixels.chunks_mut(length));
+        let chunks =
+            chunks.map(|(places, pixels)| Chunk { places, pixels, layer_sums: layer_sums.next().unwrap_or_default() });
+
+        // Threads take chunks in order from one queue, so they work on neighbouring parts of the scene, and end together.
+        let (queue, stopped) = (Mutex::new(chunks), AtomicBool::new(false));
+        let next = || queue.lock().ok().filter(|_| !stopped.load(Relaxed))?.next();
+        let work = || {
+            let (mut tracer, mut batch) = (Tracer::new(self.world), Batch::default());
+            (batch.seed, batch.with_surfaces) =
+                (spread_seed(self.world.settings.seed), columns.iter().any(|&c| c >= column::ALBEDO));
+            while let Some(mut chunk) = next() {
+                while self.fill(&mut batch, &chunk) {
+                    dispatch!(self.engine, s => tracer.trace(s, &batch));
+                    self.collect(&tracer.samples, &mut chunk, &columns);
+                    if !proceed(batch.pixels.len() as u64) {
+                        stopped.store(true, Relaxed);
+                        break;
+                    }
+                }
+            }
+            self.counters.rays.fetch_add(tracer.rays, Relaxed);
+            self.counters.camera_hits.fetch_add(tracer.camera_hits, Relaxed);
+            self.counters.went_straight.fetch_or(tracer.shadows.went_straight, Relaxed);
+        };
+        rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
+        !stopped.into_inner()
+    }
+
+    /// How many of a pixel's missing samples fit a batch that already has `taken`.
+    fn share(&self, pixel: &Pixel, taken: usize) -> usize {
+        (self.target.saturating_sub(pixel.count) as usize).min(BATCH - taken)
+    }
+
+    /// Lists the chunk's next samples, and says whether there are any.
+    fn fill(&self, batch: &mut Batch, chunk: &Chunk) -> bool {
+        batch.pixels.clear();
+        batch.indices.clear();
+        for (&place, pixel) in chunk.places.iter().zip(chunk.pixels.iter()) {
+            let count = self.share(pixel, batch.pixels.len());
+            batch.pixels.extend(std::iter::repeat_n(place, count));
+            batch.indices.extend(pixel.count..pixel.count + count as u32);
+        }
+        !batch.pixels.is_empty()
+    }
+
+    fn collect(&self, samples: &Samples, chunk: &mut Chunk, columns: &[usize]) {
+        let mut taken = 0;
+        for (i, pixel) in chunk.pixels.iter_mut().enumerate() {
+            let slots = taken..taken + self.share(pixel, taken);
+            for (sum, &c) in chunk.layer_sums[i * columns.len()..].iter_mut().zip(columns) {
+                let value =
+                    |slot: usize| if c < 8 { samples.light[slot][c] } else { samples.surfaces[slot][c / 8 - 1][c % 8] };
+                let counted =
+                    if c == column::NODE || c == column::MATERIAL { usize::from(pixel.count == 0) } else { BATCH };
+                *sum = slots.clone().take(counted).fold(*sum, |sum, slot| sum + f64::from(value(slot)));
+            }
+            pixel.add(&samples.light[slots.clone()]);
+            taken = slots.end;
+        }
+    }
+}

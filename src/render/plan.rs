@@ -1,0 +1,162 @@
+//! Resolves a scene and settings into one definite job. This is quick: nothing is decoded or built.
+
+use std::collections::BTreeMap;
+
+use glam::{DMat3, Vec3};
+
+use super::film::Job;
+use super::settings::{Background, Environment, Settings};
+use super::view::View;
+use crate::asset::LightKind;
+use crate::error::{Error, Result};
+use crate::lights::{Radiance, Sky, from_cube, studio};
+use crate::pose::Scene;
+
+pub(crate) struct Plan {
+    pub view: View,
+    /// Never `Auto`.
+    pub environment: Environment,
+    pub job: Job,
+}
+
+fn list<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
+    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(",")
+}
+
+impl Plan {
+    pub(crate) fn new(scene: &Scene, settings: &Settings) -> Result<Plan> {
+        settings.check()?;
+        let view = View::new(scene, settings)?;
+        let region = settings.crop.unwrap_or([0, 0, view.width, view.height]);
+        let [left, top, width, height] = region.map(u64::from);
+        if width == 0 || height == 0 || left + width > view.width.into() || top + height > view.height.into() {
+            return Err(Error::usage(format!(
+                "--crop {} must be a part of the {}x{} image",
+                list(region),
+                view.width,
+                view.height
+            )));
+        }
+        let environment = match &settings.environment {
+            Environment::Auto if scene.is_lit => Environment::None,
+            Environment::Auto => Environment::Studio,
+            other => other.clone(),
+        };
+        let mut inputs = blake3::Hasher::new();
+        inputs.update(scene.asset.0.hash.as_bytes());
+        if let Environment::Map(map) = &environment {
+            crate::error::tolerate(map.warnings().to_vec(), scene.asset.0.strict)?;
+            inputs.update(map.hash.as_bytes());
+        }
+        let mut layers: Vec<String> = settings.layers.iter().map(|layer| layer.to_string()).collect();
+        layers.sort();
+        layers.dedup();
+        let job = Job {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            inputs: inputs.finalize().to_hex().to_string(),
+            settings: describe(scene, settings, &view, &environment, &layers),
+            region,
+            layers,
+            origin: scene.origin.into(),
+        };
+        Ok(Plan { view, environment, job })
+    }
+
+    pub(super) fn sky(&self, scene: &Scene, settings: &Settings) -> Result<Sky> {
+        let (mut rotation, mut intensity) =
+            (DMat3::from_rotation_y(settings.environment_rotation.to_radians()), settings.environment_intensity);
+        let radiance = match (&self.environment, &scene.image_light) {
+            (Environment::Studio, _) => Radiance::Map(studio()),
+            (Environment::Constant(color), _) => Radiance::Constant(Vec3::from(*color)),
+            (Environment::Map(map), _) => Radiance::Map(map.panorama.clone()),
+            (_, Some(light)) => {
+                (rotation, intensity) = (rotation * DMat3::from_quat(light.rotation), intensity * light.intensity);
+                Radiance::Map(from_cube(light, &scene.asset.0.budget).map_err(|error| error.at(&scene.asset.0.name))?)
+            }
+            (_, None) => {
+                let lights = scene.lights.iter().map(|placed| &placed.what).chain(&scene.ambient_light);
+                Radiance::Constant(
+                    lights.filter(|light| matches!(light.kind, LightKind::Ambient)).map(|light| light.intensity).sum(),
+                )
+            }
+        };
+        Ok(Sky { radiance, intensity, rotation: rotation.as_mat3() })
+    }
+
+    /// The lighting, in words.
+    pub(super) fn lighting(&self, scene: &Scene) -> String {
+        let materials = &scene.properties.materials;
+        let mut parts = vec![match &self.environment {
+            Environment::Studio => "studio environment".to_owned(),
+            Environment::Constant(color) => format!("constant environment {}", list(color)),
+            Environment::Map(map) => format!("environment {}", map.name),
+            _ if scene.image_light.is_some() => "the scene's image-based light".to_owned(),
+            _ if scene.ambient_light.is_some() => "the scene's ambient light".to_owned(),
+            _ => "no environment".to_owned(),
+        }];
+        parts.extend(match scene.lights.len() {
+            0 => None,
+            1 => Some("1 punctual light".to_owned()),
+            count => Some(format!("{count} punctual lights")),
+        });
+        parts.extend(
+            scene
+                .geometry
+                .looks
+                .iter()
+                .any(|look| materials[look.material].emits())
+                .then(|| "emissive surfaces".to_owned()),
+        );
+        crate::error::printable(&parts.join(", "))
+    }
+}
+
+/// Each setting that changes a pixel, by the name of its flag. The camera is given as it was resolved.
+fn describe(
+    scene: &Scene,
+    settings: &Settings,
+    view: &View,
+    environment: &Environment,
+    layers: &[String],
+) -> BTreeMap<String, String> {
+    let choices = &scene.choices;
+    let playing = choices.time.filter(|_| !choices.animations.is_empty());
+    let environment = match environment {
+        Environment::Studio => "studio".to_owned(),
+        Environment::Constant(color) => list(color),
+        Environment::Map(_) => "file".to_owned(),
+        _ => "none".to_owned(),
+    };
+    let background = match settings.background {
+        Background::Environment => "env".to_owned(),
+        Background::Transparent => "transparent".to_owned(),
+        Background::Color(color) => list(color),
+    };
+    let projection = if view.orthographic { "orthographic" } else { "perspective" };
+    let (position, forward, up) = (list(view.position), list(view.forward), list(view.up));
+    let (half_size, depths) = (list(view.half_size), list([view.znear, view.zfar.unwrap_or(f64::INFINITY)]));
+    let entries = [
+        ("scene", Some(choices.scene.to_string())),
+        ("variant", choices.variant.map(|variant| variant.to_string())),
+        ("time", playing.map(|time| time.to_string())),
+        ("animation", playing.map(|_| list(&choices.animations))),
+        (
+            "camera",
+            Some(format!("{projection}(at={position};forward={forward};up={up};half={half_size};depth={depths})")),
+        ),
+        ("size", Some(format!("{}x{}", view.width, view.height))),
+        ("crop", settings.crop.map(list)),
+        ("bounces", settings.bounces.map(|bounces| bounces.to_string())),
+        ("seed", Some(settings.seed.to_string())),
+        ("env", Some(environment)),
+        ("env-intensity", Some(settings.environment_intensity.to_string())),
+        ("env-rotation", Some(settings.environment_rotation.to_string())),
+        ("background", Some(background)),
+        ("filter", Some(settings.filter.to_string())),
+        ("brdf", Some(settings.brdf.to_string())),
+        ("backfaces", Some(settings.backfaces.to_string())),
+        ("transport", Some(settings.transport.to_string())),
+        ("aov", Some(list(layers)).filter(|layers| !layers.is_empty())),
+    ];
+    entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+}

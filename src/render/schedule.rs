@@ -1,0 +1,39 @@
+//! How far each pass goes, and when to stop.
+
+use std::time::Duration;
+
+use super::film::Film;
+use super::pixel::block_size;
+use super::settings::Settings;
+
+/// With fewer samples than this, the estimate of the error has too much error of its own.
+const FIRST_CHECK: u32 = 16;
+
+/// The sample count of the next pass, or `None` to stop. `pace` is the time that a sample of every pixel has taken.
+pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, pace: Option<Duration>) -> Option<u32> {
+    let (done, limit) = (film.samples(), settings.sample_limit());
+    // A pass takes many samples of each pixel at once, since they share what they read from memory. It is long enough
+    // that starting it costs little, and short enough that the whole picture grows evenly.
+    let step = ((1 << 24) / film.pixels.len().max(1)).next_power_of_two().clamp(64, 1 << 16) as u32;
+    let mut target = (done / step + 1).saturating_mul(step);
+
+    if let Some(wanted) = settings.target_error {
+        // The whole image stops at once, at counts that are fixed beforehand. So the count is the same on any machine,
+        // and no pixel can stop on a lucky run of its own, which would bias it.
+        let block = block_size(done);
+        if done >= FIRST_CHECK && done % block == 0 && film.error() < wanted {
+            return None;
+        }
+        target = target.min(((done / block + 1).saturating_mul(block)).max(FIRST_CHECK));
+    }
+    if let Some(time_limit) = settings.time_limit {
+        let fitting = match pace {
+            Some(pace) => time_limit.saturating_sub(elapsed).div_duration_f64(pace.max(Duration::from_nanos(1))),
+            None => 1.0,
+        };
+        // The pace is an estimate, so only half of what is left is staked on it.
+        let affordable = if fitting >= 2.0 { fitting / 2.0 } else { fitting } as u32;
+        target = target.min(done.saturating_add(affordable.min(done.saturating_mul(3).max(1))));
+    }
+    Some(target.min(limit)).filter(|&target| target > done)
+}

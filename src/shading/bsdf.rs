@@ -1,0 +1,477 @@
+//! The whole material: lobes, mixed as Appendix B and the extensions say.
+//!
+//! ```text
+//! clearcoat over sheen over mix(dielectric, metal, metallic)
+//!
+//! metal      = F specular
+//! dielectric = F specular + (1 - F) mix(mix(diffuse, diffuse transmission), transmission or refraction)
+//! ```
+
+use super::energy::{Energy, sheen_albedo};
+use super::fresnel::{Fresnel, Reflectance};
+use super::ggx::Ggx;
+use super::inputs::Inputs;
+use super::lobes::clearcoat::Clearcoat;
+use super::lobes::sheen::Sheen;
+use super::lobes::{Draw, diffuse, diffuse_transmission, refraction, specular, transmission};
+use super::surface::{Sides, Surface};
+use crate::keyword::keywords;
+use crate::simd::{BELOW_ONE, Float, Frame, Mask, Simd, Vec3, simd};
+
+keywords! {
+    /// The reflectance model that a material's parameters feed.
+    pub enum Brdf {
+        /// Appendix B of the specification to the letter, with height-correlated Smith masking.
+        #[default]
+        Spec = "spec",
+        /// The earlier Appendix B: the same, with separable Smith masking.
+        SpecSeparable = "spec-separable",
+        /// The same parameters, conserving and preserving energy.
+        Physical = "physical",
+    }
+}
+
+/// How a surface is met.
+#[derive(Clone, Copy)]
+pub(crate) struct Encounter<S: Simd> {
+    pub view: Vec3<S>,
+    pub sides: Sides<S>,
+    /// Specular normals are bent until their mirror direction is above this plane. `None` leaves them as they are.
+    pub horizon: Option<Vec3<S>>,
+    /// The index of refraction beyond the surface, over that on the viewer's side.
+    pub eta: Float<S>,
+    /// The same for the path's own wavelength. It sets the angle of refraction, and not the reflectance.
+    pub dispersed_eta: Float<S>,
+}
+
+impl<S: Simd> Encounter<S> {
+    /// With air on the viewer's side.
+    #[inline(always)]
+    pub(crate) fn from_air(surface: &Surface<S>, inputs: &Inputs<S>) -> Self {
+        let (view, sides, eta) = (surface.view, surface.sides(), inputs.ior);
+        Encounter { view, sides, horizon: Some(surface.horizon()), eta, dispersed_eta: eta }
+    }
+}
+
+/// A direction that the BSDF chose.
+pub(crate) struct Scattered<S: Simd> {
+    pub direction: Vec3<S>,
+    /// The value over the density. Zero ends the path.
+    pub weight: Vec3<S>,
+    /// Infinite for a direction that only a mirror or smooth glass could give.
+    pub pdf: Float<S>,
+    /// Straight through a smooth thin wall.
+    pub passed: Mask<S>,
+}
+
+// The ways to choose a direction. One microfacet serves both reflection and transmission.
+const DIFFUSE: usize = 0;
+const MICROFACET: usize = 1;
+const DIFFUSE_TRANSMISSION: usize = 2;
+const SHEEN: usize = 3;
+const CLEARCOAT: usize = 4;
+
+struct Glass<S: Simd> {
+    /// The share of the dielectric's base that is transmission.
+    weight: Float<S>,
+    tint: Vec3<S>,
+    /// The lanes that refract. The others are thin walls.
+    solid: Mask<S>,
+    /// 1 on a thin wall.
+    eta: Float<S>,
+    /// The lanes where transmitted light has only one direction.
+    is_sharp: Mask<S>,
+    /// What `physical` multiplies both lobes of a solid by.
+    scale: Float<S>,
+}
+
+struct Cloth<S: Simd> {
+    lobe: Sheen<S>,
+    color: Vec3<S>,
+    roughness: Float<S>,
+    /// The share of the viewer's light that the sheen keeps from the material under it.
+    taken: Float<S>,
+}
+
+pub(crate) struct Bsdf<S: Simd> {
+    model: Brdf,
+    sides: Sides<S>,
+    view: Vec3<S>,
+    /// The frame of the microfacets, and the view in it.
+    frame: Frame<S>,
+    v: Vec3<S>,
+    ggx: Ggx<S>,
+    fresnel: Fresnel<S>,
+    metallic: Float<S>,
+    /// Diffuse lobes have no use for a bent normal.
+    diffuse_normal: Vec3<S>,
+    /// The colours of the two diffuse lobes, times their shares of the material.
+    diffuse: Vec3<S>,
+    diffuse_transmission: Option<Vec3<S>>,
+    glass: Option<Glass<S>>,
+    cloth: Option<Cloth<S>>,
+    coat: Option<Clearcoat<S>>,
+    energy: Option<Energy<S>>,
+    /// The chance of each way to choose a direction.
+    chances: [Float<S>; 5],
+    /// The lanes where a normal had to be bent.
+    pub bent: Mask<S>,
+}
+
+/// A shading normal whose mirror direction would go into the surface shows as a black rim. This turns it just enough
+/// (after Keller et al. 2017, "The Iray Light Transport Simulation and Rendering System", appendix A.3).
+#[inline(always)]
+fn bend<S: Simd>(normal: Vec3<S>, encounter: &Encounter<S>) -> (Vec3<S>, Mask<S>) {
+    let (view, Some(horizon)) = (encounter.view, encounter.horizon) else {
+        return (normal, Mask::splat(normal.token(), false));
+    };
+    let (mirror, lowest) = (view.reflected_about(normal), (view.dot(horizon).abs() * 0.9).clamp(1e-5, 0.03));
+    let bent = mirror.dot(horizon).lt(lowest) | normal.dot(view).le(0.0);
+    if !bent.any() {
+        return (normal, bent);
+    }
+    let raised = mirror.rejected_from(horizon).normalized() * (1.0 - lowest.squared()).sqrt() + horizon * lowest;
+    (bent.select((view + raised).normalized(), normal), bent)
+}
+
+impl<S: Simd> Bsdf<S> {
+    #[simd]
+    pub(crate) fn new(s: S, inputs: &Inputs<S>, encounter: &Encounter<S>, model: Brdf) -> Self {
+        let (view, (normal, mut bent)) = (encounter.view, bend(inputs.normal, encounter));
+        let (mut frame, alpha) = (Frame::around(normal), inputs.roughness.squared());
+        let mut alpha_t = alpha;
+        if let Some(anisotropy) = &inputs.anisotropy {
+            let tangent = anisotropy.direction.rejected_from(normal).normalized();
+            let aligned = anisotropy.strength.gt(0.0) & tangent.length_squared().gt(0.5);
+            aligned.set(&mut frame.tangent, tangent);
+            aligned.set(&mut frame.bitangent, normal.cross(tangent));
+            alpha_t = alpha.mix(1.0, anisotropy.strength.squared());
+        }
+        let (v, ggx, fresnel) = (frame.to_local(view), Ggx::new(alpha_t, alpha), Fresnel::new(inputs, encounter.eta));
+        let energy = if model == Brdf::Physical { Some(Energy::new(&fresnel, v.z, ggx.roughness())) } else { None };
+
+        // The dielectric's base is shared out: transmission first, then diffuse transmission, and the rest is diffuse.
+        let (mut share, mut glass, mut diffuse_transmission) = (1.0 - inputs.metallic, None, None);
+        if let Some(weight) = inputs.transmission {
+            let solid = inputs.solid & weight.gt(0.0);
+            let eta = solid.select(encounter.dispersed_eta, 1.0);
+            let is_sharp = solid.select(refraction::is_sharp(&ggx, eta), ggx.is_smooth);
+            let scale = match &energy {
+                Some(energy) if solid.any() => solid.select(energy.glass_scale(v.z, eta), 1.0),
+                _ => Float::splat(s, 1.0),
+            };
+            glass = Some(Glass { weight, tint: inputs.base_color * (share * weight), solid, eta, is_sharp, scale });
+            share *= 1.0 - weight;
+        }
+        if let Some(input) = &inputs.diffuse_transmission {
+            diffuse_transmission = Some(input.color * (share * input.weight));
+            share *= 1.0 - input.weight;
+        }
+
+        let (mut cloth, mut coat) = (None, None);
+        if let Some(sheen) = &inputs.sheen {
+            let (albedo, mut color) = (sheen_albedo(v.z, sheen.roughness), sheen.color);
+            if model == Brdf::Physical {
+                // The lobe's fitted masking lets it reflect more than it gets, at the very edge.
+                color /= albedo.max(1.0);
+            }
+            let taken = (color.max_element() * albedo).min(1.0);
+            cloth = Some(Cloth { lobe: Sheen::new(sheen.roughness), color, roughness: sheen.roughness, taken });
+        }
+        if let Some(input) = &inputs.clearcoat {
+            let (normal, coat_bent) = bend(input.normal, encounter);
+            bent |= coat_bent & input.weight.gt(0.0);
+            coat = Some(Clearcoat::new(input.weight, input.roughness, normal, view, model));
+        }
+
+        let mut bsdf = Bsdf {
+            model,
+            sides: encounter.sides,
+            view,
+            frame,
+            v,
+            ggx,
+            fresnel,
+            metallic: inputs.metallic,
+            diffuse_normal: if energy.is_some() { normal } else { inputs.normal },
+            diffuse: inputs.base_color * share,
+            diffuse_transmission,
+            glass,
+            cloth,
+            coat,
+            energy,
+            chances: [alpha; 5],
+            bent,
+        };
+        bsdf.chances = bsdf.weigh_lobes(alpha);
+        bsdf
+    }
+
+    /// Guesses how much light each lobe scatters. A guess may be poor, but is never zero for a lobe that is there.
+    #[inline(always)]
+    fn weigh_lobes(&self, alpha: Float<S>) -> [Float<S>; 5] {
+        let zero = Float::splat(alpha.token(), 0.0);
+        // The microfacets that a grazing viewer sees on a rough surface are turned toward it.
+        let reflectance = self.fresnel.without_film().at(self.v.z.abs().mix(0.7, alpha));
+        let mut reflects = self.metallic.max(self.fresnel.specular);
+        if let Some(film) = &self.fresnel.film {
+            reflects = reflects.max(film.weight);
+        }
+        let entering = reflectance.entering().max(0.05);
+        let mut weights = [zero; 5];
+        weights[DIFFUSE] = self.diffuse.mean() * entering;
+        // A sharp reflection varies more than a diffuse one does, so it gets more than its share of the samples.
+        let reflected = reflectance.dielectric.mix(reflectance.metal, self.metallic).mean();
+        weights[MICROFACET] = reflected.max(reflects * (0.02 + weights[DIFFUSE] * 0.2 * (1.0 - alpha).squared()));
+        if let Some(color) = self.diffuse_transmission {
+            weights[DIFFUSE_TRANSMISSION] = color.mean() * entering;
+        }
+        if let Some(glass) = &self.glass {
+            weights[MICROFACET] += glass.solid.select(glass.tint.mean().max(0.05), glass.tint.mean() * entering);
+        }
+        if let Some(energy) = &self.energy {
+            let (reflected, transmitted) = self.masked_light(energy);
+            weights[MICROFACET] *= 1.0 - energy.masked;
+            weights[DIFFUSE] += reflected.mean() * energy.masked;
+            weights[DIFFUSE_TRANSMISSION] += transmitted.mean() * energy.masked;
+        }
+        if let Some(cloth) = &self.cloth {
+            for weight in &mut weights {
+                *weight *= (1.0 - cloth.taken).max(0.05);
+            }
+            weights[SHEEN] = cloth.taken.max(cloth.color.mean() * 0.02);
+        }
+        let mut total = weights[0] + weights[1] + weights[2] + weights[3];
+        if let Some(coat) = &self.coat {
+            for weight in &mut weights {
+                *weight *= (1.0 - coat.taken).max(0.05);
+            }
+            total *= (1.0 - coat.taken).max(0.05);
+            weights[CLEARCOAT] = coat.taken.max((coat.taken * 6.0).min(total * 0.25));
+            total += weights[CLEARCOAT];
+        }
+        let scale = 1.0 / total.max(1e-30);
+        for weight in &mut weights {
+            *weight *= scale;
+        }
+        weights
+    }
+
+    /// Whether light can come from the far side.
+    #[inline(always)]
+    pub(crate) fn transmits(&self) -> Mask<S> {
+        let diffuse = self.chances[DIFFUSE_TRANSMISSION].gt(0.0);
+        match &self.glass {
+            Some(glass) => diffuse | (glass.weight.gt(0.0) & !glass.is_sharp),
+            None => diffuse,
+        }
+    }
+
+    #[inline(always)]
+    fn reflectance(&self, cosine: Float<S>) -> Reflectance<S> {
+        match &self.glass {
+            Some(glass) => self.fresnel.at_interface(cosine, glass.eta),
+            None => self.fresnel.at(cosine),
+        }
+    }
+
+    /// The colour of the specular lobe, from the `reflectance` of the microfacet at `cosine`.
+    #[inline(always)]
+    fn specular_color(&self, reflectance: &Reflectance<S>, cosine: Float<S>) -> Vec3<S> {
+        let mut dielectric = reflectance.dielectric;
+        if let (Some(glass), Some(_)) = (&self.glass, &self.energy) {
+            // The part of a solid that is not glass is balanced as a wall, which never reflects totally.
+            let wall = self.fresnel.at(cosine).dielectric;
+            dielectric = glass.solid.select(wall.mix(dielectric * glass.scale, glass.weight), dielectric);
+        }
+        dielectric.mix(reflectance.metal, self.metallic)
+    }
+
+    /// For `physical`: the colours in which masked light comes back, and in which it goes on through a thin wall.
+    #[inline(always)]
+    fn masked_light(&self, energy: &Energy<S>) -> (Vec3<S>, Vec3<S>) {
+        let (mut dielectric, mut transmitted) = (energy.dielectric_tint, Vec3::zero(self.v.token()));
+        if let Some(glass) = &self.glass {
+            transmitted = glass.solid.select(transmitted, glass.tint * (1.0 - dielectric.max_element()));
+            dielectric *= glass.solid.select(1.0 - glass.weight, 1.0);
+        }
+        (dielectric.mix(energy.metal_tint, self.metallic), transmitted)
+    }
+
+    /// The chance that a microfacet at `cosine` is made to reflect, and not to transmit.
+    #[inline(always)]
+    fn reflection_chance(&self, glass: &Glass<S>, cosine: Float<S>) -> Float<S> {
+        let reflectance = self.fresnel.without_film().at_interface(cosine, glass.eta);
+        let reflected = reflectance.dielectric.mix(reflectance.metal, self.metallic).mean();
+        let transmitted = glass.tint.mean() * reflectance.entering();
+        let chance = (reflected / (reflected + transmitted)).clamp(0.1, 0.95);
+        let total = glass.eta.lt(1.0) & super::fresnel::snell(cosine, glass.eta).1;
+        (glass.tint.mean().gt(0.0) & !total).select(chance, 1.0)
+    }
+
+    /// What the layers over the core material let through, in both directions. `cosine` is `N·L`.
+    #[inline(always)]
+    fn under_layers(&self, cosine: Float<S>) -> Float<S> {
+        let mut share = Float::splat(cosine.token(), 1.0);
+        if let Some(cloth) = &self.cloth {
+            let mut taken = cloth.taken;
+            if self.energy.is_none() {
+                taken = taken.max(cloth.color.max_element() * sheen_albedo(cosine, cloth.roughness)).min(1.0);
+            }
+            share -= taken;
+        }
+        match &self.coat {
+            Some(coat) => share * (1.0 - coat.taken),
+            None => share,
+        }
+    }
+
+    /// The BSDF toward `light` times the cosine, and the density with which [`Self::sample`] chooses that direction.
+    #[simd]
+    pub(crate) fn evaluate(&self, s: S, light: Vec3<S>) -> (Vec3<S>, Float<S>) {
+        let (v, l, above) = (self.v, self.frame.to_local(light), self.sides.is_above(light));
+        let (chances, zero) = (&self.chances, Vec3::zero(s));
+        // Light from beyond a wall meets the microfacet that its mirror image would.
+        let through = self.transmits() & l.z.lt(0.0);
+        let h = (v + through.select(transmission::mirrored(l), l)).normalized();
+        let reflectance = self.reflectance(v.dot(h));
+        let mut entering = reflectance.entering();
+
+        let cosine = self.diffuse_normal.dot(light);
+        let (lambert, lambert_beyond) = (diffuse::evaluate(cosine), diffuse_transmission::evaluate(cosine));
+        let mirror = specular::evaluate(&self.ggx, self.model == Brdf::SpecSeparable, v, l, h);
+        let (mut reflected, mut transmitted) = (self.specular_color(&reflectance, v.dot(h)) * mirror.value, zero);
+        let mut microfacet_pdf = mirror.pdf;
+
+        if let Some(glass) = &self.glass {
+            let chance = self.reflection_chance(glass, v.dot(h));
+            let thin = transmission::evaluate(&self.ggx, self.energy.is_none(), v, l, h);
+            let (mut value, mut pdf) = (thin.value * entering, thin.pdf * (1.0 - chance));
+            if glass.solid.any() {
+                let h = refraction::half_vector(v, l, glass.eta);
+                let lobe = refraction::evaluate(&self.ggx, glass.eta, v, l, h);
+                glass.solid.set(&mut value, lobe.value * self.reflectance(v.dot(h)).entering() * glass.scale);
+                glass.solid.set(&mut pdf, lobe.pdf * (1.0 - self.reflection_chance(glass, v.dot(h))));
+            }
+            transmitted = through.select(glass.tint * value, 0.0);
+            microfacet_pdf = mirror.pdf * chance + through.select(pdf, 0.0);
+        }
+        if let Some(energy) = &self.energy {
+            let ((back, on), masked) = (self.masked_light(energy), energy.toward(cosine));
+            reflected += back * (lambert.value * masked.0);
+            transmitted += on * (lambert_beyond.value * masked.0);
+            entering = masked.1;
+        }
+        reflected += self.diffuse * (lambert.value * entering);
+        if let Some(color) = self.diffuse_transmission {
+            transmitted += color * (lambert_beyond.value * entering);
+        }
+        let mut value = above.select(reflected, transmitted);
+        let mut pdf = chances[DIFFUSE] * lambert.pdf
+            + chances[MICROFACET] * microfacet_pdf
+            + chances[DIFFUSE_TRANSMISSION] * lambert_beyond.pdf;
+
+        if self.cloth.is_some() || self.coat.is_some() {
+            value *= self.under_layers(l.z);
+        }
+        if let Some(cloth) = &self.cloth {
+            let (lobe, present) = (cloth.lobe.evaluate(s, v, l), chances[SHEEN].gt(0.0));
+            let exposed = if let Some(coat) = &self.coat { lobe.value * (1.0 - coat.taken) } else { lobe.value };
+            value += (above & present).select(cloth.color * exposed, 0.0);
+            pdf += present.select(chances[SHEEN] * lobe.pdf, 0.0);
+        }
+        if let Some(coat) = &self.coat {
+            let (lobe, present) = (coat.evaluate(light), chances[CLEARCOAT].gt(0.0));
+            value += (above & present).select(lobe.value, 0.0);
+            pdf += present.select(chances[CLEARCOAT] * lobe.pdf, 0.0);
+        }
+        (value, pdf)
+    }
+
+    /// The light that crosses smooth glass, and the lanes where that glass is a solid, whose bending this ignores.
+    #[inline(always)]
+    pub(crate) fn clear_transmittance(&self) -> (Vec3<S>, Mask<S>) {
+        let Some(glass) = &self.glass else { return (Vec3::zero(self.v.token()), self.bent & false) };
+        let share = self.fresnel.at(self.v.z).entering() * self.under_layers(self.v.z);
+        (glass.is_sharp.select(glass.tint * share, 0.0), glass.solid)
+    }
+
+    /// Chooses a direction from two random numbers, and a third that decides between reflection and transmission.
+    #[simd]
+    pub(crate) fn sample(&self, s: S, [u, turn]: [Float<S>; 2], coin: Float<S>) -> Scattered<S> {
+        // The first number picks a lobe, and what is left of it is used again, which keeps the samples stratified.
+        let (mut chosen, mut taken) = ([Mask::splat(s, false); 5], Mask::splat(s, false));
+        let (mut start, mut rest, mut chance) = (Float::splat(s, 0.0), u, Float::splat(s, 1.0));
+        for (lobe, &share) in self.chances.iter().enumerate() {
+            chosen[lobe] = !taken & u.lt(start + share);
+            chosen[lobe].set(&mut rest, u - start);
+            chosen[lobe].set(&mut chance, share);
+            (taken, start) = (taken | chosen[lobe], start + share);
+        }
+        let draw = Draw { u: (rest / chance).min(BELOW_ONE), around: turn.sin_cos_turns() };
+
+        // Lanes that stay `sharp` have their weight already. The others get it from `evaluate`.
+        let (mut direction, mut weight) = (Vec3::zero(s), Vec3::zero(s));
+        let (mut sharp, mut passed) = (Mask::splat(s, false), Mask::splat(s, false));
+        if (chosen[DIFFUSE] | chosen[DIFFUSE_TRANSMISSION]).any() {
+            let local = chosen[DIFFUSE].select(diffuse::sample(draw), diffuse_transmission::sample(draw));
+            (chosen[DIFFUSE] | chosen[DIFFUSE_TRANSMISSION])
+                .set(&mut direction, Frame::around(self.diffuse_normal).to_world(local));
+        }
+        if chosen[MICROFACET].any() {
+            let facet = self.sample_microfacet(draw, coin);
+            chosen[MICROFACET].set(&mut direction, facet.direction);
+            sharp = chosen[MICROFACET] & !facet.pdf.is_finite();
+            (weight, passed) = (sharp.select(facet.weight / chance, 0.0), sharp & facet.passed);
+        }
+        if let Some(cloth) = &self.cloth {
+            chosen[SHEEN].set(&mut direction, self.frame.to_world(cloth.lobe.sample(draw)));
+        }
+        if let Some(coat) = &self.coat {
+            chosen[CLEARCOAT].set(&mut direction, coat.sample(draw));
+            let mirror = chosen[CLEARCOAT] & coat.ggx.is_smooth;
+            (mirror & self.sides.is_above(direction)).set(&mut weight, Vec3::grey(coat.taken / chance));
+            sharp |= mirror;
+        }
+
+        let exists = direction.length_squared().gt(0.25);
+        let direction = passed.select(-self.view, direction.normalized());
+        let mut pdf = Float::splat(s, f32::INFINITY);
+        if (exists & !sharp).any() {
+            let (value, density) = self.evaluate(s, direction);
+            (exists & !sharp & density.gt(0.0)).set(&mut weight, value / density);
+            (!sharp).set(&mut pdf, density);
+        }
+        Scattered { direction, weight: exists.select(weight, 0.0), pdf, passed }
+    }
+
+    /// The direction is zero where the microsurface masks it. The weight is known only where the density is infinite.
+    #[inline(always)]
+    fn sample_microfacet(&self, draw: Draw<S>, coin: Float<S>) -> Scattered<S> {
+        let (s, v) = (coin.token(), self.v);
+        let h = self.ggx.sample(v, draw.u, draw.around);
+        let (mut l, mut chance) = (specular::sample(v, h), Float::splat(s, 1.0));
+        let (mut sharp, mut through, mut passed) = (self.ggx.is_smooth, Mask::splat(s, false), Mask::splat(s, false));
+        if let Some(glass) = &self.glass {
+            chance = self.reflection_chance(glass, v.dot(h));
+            through = coin.ge(chance);
+            through.set(&mut l, glass.solid.select(refraction::sample(glass.eta, v, h), transmission::sample(v, h)));
+            chance = through.select(1.0 - chance, chance);
+            through.set(&mut sharp, glass.is_sharp);
+            passed = through & sharp & !glass.solid;
+        }
+        let direction = (l.z.lt(0.0) ^ through).select(Vec3::zero(s), self.frame.to_world(l));
+
+        let mut weight = Vec3::zero(s);
+        if sharp.any() {
+            let reflectance = self.reflectance(v.dot(h));
+            weight = self.specular_color(&reflectance, v.dot(h));
+            if let Some(glass) = &self.glass {
+                through.set(&mut weight, glass.tint * (reflectance.entering() * glass.scale));
+            }
+            let on_its_side = passed | (self.sides.is_above(direction) ^ through);
+            weight = on_its_side.select(weight * (self.under_layers(l.z) / chance), 0.0);
+        }
+        Scattered { direction, weight, pdf: sharp.select(Float::splat(s, f32::INFINITY), 0.0), passed }
+    }
+}

@@ -1,0 +1,97 @@
+//! Moving data between records in memory and lanes.
+//!
+//! Records (paths, rays, vertices, texels) are rows of eight numbers. Sixteen rows from anywhere in memory
+//! turn into eight lane values by a transposition, which is several times cheaper than eight gathers.
+
+use fearless_simd::{f32x8, prelude::*};
+
+use super::{Float, Int, LANES};
+
+/// Eight numbers that are read together. Integers are stored by their bits.
+pub(crate) type Row = [f32; 8];
+
+/// Transposes one row per lane into one lane value per column.
+#[inline(always)]
+pub(crate) fn load_rows<S: Simd>(s: S, rows: [&Row; LANES]) -> [Float<S>; 8] {
+    let mut v = [Float::splat(s, 0.0); 8];
+    for i in 0..8 {
+        v[i] = Float(f32x8::load_array_ref(s, rows[2 * i]).combine(f32x8::load_array_ref(s, rows[2 * i + 1])));
+    }
+    // Each round moves one bit of the column number from the position in a vector to the vector's number.
+    for _ in 0..3 {
+        let before = v;
+        for i in 0..4 {
+            let (even, odd) = before[2 * i].0.deinterleave(before[2 * i + 1].0);
+            (v[i], v[i + 4]) = (Float(even), Float(odd));
+        }
+    }
+    v
+}
+
+/// The columns of `table[index]`.
+#[inline(always)]
+pub(crate) fn rows_at<S: Simd>(table: &[Row], index: Int<S>) -> [Float<S>; 8] {
+    let indices = index.to_array();
+    let mut rows = [&[0.0; 8]; LANES];
+    for lane in 0..LANES {
+        rows[lane] = &table[indices[lane] as usize];
+    }
+    load_rows(index.token(), rows)
+}
+
+/// The inverse of [`load_rows`].
+#[inline(always)]
+pub(crate) fn to_rows<S: Simd>(mut v: [Float<S>; 8]) -> [Row; LANES] {
+    for _ in 0..3 {
+        let before = v;
+        for i in 0..4 {
+            let (low, high) = before[i].0.interleave(before[i + 4].0);
+            (v[2 * i], v[2 * i + 1]) = (Float(low), Float(high));
+        }
+    }
+    let mut pairs = [[0.0; LANES]; 8];
+    for i in 0..8 {
+        pairs[i] = v[i].to_array();
+    }
+    bytemuck::cast(pairs)
+}
+
+/// `table[index]` for each lane.
+#[inline(always)]
+pub(crate) fn gather_int<S: Simd>(table: &[u32], index: Int<S>) -> Int<S> {
+    let mut values = index.to_array();
+    for value in &mut values {
+        *value = table[*value as usize];
+    }
+    Int::load(index.token(), &values)
+}
+
+/// `table[index]` for each lane.
+#[inline(always)]
+pub(crate) fn gather<S: Simd>(table: &[f32], index: Int<S>) -> Float<S> {
+    gather_int(bytemuck::cast_slice(table), index).bits_as_float()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{Engine, dispatch};
+
+    fn check<S: Simd>(s: S) {
+        let table: Vec<Row> = (0..LANES).map(|row| std::array::from_fn(|column| (row * 8 + column) as f32)).collect();
+        let columns = rows_at(&table, Int::lane_numbers(s));
+        for (column, values) in columns.iter().enumerate() {
+            assert_eq!(values.to_array(), std::array::from_fn(|row| table[row][column]));
+        }
+        assert_eq!(to_rows(columns), table[..]);
+        let sums = Int::lane_numbers(s).to_float().running_sum().to_array();
+        assert_eq!(sums, std::array::from_fn(|n| (n * (n + 1) / 2) as f32));
+    }
+
+    #[test]
+    fn rows_become_columns_and_come_back() {
+        for engine in Engine::available() {
+            dispatch!(engine, s => check(s));
+        }
+    }
+}
