@@ -23,6 +23,10 @@
 
 mod accel;
 mod asset;
+#[doc(hidden)]
+pub mod benchmark;
+#[cfg(test)]
+mod chi_square;
 mod error;
 mod imaging;
 mod input;

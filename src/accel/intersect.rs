@@ -24,21 +24,20 @@ pub(super) struct Probe {
 
 impl Probe {
     #[inline(always)]
-    pub fn new(origin: [f32; 3], direction: [f32; 3]) -> Probe {
-        let vector = Vec3A::from(direction);
-        let (size, inverse, octant) = (vector.abs(), vector.recip().to_array(), vector.is_negative_bitmask() as u8);
+    pub fn new(origin: &[f32; 3], direction: &[f32; 3]) -> Probe {
+        let vector = Vec3A::from(*direction);
+        let (size, octant) = (vector.abs(), vector.is_negative_bitmask() as u8);
         let (x_leads, y_leads) = (size.x >= size.y.max(size.z), size.y >= size.z);
-        let along = usize::from(!x_leads) * (2 - usize::from(y_leads));
-        let axes = [[1, 2, 0], [2, 0, 1], [0, 1, 2]][along];
-        let [x, y, z] = axes.map(usize::from);
+        let z = usize::from(!x_leads) * (2 - usize::from(y_leads));
+        let (x, y, steepness) = ((z + 1) % 3, (z + 2) % 3, 1.0 / direction[z]);
         Probe {
-            origin,
-            inverse,
+            origin: *origin,
+            inverse: vector.recip().to_array(),
             near_sides: [octant & 1, 2 + (octant >> 1 & 1), 4 + (octant >> 2 & 1)],
             octant,
-            axes,
+            axes: [x as u8, y as u8, z as u8],
             start: [origin[x], origin[y], origin[z]],
-            shear: [direction[x] * inverse[z], direction[y] * inverse[z]],
+            shear: [direction[x] * steepness, direction[y] * steepness],
         }
     }
 
@@ -62,7 +61,9 @@ impl Probe {
     /// number for it, with opposite signs (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle Intersection").
     #[inline(always)]
     pub fn triangles<S: Simd>(&self, s: S, leaf: &Leaf) -> mask32x8<S> {
-        let [xs, ys, zs] = [0, 1, 2].map(|i| &leaf.corners[usize::from(self.axes[i])]);
+        let [xs, ys, zs] = self.axes;
+        let (xs, ys, zs) =
+            (&leaf.corners[usize::from(xs)], &leaf.corners[usize::from(ys)], &leaf.corners[usize::from(zs)]);
         let (mut x, mut y) = ([f32x8::splat(s, 0.0); 3], [f32x8::splat(s, 0.0); 3]);
         for corner in 0..3 {
             let z = f32x8::load_array_ref(s, &zs[corner]) - self.start[2];

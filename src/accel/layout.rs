@@ -116,7 +116,7 @@ impl Bvh {
             let mut leaf = Leaf { corners: [[[f32::NAN; WIDTH]; 3]; 3], tags: [NOTHING; WIDTH] };
             for (place, item) in items[range.start as usize..range.end as usize].iter().enumerate() {
                 let number = item.number();
-                leaf.tags[place] = number | flag::ANY;
+                leaf.tags[place] = number;
                 for (corner, point) in geometry.corners(number as usize).into_iter().enumerate() {
                     (0..3).for_each(|axis| leaf.corners[axis][corner][place] = point[axis]);
                 }

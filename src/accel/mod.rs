@@ -28,10 +28,10 @@ pub(crate) mod flag {
     pub(crate) const GLASS: u32 = 1 << 29;
     /// It draws a point or a line.
     pub(crate) const STROKE: u32 = 1 << 28;
-    /// Every triangle has this flag.
-    pub(crate) const ANY: u32 = 1 << 27;
+    /// It is a light.
+    pub(crate) const EMISSIVE: u32 = 1 << 27;
     /// The bits of the triangle's number.
-    pub(crate) const NUMBER: u32 = ANY - 1;
+    pub(crate) const NUMBER: u32 = EMISSIVE - 1;
 }
 
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
@@ -76,6 +76,16 @@ pub(crate) struct Query {
     pub filtered: u32,
     /// Whether rays pass through the backs of single-sided triangles.
     pub cull: bool,
+}
+
+impl Query {
+    /// As `filtered`, this puts every triangle to the filter.
+    pub(crate) const EVERYTHING: u32 = 1;
+
+    #[inline(always)]
+    fn filters(&self, tag: u32) -> bool {
+        (tag | Query::EVERYTHING) & self.filtered != 0
+    }
 }
 
 /// Up to a vector's worth of places where rays cross filtered triangles. Lanes past `count` repeat the first.

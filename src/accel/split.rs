@@ -120,9 +120,8 @@ impl<const N: usize> Bins<N> {
     fn fill(items: &[Item], slices: &Slices) -> Self {
         let mut bins = Self::EMPTY;
         for item in items {
-            let slice = slices.of(item);
-            for axis in 0..3 {
-                let bin = slice[axis] as usize % N;
+            for (axis, slice) in slices.of(item).into_iter().take(3).enumerate() {
+                let bin = slice as usize % N;
                 bins.bounds[axis][bin] = bins.bounds[axis][bin].union(item.0);
                 bins.counts[axis][bin] += 1;
             }

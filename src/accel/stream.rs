@@ -139,7 +139,8 @@ impl<'a> Caster<'a> {
 
     #[inline(always)]
     fn start(&mut self, w: usize, index: usize, ray: &Ray) {
-        self.walkers[w] = Walker::new(index, ray, self.floor(w) as u32, self.bvh.root());
+        let floor = self.floor(w) as u32;
+        self.walkers[w % IN_FLIGHT].start(index, ray, floor, self.bvh.root());
     }
 
     /// Enters or leaves an instance, and says whether the walker is then at a node.
@@ -206,7 +207,7 @@ impl<'a> Caster<'a> {
             let place = places.trailing_zeros() as usize % WIDTH;
             places &= places - 1;
             let (walker, tag) = (&self.walkers[w], leaf.tags[place]);
-            let (corners, mirrored) = walker.to_world(bvh, leaf.triangle(place));
+            let (corners, mirrored) = walker.in_world(bvh, leaf.triangle(place));
             let mut measure = Measure::new(origin, direction, corners);
             measure.is_front ^= mirrored;
             let within = (measure.distance > 0.0) & (measure.distance <= f64::from(walker.reach) * (1.0 + 1e-6));
@@ -215,13 +216,13 @@ impl<'a> Caster<'a> {
                 continue;
             }
             let (triangle, instance) = (tag & flag::NUMBER, walker.instance);
-            if !NEAREST && tag & query.filtered == 0 {
+            if !NEAREST && !query.filters(tag) {
                 return self.accept::<S, NEAREST>(s, w, Hit { triangle, ..Hit::MISS }, Standing::default(), hits);
             }
             let position = (origin + direction * measure.distance).as_vec3().into();
             let hit = Hit { position, weights: measure.weights(direction), triangle, instance, twin: NOTHING };
             let standing = Standing::new(&measure, corners, tag, instance);
-            if tag & query.filtered == 0 {
+            if !query.filters(tag) {
                 self.accept::<S, NEAREST>(s, w, hit, standing, hits);
             } else if walker.probe.passes_strictly_through(leaf.triangle(place)) {
                 self.pending.push((w, hit, standing));

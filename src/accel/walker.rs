@@ -34,50 +34,42 @@ pub(super) struct Standing {
 }
 
 impl Standing {
-    const FRONT: u64 = 1 << 63;
+    const FRONT: u64 = 1 << 62;
 
-    /// A front shows before a back, a decal before what it lies on, that before glass, and then the later triangle.
+    /// Anything shows before glass, and a front before a back. Then comes a decal with alpha before what it lies on,
+    /// a lamp before what it is set into, and last the later triangle.
     #[inline(always)]
     pub fn new(measure: &Measure, corners: [DVec3; 3], tag: u32, instance: u32) -> Standing {
-        let kind = u64::from((tag & (flag::ALPHA | flag::GLASS)) ^ flag::GLASS) << 32;
-        let order = u64::from(instance.wrapping_add(1) & flag::NUMBER) << 28 | u64::from(tag & flag::NUMBER);
-        Standing {
-            distance: measure.distance,
-            doubt: measure.doubt(corners),
-            rank: u64::from(measure.is_front) << 63 | kind | order,
-        }
+        let kinds = [tag & flag::GLASS == 0, measure.is_front, tag & flag::ALPHA != 0, tag & flag::EMISSIVE != 0];
+        let kind = kinds.into_iter().fold(0, |bits, kind| bits << 1 | u64::from(kind));
+        let order = u64::from(instance.wrapping_add(1)) << 27 | u64::from(tag & flag::NUMBER);
+        Standing { distance: measure.distance, doubt: measure.doubt(corners), rank: kind << 60 | order }
     }
 }
 
 impl Walker {
     #[inline(always)]
-    pub fn new(index: usize, ray: &Ray, top: u32, root: u32) -> Walker {
-        Walker {
-            probe: Probe::new(ray.origin, ray.direction),
-            reach: ray.reach,
-            top,
-            link: root,
-            skip: ray.skip,
-            ray: index as u32,
-            instance: NOTHING,
-            nearest: Standing { distance: f64::INFINITY, doubt: 0.0, rank: 0 },
-        }
+    pub fn start(&mut self, index: usize, ray: &Ray, top: u32, root: u32) {
+        self.probe = Probe::new(&ray.origin, &ray.direction);
+        (self.reach, self.top, self.link, self.skip) = (ray.reach, top, root, ray.skip);
+        (self.ray, self.instance) = (index as u32, NOTHING);
+        self.nearest = Standing { distance: f64::INFINITY, doubt: 0.0, rank: 0 };
     }
 
     /// The direction is not normalized again, so distances mean the same on both sides.
     pub fn enter(&mut self, instance: u32, entrance: &Entrance, ray: &Ray) {
         let origin = entrance.to_local.transform_point3(Vec3::from(ray.origin).as_dvec3());
         let direction = entrance.to_local.transform_vector3(Vec3::from(ray.direction).as_dvec3());
-        (self.probe, self.instance) = (Probe::new(origin.as_vec3().into(), direction.as_vec3().into()), instance);
+        (self.probe, self.instance) = (Probe::new(origin.as_vec3().as_ref(), direction.as_vec3().as_ref()), instance);
     }
 
     pub fn leave(&mut self, ray: &Ray) {
-        (self.probe, self.instance) = (Probe::new(ray.origin, ray.direction), NOTHING);
+        (self.probe, self.instance) = (Probe::new(&ray.origin, &ray.direction), NOTHING);
     }
 
     /// A triangle of the tree that the walker is in, in world space, and whether its winding is turned round.
     #[inline(always)]
-    pub fn to_world(self, bvh: &Bvh, corners: [Vec3; 3]) -> ([DVec3; 3], bool) {
+    pub fn in_world(&self, bvh: &Bvh, corners: [Vec3; 3]) -> ([DVec3; 3], bool) {
         let corners = [corners[0].as_dvec3(), corners[1].as_dvec3(), corners[2].as_dvec3()];
         match bvh.entrances.get(self.instance as usize) {
             None => (corners, false),

@@ -152,6 +152,8 @@ pub(super) struct Accessor<'a> {
     /// Which elements are replaced, and by what.
     sparse: Option<(Run, Run)>,
     decoded: OnceCell<Data>,
+    /// Where its first NaN or infinity is.
+    first_fault: OnceCell<Option<usize>>,
 }
 
 impl<'a> Accessor<'a> {
@@ -171,11 +173,25 @@ impl<'a> Accessor<'a> {
             ))
         })?;
         let divisor = if json.get("normalized").flag_or(false)? { element.component.one() } else { None };
-        Ok(Accessor { json, element, count, divisor, base, sparse, decoded: OnceCell::new() })
+        Ok(Accessor {
+            json,
+            element,
+            count,
+            divisor,
+            base,
+            sparse,
+            decoded: OnceCell::new(),
+            first_fault: OnceCell::new(),
+        })
     }
 
     pub fn width(&self) -> usize {
         self.element.rows * self.element.columns
+    }
+
+    /// For integers that are not normalized, the value that would stand for 1 if they were.
+    pub fn unscaled_one(&self) -> Option<f32> {
+        self.element.component.one().filter(|_| self.divisor.is_none())
     }
 
     /// The real number that a stored value stands for.
@@ -238,7 +254,11 @@ impl<'a> Accessors<'a> {
     /// As [`Self::floats`], where a NaN or an infinity cannot be repaired.
     pub fn finite_floats(&self, index: &Json, widths: &[usize]) -> Result<Data> {
         let data = self.floats(index, widths)?;
-        match data.values.iter().position(|value| !value.is_finite()) {
+        match *self
+            .get(index, widths)?
+            .first_fault
+            .get_or_init(|| data.values.iter().position(|value| !value.is_finite()))
+        {
             Some(at) => {
                 Err(index.invalid(format!("element {} of accessor {} is not finite", at / data.width, index.value)))
             }

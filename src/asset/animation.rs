@@ -1,5 +1,9 @@
 //! Animations: key frames, and what each run of them moves.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::sync::Arc;
+
 use super::accessor::{Accessors, Data};
 use super::json::Json;
 use super::mesh::Mesh;
@@ -69,6 +73,7 @@ pub(super) struct AnimationReader<'a> {
     pub nodes: &'a [Node],
     pub meshes: &'a [Mesh],
     pub repairs: &'a Repairs,
+    pub checked: RefCell<HashSet<(usize, &'static str)>>,
 }
 
 impl AnimationReader<'_> {
@@ -79,6 +84,11 @@ impl AnimationReader<'_> {
             self.target(&channel.object("target")?)?.map(|target| self.track(target, sampler)).transpose()
         })?;
         Ok(Animation { name: json.name(), tracks: tracks.into_iter().flatten().collect() })
+    }
+
+    /// Many channels may share one long accessor, which is checked only once for each use.
+    fn is_new(&self, data: &Data, usage: &'static str) -> bool {
+        self.checked.borrow_mut().insert((Arc::as_ptr(&data.values).addr(), usage))
     }
 
     fn morph_targets(&self, node: usize) -> usize {
@@ -93,6 +103,10 @@ impl AnimationReader<'_> {
             // The specification has a channel with no node ignored.
             (_, None) => return Ok(None),
         };
+        // What a pointer into `extras` means is up to each application.
+        if pointer.contains("/extras/") {
+            return Ok(None);
+        }
         let target = self.resolve(&pointer);
         if target.is_none() {
             self.repairs
@@ -131,11 +145,13 @@ impl AnimationReader<'_> {
         let interpolation = sampler.get("interpolation").choice(Some(Linear), &modes)?;
         let (input, output) = (sampler.get("input"), sampler.get("output"));
         let times = self.accessors.finite_floats(&input, &[1])?;
-        if times.len() == 0 || !times.values.is_sorted() {
-            return Err(input.invalid("there must be at least one key time, and the times must rise"));
-        }
-        if times.values.windows(2).any(|pair| pair[0] == pair[1]) {
-            self.repairs.note(&input.path, "a key time is repeated; the value jumps there");
+        if self.is_new(&times, "times") {
+            if times.len() == 0 || !times.values.is_sorted() {
+                return Err(input.invalid("there must be at least one key time, and the times must rise"));
+            }
+            if times.values.windows(2).any(|pair| pair[0] == pair[1]) {
+                self.repairs.note(&input.path, "a key time is repeated; the value jumps there");
+            }
         }
         let widths: &[usize] = match &target {
             Target::Translation(_) | Target::Scale(_) => &[3],
@@ -156,6 +172,7 @@ impl AnimationReader<'_> {
         }
         if target.is_rotation()
             && matches!(interpolation, Step | Linear)
+            && self.is_new(&values, "rotations")
             && (0..keys).any(|key| !is_unit(values.get(key).map(f64::from)))
         {
             self.repairs.note(&output.path, QUATERNION_REPAIR);

@@ -31,17 +31,44 @@ pub(super) fn open(bytes: &[u8], budget: &Budget, repairs: &Repairs) -> Result<(
         _ => 1,
     };
     budget.branch().charge(text.bytes().map(size).sum(), 1, "the JSON")?;
-    let document = serde_json::from_str(text).map_err(|cause| match cause.to_string() {
-        text if text.starts_with("recursion limit") => {
-            Error::limit(format!("the JSON passes the depth limit of 128: {text}"))
-        }
-        text if cause.is_eof() => {
-            Error::invalid(format!("the JSON is truncated ({text}); export or download it again"))
-        }
-        text => Error::invalid(format!("the JSON is malformed: {text}")),
-    })?;
+    let mended = |cause| {
+        let document = serde_json::from_str(&mend_json(text)).map_err(|_| cause)?;
+        repairs.note("", "the JSON has NaN, Infinity or half of a surrogate pair; they are read as null and as U+FFFD");
+        Ok(document)
+    };
+    let document =
+        serde_json::from_str(text).or_else(mended).map_err(|cause: serde_json::Error| match cause.to_string() {
+            text if text.starts_with("recursion limit") => {
+                Error::limit(format!("the JSON passes the depth limit of 128: {text}"))
+            }
+            text if cause.is_eof() => {
+                Error::invalid(format!("the JSON is truncated ({text}); export or download it again"))
+            }
+            text => Error::invalid(format!("the JSON is malformed: {text}")),
+        })?;
     check_version(&Json::root(&document), repairs)?;
     Ok((document, binary))
+}
+
+/// Replaces what Python's and JavaScript's writers let through, and JSON's readers do not.
+fn mend_json(mut rest: &str) -> String {
+    let surrogate =
+        |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok().map(|unit| unit >> 10);
+    let (mut mended, mut in_string) = (String::with_capacity(rest.len()), false);
+    while let Some(next) = rest.chars().next() {
+        let word = ["NaN", "-Infinity", "Infinity"].into_iter().find(|word| !in_string && rest.starts_with(word));
+        let (length, replacement) = match (word, surrogate(rest)) {
+            (Some(word), _) => (word.len(), Some("null")),
+            (_, Some(0x36)) if surrogate(&rest[6..]) == Some(0x37) => (12, None),
+            (_, Some(0x36 | 0x37)) => (6, Some("\u{fffd}")),
+            _ if rest.starts_with("\\\\") || rest.starts_with("\\\"") => (2, None),
+            _ => (next.len_utf8(), None),
+        };
+        in_string ^= next == '"';
+        mended.push_str(replacement.unwrap_or(&rest[..length]));
+        rest = &rest[length..];
+    }
+    mended
 }
 
 fn split_glb(bytes: &[u8], repairs: &Repairs) -> Result<(Range<usize>, Option<Range<usize>>)> {

@@ -60,6 +60,7 @@ impl Profile {
         }
         let scale = multiplier * if ballast_factor > 0.0 { ballast_factor } else { 1.0 };
         let mut candela = numbers(vertical.len() * horizontal.len())?;
+        #[expect(clippy::manual_clamp, reason = "`clamp` would keep a NaN")]
         candela.iter_mut().for_each(|value| *value = (*value * scale).max(0.0).min(super::repairs::HUGE));
         // A full circle may stop a step short of 360 degrees.
         if photometry == Photometry::C

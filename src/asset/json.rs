@@ -114,8 +114,9 @@ impl<'a> Json<'a> {
     }
 
     pub fn number(&self) -> Result<f64> {
-        let number = self.value.as_f64().filter(|number| number.abs() <= f32::MAX.into());
-        number.ok_or_else(|| self.expected("a number within the range of a 32-bit float"))
+        // Exporters write the largest float or double that they have for "without end".
+        let number = self.value.as_f64().ok_or_else(|| self.expected("a number"))?;
+        Ok(number.clamp(f32::MIN.into(), f32::MAX.into()))
     }
 
     pub fn number_or(&self, default: f64) -> Result<f64> {

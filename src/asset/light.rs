@@ -76,6 +76,7 @@ pub(super) fn read_cube(json: &Json, images: &ImageReader) -> Result<Option<Cube
     if faces.len() != 6 {
         return Err(levels.invalid("the first level must list six images"));
     }
+    faces.iter().flatten().find_map(|face| face.fault.clone()).map_or(Ok(()), Err)?;
     Ok(faces.into_iter().flatten().collect::<Vec<_>>().try_into().ok())
 }
 
@@ -139,6 +140,6 @@ fn read_punctual(json: &Json, draft: bool, repairs: &Repairs) -> Result<Light> {
     };
     let intensity = color * repairs.factor(json.get("intensity"), 1.0, POSITIVE)?;
     // Exporters write a range of 0 for "none".
-    let range = Some(repairs.factor(json.get("range"), 0.0, POSITIVE)?).filter(|&range| range > 0.0);
+    let range = Some(repairs.factor(json.get("range"), 0.0, 0.0..=f32::MAX)?).filter(|&range| range > 0.0);
     Ok(Light { name: json.name(), kind, intensity, range: range.unwrap_or(f32::INFINITY) })
 }

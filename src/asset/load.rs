@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::accessor::Accessors;
-use super::animation::{Animation, AnimationReader, Interpolation, Target};
+use super::animation::{Animation, AnimationReader, Interpolation, Target, Track};
 use super::ies::Profile;
 use super::json::Json;
 use super::light::{self, LightFiles};
@@ -71,7 +71,8 @@ fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let scenes = reader.scenes(&mut nodes, &mut order)?;
     let default_scene = root.get("scene").optional_index(scenes.len(), "scenes")?.unwrap_or(0);
 
-    let reader = AnimationReader { root, accessors, nodes: &nodes, meshes: &meshes, repairs };
+    let reader =
+        AnimationReader { root, accessors, nodes: &nodes, meshes: &meshes, repairs, checked: Default::default() };
     let animations = root.objects("animations", |json| reader.read(&json))?;
     let template = animated_properties(&json, resources, &animations)?;
     let properties = Arc::new(properties);
@@ -122,21 +123,28 @@ fn animated_properties(
     resources: Resources,
     animations: &[Animation],
 ) -> Result<Option<Template>> {
-    let mut first_keys = Vec::new();
-    for track in animations.iter().flat_map(|animation| &animation.tracks) {
-        if let Target::Property(pointer) = &track.target {
-            let skipped =
-                usize::from(matches!(track.interpolation, Interpolation::CubicSpline | Interpolation::CatmullRom));
-            let value = &track.values.values[skipped * track.width..][..track.width];
-            first_keys.push((pointer.as_str(), value.iter().map(|&number| number.into()).collect()));
-        }
+    fn first_key(track: &Track) -> Option<(&str, Vec<f64>)> {
+        let Target::Property(pointer) = &track.target else { return None };
+        let skipped =
+            usize::from(matches!(track.interpolation, Interpolation::CubicSpline | Interpolation::CatmullRom));
+        Some((
+            pointer,
+            track.values.values[skipped * track.width..][..track.width].iter().map(|&number| number.into()).collect(),
+        ))
     }
-    if first_keys.is_empty() {
+    let first_keys: Vec<Vec<_>> =
+        animations.iter().map(|animation| animation.tracks.iter().filter_map(first_key).collect()).collect();
+    if first_keys.iter().all(Vec::is_empty) {
         return Ok(None);
     }
+    // Trying them all at once is quick. Two clips may disagree and each be sound, so only then is each tried alone.
     let template = Template::new(json, resources);
-    template
-        .with(&first_keys)
-        .map_err(|error| error.at("/animations: an animated value does not suit its property"))?;
+    if template.with(&first_keys.concat()).is_err() {
+        for (index, keys) in first_keys.iter().enumerate().filter(|(_, keys)| !keys.is_empty()) {
+            template
+                .with(keys)
+                .map_err(|error| error.at(format!("/animations/{index}: a value does not suit its property")))?;
+        }
+    }
     Ok(Some(template))
 }

@@ -183,9 +183,9 @@ impl MaterialReader<'_> {
 
     fn map(&mut self, owner: &Json, key: &str) -> Result<Option<Map>> {
         let Some(json) = owner.object(key)?.present() else { return Ok(None) };
-        let (mut set, mut transform) = (json.get("texCoord").integer_or(0)?, None);
+        let (mut set, mut transform) = (self.uv_set(&json, 0)?, None);
         if let Some(extension) = json.extension("KHR_texture_transform")? {
-            set = extension.get("texCoord").integer_or(set)?;
+            set = self.uv_set(&extension, set)?;
             let offset = self.repairs.factors(extension.get("offset"), 0.0, ANY)?.into();
             let scale = self.repairs.factors(extension.get("scale"), 1.0, ANY)?.into();
             // Counter-clockwise as one sees the image, where V points down. The extension's sample GLSL turns the
@@ -196,10 +196,20 @@ impl MaterialReader<'_> {
         Ok(self.texture(&json.get("index"), set)?.map(|map| Map { transform, ..map }))
     }
 
+    fn uv_set(&self, owner: &Json, default: usize) -> Result<usize> {
+        let json = owner.get("texCoord");
+        if json.value.as_f64() == Some(-1.0) {
+            self.repairs.note(&json.path, "a texture names the UV set -1; TEXCOORD_0 is used");
+            return Ok(0);
+        }
+        json.integer_or(default)
+    }
+
     pub fn texture(&mut self, index: &Json, set: usize) -> Result<Option<Map>> {
         let Some((image, sampler)) = self.textures[index.index(self.textures.len(), "textures")?].clone() else {
             return Ok(None);
         };
+        image.fault.clone().map_or(Ok(()), Err)?;
         let sets = &mut self.material.uv_sets;
         if !sets.contains(&set) {
             sets.push(set);

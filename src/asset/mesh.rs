@@ -29,9 +29,9 @@ impl Semantic {
         Some(match (kind, set) {
             _ if name == "POSITION" => (Semantic::Position, &[3]),
             _ if name == "NORMAL" => (Semantic::Normal, &[3]),
-            _ if name == "TANGENT" => (Semantic::Tangent, if in_target { &[3, 4] } else { &[4] }),
+            _ if name == "TANGENT" => (Semantic::Tangent, &[4, 3]),
             ("COLOR", Some(0)) => (Semantic::Color, &[3, 4]),
-            ("TEXCOORD", Some(set)) => (Semantic::TexCoord(set), &[2]),
+            ("TEXCOORD", Some(set)) => (Semantic::TexCoord(set), &[2, 3]),
             ("JOINTS", Some(set)) if !in_target => (Semantic::Joints(set), &[4]),
             ("WEIGHTS", Some(set)) if !in_target => (Semantic::Weights(set), &[4]),
             _ => return None,
@@ -142,7 +142,22 @@ impl MeshReader<'_> {
             let Some((semantic, widths)) = Semantic::parse(name, base_count.is_some()) else { continue };
             let accessor = self.accessors.get(&index, widths)?;
             let decoded = draco.map(|draco| draco.attribute(name, accessor, self.budget)).transpose()?.flatten();
-            found.push((semantic, decoded.map_or_else(|| self.accessors.floats(&index, widths), Ok)?, index));
+            let mut data = decoded.map_or_else(|| self.accessors.floats(&index, widths), Ok)?;
+            let note = |what| self.repairs.note(&index.path, what);
+            match (semantic, data.width, accessor.unscaled_one()) {
+                (Semantic::Tangent, 3, _) if base_count.is_none() => {
+                    note("the tangents have no handedness; they were computed afresh");
+                    continue;
+                }
+                (Semantic::TexCoord(_), 3, _) => note("the texture coordinates have a third number; it is ignored"),
+                (Semantic::Color, width, Some(one)) => {
+                    note("the colours are integers that are not marked as normalized; they were normalized");
+                    self.budget.charge(data.values.len(), 4, "the colours")?;
+                    data = Data::new(data.values.iter().map(|value| value / one).collect(), width);
+                }
+                _ => {}
+            }
+            found.push((semantic, data, index));
         }
         let count = base_count.or(found.iter().find(|found| found.0 == Semantic::Position).map(|found| found.1.len()));
         if let Some((_, data, index)) = found.iter().find(|found| Some(found.1.len()) != count) {

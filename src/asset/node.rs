@@ -155,6 +155,10 @@ impl NodeReader<'_> {
             }
         }
         let targets = mesh.map_or(0, |mesh| self.meshes[mesh].weights.len());
+        // Posing makes two more copies of the weights.
+        self.budget
+            .charge(targets * json.count("weights").min(1), 24, "the morph weights")
+            .map_err(|error| error.at(&json.path))?;
         let visibility = json.extension("KHR_node_visibility")?;
         Ok(Node {
             name: json.name(),

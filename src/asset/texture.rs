@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::json::Json;
 use super::uri::Files;
 use super::views::Views;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::imaging::Bitmap;
 use crate::input::Budget;
 
@@ -30,6 +30,8 @@ pub(crate) struct Sampler {
 pub(crate) struct ImageFile {
     place: String,
     bytes: Vec<u8>,
+    /// What is wrong with its header. That matters only once something uses the image.
+    pub(super) fault: Option<Error>,
     decoded: OnceLock<Result<Bitmap>>,
 }
 
@@ -75,10 +77,9 @@ impl<'a> ImageReader<'a> {
         let file = json.value["uri"].as_str().filter(|uri| !uri.starts_with("data:"));
         let place = file.map_or(json.path.clone(), |file| format!("{} ({file})", json.path));
         let image = embedded_or_linked(json, self.views, self.files)?.map(|bytes| {
-            Bitmap::check(&bytes).map_err(|error| error.at(&place))?;
-            Ok(Arc::new(ImageFile { place, bytes, decoded: OnceLock::new() }))
+            let fault = Bitmap::check(&bytes).err().map(|error| error.at(&place));
+            Arc::new(ImageFile { place, bytes, fault, decoded: OnceLock::new() })
         });
-        let image = image.transpose()?;
         if image.is_none() {
             let what =
                 file.map_or("the image has no data".to_owned(), |file| format!("the image file {file} is missing"));

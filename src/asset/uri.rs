@@ -47,13 +47,20 @@ impl Files<'_> {
         let scheme = uri.split_once(':').filter(|(scheme, _)| {
             scheme.len() > 1 && scheme.bytes().all(|c| c.is_ascii_alphanumeric() || b"+-".contains(&c))
         });
+        let remote = || {
+            let remedy = "download it, and name it by a relative path";
+            Error::unsupported(format!("{uri} is not a local file, and trace never uses the network; {remedy}"))
+        };
         let result = match scheme.map(|(scheme, rest)| (scheme.to_ascii_lowercase(), rest)) {
             Some((scheme, rest)) if scheme == "data" => self.decode_data(rest).map(Some),
             Some((scheme, rest)) if scheme == "file" => self.find_file(rest.strip_prefix("//").unwrap_or(rest), json),
+            None if uri.is_empty() => Ok(None),
             None if !uri.starts_with("//") => self.find_file(uri, json),
-            _ => Err(Error::unsupported(format!(
-                "{uri} is not a local file, and trace never uses the network; download it, and name it by a relative path"
-            ))),
+            // What looks like a scheme may be a colon in a file's name.
+            Some((_, rest)) if !rest.starts_with('/') => {
+                self.find_file(uri, json).and_then(|found| found.map(Some).ok_or_else(remote))
+            }
+            _ => Err(remote()),
         };
         result.map_err(|error| error.at(&json.path))
     }

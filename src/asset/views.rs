@@ -71,7 +71,8 @@ fn read_buffer(json: &Json, binary_chunk: Option<Bytes>, files: &Files) -> Resul
     let Some(bytes) = uri.optional(|uri| files.require(uri))?.map(Bytes::new).or(binary_chunk) else { return Ok(None) };
     let name = uri.value.as_str().filter(|uri| !uri.starts_with("data:")).unwrap_or("the buffer");
     match identify(&bytes) {
-        Some(what) if bytes.len() < length || (bytes.len() > length && bytes.is_ascii() && bytes.len() > 100) => {
+        // Binary data can look like a text format by chance, but not like a web page.
+        Some(what) if bytes.len() < length || what.contains("HTML") || what.contains("LFS") => {
             Err(json.invalid(format!("{name}: {what}")))
         }
         _ => bytes.part(0, length).map(Some).ok_or_else(|| {

@@ -78,6 +78,9 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 }
 
 fn open(bytes: &[u8]) -> Result<impl ImageDecoder> {
+    if bytes.starts_with(b"\xff\xd8") && !jpeg_is_whole(bytes) {
+        return Err(damaged("it is truncated"));
+    }
     let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(damaged)?;
     if !reader.format().is_some_and(|format| format.reading_enabled()) {
         let advice = "this is not an image that trace reads; convert it to PNG or JPEG";
@@ -88,6 +91,20 @@ fn open(bytes: &[u8]) -> Result<impl ImageDecoder> {
     limits.max_alloc = Some(256 << 20);
     reader.limits(limits);
     reader.into_decoder().map_err(damaged)
+}
+
+/// Whether the end marker is there. The decoder would fill what is missing with grey, and say nothing.
+fn jpeg_is_whole(mut bytes: &[u8]) -> bool {
+    loop {
+        let skipped = match *bytes {
+            [0xff, 0xd9, ..] => return true,
+            // A segment is passed over whole, since it may hold a thumbnail with an end marker of its own.
+            [0xff, 0xc0..=0xcf | 0xda..=0xfe, high, low, ..] => 2 + usize::from(u16::from_be_bytes([high, low])),
+            [_, ref rest @ ..] => 1 + rest.iter().position(|&byte| byte == 0xff).unwrap_or(rest.len()),
+            [] => return false,
+        };
+        bytes = bytes.get(skipped..).unwrap_or_default();
+    }
 }
 
 fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {

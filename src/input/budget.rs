@@ -9,10 +9,13 @@ use crate::error::{Error, Result};
 pub(crate) const DEFAULT_MEMORY_LIMIT: u64 = 8 << 30;
 
 /// The longest side of any image, read or written.
-const MAX_IMAGE_SIDE: u32 = 65_536;
+const MAX_IMAGE_SIDE: u32 = 65_535;
 
 /// The most pixels in any image, read or written.
 const MAX_IMAGE_PIXELS: u64 = 1 << 29;
+
+/// How often the system is asked whether there is more to be had, in bytes.
+const STEP: u64 = 16 << 20;
 
 /// Counts the large allocations of a job, so that a small file cannot ask for all of the machine.
 #[derive(Debug)]
@@ -39,17 +42,20 @@ impl Budget {
     pub(crate) fn charge(&self, count: usize, size: usize, what: impl Display) -> Result<()> {
         let bytes = (count as u64).saturating_mul(size as u64);
         let within = |used: u64| used.checked_add(bytes).filter(|&total| total <= self.limit);
-        if self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within).is_err() {
+        let Ok(before) = self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within) else {
             return Err(Error::limit(format!(
                 "{what} would take {}, which passes the memory limit of {}; --memory-limit raises it",
                 readable(bytes),
                 readable(self.limit)
             )));
-        }
-        // A failed allocation aborts the process, so ask first. Pages that are never touched cost nothing.
-        if bytes >= 1 << 24 {
+        };
+        // A failed allocation aborts the process, so at every step of the total, ask first for this and a little more.
+        // Pages that are never touched cost nothing.
+        if before / STEP != (before + bytes) / STEP {
             let mut probe = Vec::<u8>::new();
-            if usize::try_from(bytes).map_or(true, |bytes| probe.try_reserve_exact(bytes).is_err()) {
+            if usize::try_from(bytes.saturating_add(8 * STEP))
+                .map_or(true, |bytes| probe.try_reserve_exact(bytes).is_err())
+            {
                 return Err(Error::limit(format!(
                     "{what} would take {}, which passes the memory limit that the system sets for this process",
                     readable(bytes)

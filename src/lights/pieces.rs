@@ -3,7 +3,7 @@
 //! A screen is two triangles with a picture on them. Cut into a grid, its bright parts can be chosen and its dark ones
 //! left out. The brightness only guides that choice: a glow that is missed here is still found by the BSDF's samples.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
@@ -92,7 +92,8 @@ pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
     let wanted_side = |triangle: usize, map: &Map, bitmap: &Bitmap| {
         let size = Vec2::new(bitmap.width as f32, bitmap.height as f32);
         let [a, b, c] = uvs(triangle, map).map(|uv| map.transform.unwrap_or_default().transform_point2(uv) * size);
-        ((b - a).perp_dot(c - a).abs().sqrt() / TEXELS_PER_PIECE).max(0.0).min(64.0)
+        let cuts = (b - a).perp_dot(c - a).abs().sqrt() / TEXELS_PER_PIECE;
+        if cuts.is_nan() { 0.0 } else { cuts.min(64.0) }
     };
     let sides = emissive()
         .filter_map(|(triangle, texture)| texture.as_ref().map(|(map, bitmap)| wanted_side(triangle, map, bitmap)));
@@ -107,7 +108,19 @@ pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
         let mean = |number| dispatch!(engine, s => mean_over(s, bitmap, map, uvs(triangle, map), grid.cell(number)));
         Lit { triangle, grid, brightness: (0..grid.side * grid.side).map(mean).collect() }
     };
-    emissive().map(lit).filter(|lit| lit.brightness.iter().any(|&value| value > 0.0)).collect()
+    let mut all: Vec<Lit> = emissive().map(lit).filter(|lit| lit.brightness.iter().any(|&value| value > 0.0)).collect();
+
+    // Of two copies of a triangle, paths see only the later, so only that may be a light.
+    let (mut seen, flattened) = (HashSet::new(), geometry.flattened());
+    all.reverse();
+    all.retain(|lit| {
+        let mut corners = geometry.corners(lit.triangle).map(|corner| corner.to_array().map(f32::to_bits));
+        let least = (0..3).min_by_key(|&i| corners[i]).unwrap_or(0);
+        corners.rotate_left(least);
+        !flattened.contains(&lit.triangle) || seen.insert(corners)
+    });
+    all.reverse();
+    all
 }
 
 /// By a lattice of one point for each lane.

@@ -11,10 +11,14 @@ use crate::error::{Error, Result};
 pub(super) fn begin(path: &Path) -> Result<(NamedTempFile, PathBuf)> {
     // A link is written through, and not replaced.
     let place = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let existing = std::fs::metadata(&place).ok();
+    let existing = match std::fs::metadata(&place) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => return Err(Error::io("write", path, cause)),
+        found => found.ok(),
+    };
     match &existing {
         Some(metadata) if metadata.is_dir() => return Err(Error::io("write", path, "it is a folder")),
         Some(metadata) if !metadata.is_file() => return Err(Error::io("write", path, "it is not a regular file")),
+        Some(metadata) if metadata.permissions().readonly() => return Err(Error::io("write", path, "it is read-only")),
         _ => {}
     }
     let folder = place.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::animate::State;
 use super::geometry::{Geometry, Instance, Look, Shape, Stroke, Style, Triangle};
 use super::morph::Morphed;
-use super::transform::{FARTHEST, Motion, Mover, Piece, place};
+use super::transform::{FARTHEST, Motion, Mover, Piece, is_mirror, normal_matrix, place};
 use crate::asset::{Document, Primitive, Repairs, Semantic, Topology};
 use crate::error::{Error, Result};
 use crate::input::Budget;
@@ -24,7 +24,8 @@ const MOST_TRIANGLES: usize = 130_000_000;
 
 /// A mesh with one set of morph weights, and everywhere that it stands.
 struct Usage<'a> {
-    primitives: &'a [Primitive],
+    /// All triangles, or all points and lines.
+    primitives: Vec<&'a Primitive>,
     weights: &'a [f64],
     placements: Vec<Placement>,
 }
@@ -94,7 +95,7 @@ pub(super) fn assemble(
                 shared.push(index);
             }
             let to_world = DAffine3::from_translation(-origin) * placement.matrix;
-            let (shape, mirrored) = (shared.len() as u32 - 1, to_world.matrix3.determinant() < 0.0);
+            let (shape, mirrored) = (shared.len() as u32 - 1, is_mirror(&to_world.matrix3));
             geometry.instances.push(Instance { shape, node: placement.node as u32, to_world, mirrored });
         }
     }
@@ -140,15 +141,29 @@ fn usages<'a>(document: &'a Document, state: &'a State, nodes: &[usize], budget:
         let node = &document.nodes[index];
         let Some(mesh) = node.mesh else { continue };
         let weights = state.weights(document, index);
-        let key = (mesh, weights.iter().map(|weight| weight.to_bits()).collect::<Vec<_>>());
-        let usage = *known.entry(key).or_insert_with(|| {
-            usages.push(Usage { primitives: &document.meshes[mesh].primitives, weights, placements: Vec::new() });
-            usages.len() - 1
-        });
         let copies = node.copies.as_deref().unwrap_or(&[DAffine3::IDENTITY]);
-        budget.charge(copies.len(), 2 * size_of::<Placement>() + size_of::<Instance>(), "the instances")?;
         let placement = |&copy| Placement { node: index, matrix: state.world[index] * copy, skin: node.skin };
-        usages[usage].placements.extend(copies.iter().map(placement));
+        let active: Vec<_> =
+            weights.iter().map(|weight| weight.to_bits()).enumerate().filter(|weight| weight.1 != 0).collect();
+        for triangles in [true, false] {
+            let usage = *known.entry((mesh, triangles, active.clone())).or_insert_with(|| {
+                let all = document.meshes[mesh].primitives.iter();
+                let primitives =
+                    all.filter(|primitive| (primitive.topology == Topology::Triangles) == triangles).collect();
+                usages.push(Usage { primitives, weights, placements: Vec::new() });
+                usages.len() - 1
+            });
+            if !usages[usage].primitives.is_empty() {
+                budget.charge(copies.len(), 2 * size_of::<Placement>() + size_of::<Instance>(), "the instances")?;
+                // A scale of zero is the usual way to hide a thing.
+                let has_area = |placement: &Placement| {
+                    placement.skin.is_some() || normal_matrix(&placement.matrix.matrix3) != DMat3::ZERO
+                };
+                usages[usage]
+                    .placements
+                    .extend(copies.iter().map(placement).filter(|placement| !triangles || has_area(placement)));
+            }
+        }
     }
     usages.retain(|usage| !usage.placements.is_empty());
     Ok(usages)
@@ -170,7 +185,7 @@ fn charge<'a>(stored: impl Iterator<Item = &'a Usage<'a>>, budget: &Budget) -> R
 }
 
 fn morph<'a>(usage: &Usage<'a>, state: &State, variant: Option<usize>) -> Vec<Morphed<'a>> {
-    let one = |primitive: &'a Primitive| {
+    let one = |&primitive: &&'a Primitive| {
         let material = *variant.and_then(|variant| primitive.variants.get(&variant)).unwrap_or(&primitive.material);
         Morphed::new(primitive, usage.weights, material, &state.properties.materials[material])
     };

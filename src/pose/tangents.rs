@@ -2,9 +2,14 @@
 
 use std::collections::HashMap;
 
+use bevy_mikktspace::Geometry;
 use glam::Vec3;
 
 use crate::asset::{Attributes, Data, Semantic, spans_a_plane};
+
+/// MikkTSpace's time grows with the square of the triangles around a vertex, and its stack with their number.
+/// A mesh with more than this at one point gets each triangle's own tangent.
+const LARGEST_FAN: usize = 1024;
 
 /// A mesh's triangles over new vertices: one for each tangent that an old vertex came to have.
 pub(super) struct Tangents {
@@ -29,8 +34,18 @@ pub(super) fn complete(indices: &[u32], attributes: &Attributes, uvs: Option<&Da
     // The library treats edges below a fixed length as degenerate, so it is given a mesh of about unit size.
     let size = positions.values.iter().fold(f32::MIN_POSITIVE, |size, value| size.max(value.abs()));
     let scale = libm::ldexpf(1.0, -libm::frexpf(size).1);
-    let mut mesh = Mesh { indices, positions, scale, normals, uvs: uvs?, corners: vec![[0.0; 4]; indices.len()] };
-    bevy_mikktspace::generate_tangents(&mut mesh).ok()?;
+    let key = |vertex: u32| positions.get::<3>(vertex as usize).map(|value| (value + 0.0).to_bits());
+    let is_proper = |corners: &&[u32]| (0..3).all(|i| key(corners[i]) != key(corners[(i + 1) % 3]));
+    let indices: Vec<u32> = indices.chunks(3).filter(is_proper).flatten().copied().collect();
+    let mut mesh =
+        Mesh { indices: &indices, positions, scale, normals, uvs: uvs?, corners: vec![[0.0; 4]; indices.len()] };
+    let mut places: Vec<_> = indices.iter().map(|&vertex| key(vertex)).collect();
+    places.sort_unstable();
+    if places.chunk_by(|a, b| a == b).all(|fan| fan.len() <= LARGEST_FAN) {
+        bevy_mikktspace::generate_tangents(&mut mesh).ok()?;
+    } else {
+        (0..indices.len() / 3).for_each(|face| mesh.set_flat_tangent(face));
+    }
 
     let (mut sources, mut values, mut known) = (Vec::new(), Vec::new(), HashMap::new());
     let weld = |(&vertex, computed): (&u32, [f32; 4])| {
@@ -54,6 +69,16 @@ struct Mesh<'a> {
     corners: Vec<[f32; 4]>,
 }
 
+impl Mesh<'_> {
+    fn set_flat_tangent(&mut self, face: usize) {
+        let [a, b, c] = [0, 1, 2].map(|corner| Vec3::from(self.position(face, corner)));
+        let [p, q, r] = [0, 1, 2].map(|corner| glam::Vec2::from(self.tex_coord(face, corner)));
+        let handedness = (q - p).perp_dot(r - p).signum();
+        let tangent = ((b - a) * (r - p).y - (c - a) * (q - p).y).normalize_or_zero() * handedness;
+        self.corners[3 * face..][..3].fill(tangent.extend(handedness).into());
+    }
+}
+
 /// Maths that gives the same bits on every system.
 struct Portable;
 
@@ -67,7 +92,7 @@ impl bevy_mikktspace::Ops for Portable {
     }
 }
 
-impl bevy_mikktspace::Geometry<Portable> for Mesh<'_> {
+impl Geometry<Portable> for Mesh<'_> {
     fn num_faces(&self) -> usize {
         self.indices.len() / 3
     }

@@ -56,11 +56,20 @@ impl<'a> Mover<'a> {
     }
 }
 
+/// Whether the determinant is negative by more than rounding. That of a transform which flattens is not.
+#[inline]
+pub(super) fn is_mirror(m: &DMat3) -> bool {
+    let determinant = m.determinant();
+    determinant < 0.0
+        && determinant.powi(2)
+            > 1e-28 * m.x_axis.length_squared() * m.y_axis.length_squared() * m.z_axis.length_squared()
+}
+
 /// The inverse transpose up to a positive factor, which exists even where the inverse does not.
 #[inline]
 pub(crate) fn normal_matrix(m: &DMat3) -> DMat3 {
     let cofactors = DMat3::from_cols(m.y_axis.cross(m.z_axis), m.z_axis.cross(m.x_axis), m.x_axis.cross(m.y_axis));
-    if m.determinant() < 0.0 { -cofactors } else { cofactors }
+    if is_mirror(m) { -cofactors } else { cofactors }
 }
 
 /// A transform's rotation alone, as cameras and lights take it: Z keeps its direction, and Y its half of the plane.
@@ -94,7 +103,7 @@ pub(super) fn place(morphed: &Morphed, motion: Motion, origin: DVec3) -> Piece {
     let write = |(index, out): (usize, &mut [Row])| {
         let source = morphed.source(index);
         let matrix = mover.matrix(source);
-        let mirrored = matrix.matrix3.determinant() < 0.0;
+        let mirrored = is_mirror(&matrix.matrix3);
         let position = matrix.matrix3 * wide(&positions.get::<3>(source)) + (matrix.translation - origin);
         position.as_vec3().write_to_slice(&mut out[0]);
         if let Some(normals) = normals {

@@ -30,6 +30,13 @@ impl Media {
             .map_or(glam::Vec3::ZERO, |volume| volume.absorption)
     }
 
+    /// The index of refraction that light has been bent to.
+    pub fn density(&self, materials: &[Material]) -> f32 {
+        self.innermost(materials)
+            .filter(|material| material.transmission.is_some())
+            .map_or(1.0, |material| material.ior)
+    }
+
     pub fn with(mut self, material: usize) -> Media {
         if usize::from(self.depth) == DEEPEST {
             self = self.without_level(0);
@@ -48,7 +55,7 @@ impl Media {
     }
 
     /// The media on the near and the far side of a surface.
-    fn around(self, material: usize, is_solid: bool, is_front: bool, twin: Option<usize>) -> (Media, Media) {
+    pub fn around(self, material: usize, is_solid: bool, is_front: bool, twin: Option<usize>) -> (Media, Media) {
         if !is_solid {
             return (self, self);
         }
@@ -116,10 +123,10 @@ impl<S: Simd> Boundary<S> {
             let dispersion =
                 |material: Option<&Material>| material.and_then(|m| m.volume).map_or(0.0, |volume| volume.dispersion);
             let dispersed = |material| dispersed_ior(ior(material), dispersion(material), color);
-            let eta = ior(beyond) / ior(inside);
+            let (eta, refracts) = (ior(beyond) / ior(inside), is_solid && materials[index].transmission.is_some());
             // Radiance is concentrated in a denser medium. The extension's formula leaves that out.
             let mut weight =
-                glam::Vec3::splat(if is_solid && model == Brdf::Physical { 1.0 / (eta * eta) } else { 1.0 });
+                glam::Vec3::splat(if refracts && model == Brdf::Physical { 1.0 / (eta * eta) } else { 1.0 });
             if is_solid && !near.one_color && dispersion(inside).max(dispersion(beyond)) > 0.0 {
                 // From the denser side even reflection depends on the colour, since it may be total.
                 let only = glam::Vec3::AXES[color] * 3.0;

@@ -5,6 +5,7 @@ mod diagnosis;
 mod film;
 mod framing;
 mod integrator;
+mod lifts;
 mod media;
 mod pass;
 mod paths;
@@ -17,6 +18,8 @@ mod settings;
 mod shadows;
 mod strokes;
 mod survey;
+mod tracer;
+mod vertex;
 mod view;
 mod world;
 

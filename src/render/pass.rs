@@ -4,10 +4,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::film::Film;
-use super::integrator::{Batch, Tracer};
 use super::pixel::Pixel;
 use super::sampler::spread_seed;
 use super::samples::{Samples, column};
+use super::tracer::{Batch, Tracer};
 use super::world::World;
 use crate::simd::{Engine, dispatch};
 

@@ -116,6 +116,12 @@ impl Paths {
         self.states.length
     }
 
+    /// Ends a path where it stands.
+    pub fn end(&mut self, index: usize) {
+        self.states.all_mut()[index][..3].fill(0.0);
+        self.rays.all_mut()[index][3] = 0.0;
+    }
+
     pub fn clear(&mut self) {
         [&mut self.rays, &mut self.states, &mut self.receivers].into_iter().for_each(Rows::clear);
     }

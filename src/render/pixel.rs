@@ -31,7 +31,7 @@ impl Pixel {
             if self.count == 2 * BLOCKS * block {
                 (0..BLOCKS as usize - 1).for_each(|mark| self.marks[mark] = self.marks[2 * mark + 1]);
             }
-            if self.count % block == 0 {
+            if self.count.is_multiple_of(block) {
                 self.marks[(self.count / block_size(self.count)) as usize - 1] = [0, 1, 2].map(|c| self.sums[c] as f32);
             }
         }

@@ -1,7 +1,9 @@
 //! What each path of a batch has found so far.
 
-use crate::shading::{Inputs, Materials, Surface};
-use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, to_rows};
+use super::camera::Projector;
+use super::vertex::Vertex;
+use crate::shading::Materials;
+use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, to_rows};
 
 /// Where things are in a sample's rows, counted in numbers. The first row is light. The next three are the first surface.
 pub(super) mod column {
@@ -69,15 +71,9 @@ impl Samples {
 
     /// Notes the surface that the camera sees.
     #[inline(always)]
-    pub fn describe<S: Simd>(
-        &mut self,
-        materials: &Materials,
-        slots: Int<S>,
-        lanes: Mask<S>,
-        surface: &Surface<S>,
-        inputs: &Inputs<S>,
-        depth: Float<S>,
-    ) {
+    pub fn describe<S: Simd>(&mut self, materials: &Materials, camera: &Projector, vertex: &Vertex<S>) {
+        let (Vertex { surface, inputs, .. }, slots, lanes) = (vertex, vertex.path.slot, vertex.path.lanes);
+        let depth = (surface.position - camera.position).dot(camera.forward);
         let (color, n, g, p, e) =
             (inputs.base_color, inputs.normal, surface.geometric, surface.position, inputs.emission);
         let one = Float::splat(depth.token(), 1.0);
@@ -96,7 +92,7 @@ impl Samples {
         let (slots, locus) = (slots.to_array(), &surface.locus);
         let (triangles, instances, looks) =
             (locus.triangle.to_array(), locus.instance.to_array(), locus.look.to_array());
-        for lane in lanes.lanes().take(LANES) {
+        for lane in lanes.lanes() {
             second[lane][column::NODE % 8] += materials.geometry.node_of(triangles[lane], instances[lane]) as f32;
             second[lane][column::MATERIAL % 8] += materials.of(looks[lane] as usize).0.material as f32;
             self.surfaces[slots[lane] as usize] = [first[lane], second[lane], third[lane]];

@@ -1,19 +1,21 @@
 //! Light that has been sampled, and waits to learn what stands in its way.
 
+use super::media::Media;
 use super::paths::{Members, Rows};
 use super::samples::{Samples, column};
 use super::world::World;
-use crate::accel::{Caster, Crossings, Hit, NOTHING};
+use crate::accel::{Caster, Crossings, Hit, NOTHING, Ray};
 use crate::lights::LightSample;
-use crate::shading::{Bsdf, Encounter, Materials, ROUNDING, Surface};
-use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, load_rows, simd};
+use crate::shading::{Brdf, Bsdf, Encounter, Materials, ROUNDING, Start, Surface};
+use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, load_rows, simd, to_rows};
 
-/// Absorption along a shadow ray. Its crossings come in no order, so each adds its own term:
-/// the optical depth is `crossed + at_end * length`.
-#[derive(Clone, Copy, Default)]
-struct Absorption {
-    crossed: glam::Vec3,
-    at_end: glam::Vec3,
+/// Glass that a shadow ray has gone straight through.
+struct Pane {
+    ray: usize,
+    distance: f32,
+    through: glam::Vec3,
+    material: usize,
+    is_front: bool,
 }
 
 #[derive(Default)]
@@ -23,8 +25,9 @@ pub(super) struct Shadows {
     light: Rows,
     /// Each ray's sample. The top bit says that its light is punctual.
     slots: Vec<u32>,
-    /// Empty in a scene without volumes.
-    absorptions: Vec<Absorption>,
+    /// The media that each ray starts in. Empty in a scene without volumes.
+    pub media: Vec<Media>,
+    panes: Vec<Pane>,
     hits: Vec<Hit>,
     /// Whether any light has gone straight through glass that would have bent it.
     pub went_straight: bool,
@@ -33,77 +36,64 @@ pub(super) struct Shadows {
 const PUNCTUAL: u32 = 1 << 31;
 
 impl Shadows {
-    /// Queues a ray from `surface` to `light` in each of the `lanes`. `columns` is a row of light.
+    pub fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// Queues a ray to `light` in each of the `lanes`. `columns` is a row of light.
     #[inline(always)]
     pub fn push<S: Simd>(
         &mut self,
         lanes: Mask<S>,
-        surface: &Surface<S>,
+        start: &Start<S>,
         light: &LightSample<S>,
         slot: Int<S>,
         columns: [Float<S>; 8],
     ) {
-        let (origin, skip) = surface.spawn(light.direction);
-        let (to_target, punctual) = (light.target - origin, !light.pdf.is_finite());
+        let (to_target, punctual) = (light.target - start.origin, !light.pdf.is_finite());
         // A lamp that is set exactly into a wall still shines.
         let short = punctual.select(light.target.abs().max_element() * (4.0 * ROUNDING), 0.0);
         let reach = (!light.distant).select(to_target.length() * (1.0 - 4.0 * ROUNDING) - short, f32::INFINITY);
-        self.rays.push_rays(
-            lanes,
-            origin,
-            light.distant.select(light.direction, to_target.normalized()),
-            reach.max(0.0),
-            skip,
-        );
+        let direction = light.distant.select(light.direction, to_target.normalized());
+        self.rays.push_rays(lanes, start.origin, direction, reach.max(0.0), start.skip);
         self.light.push(lanes, columns);
-        let slots = punctual.select(slot | PUNCTUAL, slot).to_array();
-        self.slots.extend(lanes.lanes().map(|lane| slots[lane]));
+        punctual.select(slot | PUNCTUAL, slot).append_to(lanes, &mut self.slots);
     }
 
-    /// Says what medium the next ray starts in. In a scene with volumes, every ray needs this.
-    pub fn start_in(&mut self, absorption: glam::Vec3) {
-        self.absorptions.push(Absorption { crossed: glam::Vec3::ZERO, at_end: absorption });
+    pub fn block(&mut self, ray: usize) {
+        self.light.all_mut()[ray] = [0.0; 8];
     }
 
     /// Casts the rays, adds the light of those that arrive, and says how many there were.
     #[simd]
     pub fn resolve<S: Simd>(&mut self, s: S, world: &World, caster: &mut Caster, samples: &mut Samples) -> usize {
         let (mut hits, rays) = (std::mem::take(&mut self.hits), std::mem::take(&mut self.rays));
-        let cast = if world.is_raster() { &[] } else { rays.rays() };
-        hits.resize(self.slots.len(), Hit::MISS);
-        let materials = world.materials();
-        caster.any(
-            s,
-            cast,
-            world.shadow_query(),
-            &mut |crossings| self.cross(s, world, &materials, &rays, crossings),
-            &mut hits,
-        );
-
-        for (index, absorption) in
-            self.absorptions.iter().enumerate().filter(|(index, _)| hits[*index].triangle == NOTHING)
-        {
-            // Nothing can be said of a volume that is never left, as an open mesh makes.
-            let length = Some(rays.rays()[index].reach).filter(|reach| reach.is_finite()).unwrap_or(0.0);
-            let depth = (absorption.crossed + absorption.at_end.max(glam::Vec3::ZERO) * length).max(glam::Vec3::ZERO);
-            if depth != glam::Vec3::ZERO {
-                tint(&mut self.light.all_mut()[index], (-depth).exp());
-            }
+        hits.resize(self.len(), Hit::MISS);
+        if !world.is_raster() {
+            let materials = world.materials();
+            caster.any(
+                s,
+                rays.rays(),
+                world.shadow_query(),
+                &mut |crossings| self.cross(s, world, &materials, &rays, crossings),
+                &mut hits,
+            );
+            self.pass_glass(world, rays.rays(), &hits);
         }
         for ((hit, row), slot) in hits.iter().zip(self.light.all()).zip(&self.slots) {
             let arrives = f32::from(hit.triangle == NOTHING);
             samples.add_row(slot & !PUNCTUAL, &row.map(|value| value * arrives));
         }
-        let count = cast.len();
+        let count = if world.is_raster() { 0 } else { self.len() };
         (self.hits, self.rays) = (hits, rays);
         self.rays.clear();
         self.light.clear();
         self.slots.clear();
-        self.absorptions.clear();
+        self.media.clear();
         count
     }
 
-    /// Dims each ray by a surface that it crosses, and stops those that are left with nothing.
+    /// Dims each ray by the alpha that it crosses, notes glass for later, and stops the rays that are left with nothing.
     #[simd]
     fn cross<S: Simd>(
         &mut self,
@@ -118,48 +108,83 @@ impl Shadows {
         let [ox, oy, oz, _, dx, dy, dz, _] = load_rows(s, members.rows(rays.all()));
         let surface = Surface::new(s, materials, crossings.hits.each_ref().map(Hit::row), Vec3::new(dx, dy, dz));
         let coverage = materials.coverage(s, &surface.locus, lanes);
-        let mut through = Vec3::grey(1.0 - coverage);
+        let (looks, mut through) = (surface.locus.look.to_array(), Vec3::grey(1.0 - coverage));
 
-        let looks = surface.locus.look.to_array();
-        let material = |lane: usize| materials.of(looks[lane] as usize).1;
-        let bits = |test: &dyn Fn(usize) -> bool| {
-            (0..crossings.count).fold(0, |bits, lane| bits | u32::from(test(lane)) << lane)
+        // Paths do reach other lights through a solid, so only a punctual light's rays may go straight through one.
+        let is_glass = |lane: usize| {
+            let material = materials.of(looks[lane] as usize).1;
+            material.transmission.is_some()
+                && (material.volume.is_none() || self.slots[crossings.rays[lane] as usize] & PUNCTUAL != 0)
         };
-        // Paths do reach other lights through a solid, so only a punctual light's rays may go straight.
-        let is_punctual = |lane: usize| self.slots[crossings.rays[lane] as usize] & PUNCTUAL != 0;
-        let glass = Mask::from_bits(
-            s,
-            bits(&|lane| {
-                material(lane).transmission.is_some() && (material(lane).volume.is_none() || is_punctual(lane))
-            }),
-        );
+        let glass = (0..crossings.count).fold(0, |bits, lane| bits | u32::from(is_glass(lane)) << lane);
+        let glass = Mask::from_bits(s, glass) & coverage.gt(0.0);
         if glass.any() {
             let inputs = materials.inputs(s, &surface, glass);
             let bsdf = Bsdf::new(s, &inputs, &Encounter::from_air(&surface, &inputs), world.settings.brdf);
-            let (transmittance, solid) = bsdf.clear_transmittance();
-            through += glass.select(transmittance * coverage, 0.0);
-            let (distances, fronts) =
-                ((surface.position - Vec3::new(ox, oy, oz)).length().to_array(), surface.is_front.bits());
-            for lane in (glass & solid & transmittance.max_element().gt(0.0)).lanes() {
-                let sigma = material(lane).volume.map_or(glam::Vec3::ZERO, |volume| volume.absorption);
-                let (entered, absorption) = (
-                    if fronts >> lane & 1 == 1 { sigma } else { -sigma },
-                    &mut self.absorptions[crossings.rays[lane] as usize],
-                );
-                (absorption.crossed, absorption.at_end) =
-                    (absorption.crossed - entered * distances[lane], absorption.at_end + entered);
-                self.went_straight = true;
-            }
+            through += glass.select(bsdf.clear_transmittance() * coverage, 0.0);
         }
-        let [r, g, b]: [[f32; LANES]; 3] = [through.x.to_array(), through.y.to_array(), through.z.to_array()];
-        for lane in 0..crossings.count {
-            tint(&mut self.light.all_mut()[crossings.rays[lane] as usize], glam::vec3(r[lane], g[lane], b[lane]));
+
+        let distance = (surface.position - Vec3::new(ox, oy, oz)).length();
+        let rows: [Row; crate::simd::LANES] =
+            to_rows([through.x, through.y, through.z, distance, distance, distance, distance, distance]);
+        for (lane, row) in rows.iter().enumerate().take(crossings.count) {
+            let (ray, through) = (crossings.rays[lane] as usize, glam::Vec3::from_slice(row));
+            if glass.bits() >> lane & 1 == 1 {
+                let (material, is_front) =
+                    (materials.of(looks[lane] as usize).0.material, surface.is_front.bits() >> lane & 1 == 1);
+                self.panes.push(Pane { ray, distance: row[3], through, material, is_front });
+            } else {
+                tint(&mut self.light.all_mut()[ray], through);
+            }
         }
         (lanes & !through.max_element().gt(0.0)).bits()
     }
+
+    /// Takes each ray that arrived through its glass in order, and through the media between, as a path would go.
+    fn pass_glass(&mut self, world: &World, rays: &[Ray], hits: &[Hit]) {
+        if self.panes.is_empty() && self.media.is_empty() {
+            return;
+        }
+        let materials = world.materials().materials;
+        self.panes.retain(|pane| hits[pane.ray].triangle == NOTHING);
+        self.panes.sort_by(|a, b| a.ray.cmp(&b.ray).then(a.distance.total_cmp(&b.distance)));
+        let mut rest = &self.panes[..];
+        for (index, ray) in rays.iter().enumerate().filter(|(index, _)| hits[*index].triangle == NOTHING) {
+            let (own, first) =
+                (rest.split_off(..rest.iter().take_while(|pane| pane.ray == index).count()), self.media.get(index));
+            let (mut media, mut travelled) = (first.copied().unwrap_or_default(), 0.0);
+            let (mut through, mut depth) = (glam::Vec3::ONE, glam::Vec3::ZERO);
+            // Panes that lie in one place are one, as they are to a path: the front shows.
+            let size = glam::Vec3::from(ray.origin).abs().max_element();
+            for place in
+                own.unwrap_or_default().chunk_by(|a, b| b.distance - a.distance <= (size + b.distance) * ROUNDING)
+            {
+                let pane = place.iter().find(|pane| pane.is_front).unwrap_or(&place[0]);
+                let (twin, is_solid) =
+                    (place.iter().find(|pane| !pane.is_front), materials[pane.material].volume.is_some());
+                let (near, far) = media.around(pane.material, is_solid, pane.is_front, twin.map(|twin| twin.material));
+                (through, depth) =
+                    (through * pane.through, depth + near.absorption(materials) * (pane.distance - travelled));
+                (media, travelled, self.went_straight) = (far, pane.distance, self.went_straight | is_solid);
+            }
+            // Nothing can be said of a volume that is never left, as an open mesh makes.
+            depth += media.absorption(materials)
+                * if ray.reach.is_finite() { (ray.reach - travelled).max(0.0) } else { 0.0 };
+            if let Some(first) = first.filter(|_| world.settings.brdf != Brdf::Physical) {
+                // The extension's refraction lets a path into a denser medium undimmed, and counts on bending it on the
+                // way out to make up for that. This ray was not bent.
+                through *= (media.density(materials) / first.density(materials)).min(1.0).powi(2);
+            }
+            tint(
+                &mut self.light.all_mut()[index],
+                if depth == glam::Vec3::ZERO { through } else { through * (-depth).exp() },
+            );
+        }
+        self.panes.clear();
+    }
 }
 
-fn tint(row: &mut [f32; 8], color: glam::Vec3) {
+fn tint(row: &mut Row, color: glam::Vec3) {
     for channel in 0..3 {
         row[column::COLOR + channel] *= color[channel];
         row[column::DIRECT + channel] *= color[channel];

@@ -3,10 +3,10 @@
 
 use glam::Vec3;
 
-use super::integrator::{Batch, Tracer};
 use super::media::Media;
 use super::sampler::spread_seed;
 use super::samples::column;
+use super::tracer::{Batch, Tracer};
 use super::view::View;
 use super::world::World;
 use crate::accel::{Caster, Crossings, Hit, NOTHING, Query, Ray, flag};
@@ -80,7 +80,7 @@ pub(super) fn camera_media(world: &World, view: &View, engine: Engine) -> Media 
         }
         0
     };
-    let query = Query { hidden: flag::STROKE, filtered: flag::ANY, cull: false };
+    let query = Query { hidden: flag::STROKE, filtered: Query::EVERYTHING, ..Query::default() };
     dispatch!(engine, s => Caster::new(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; 4]));
 
     let found = crossed.map(|mut crossed| {

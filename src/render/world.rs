@@ -137,6 +137,7 @@ fn flags(look: &Look, material: &Material) -> u32 {
         (has_holes, flag::ALPHA),
         (material.transmission.is_some(), flag::GLASS),
         (is_stroke, flag::STROKE),
+        (material.emits(), flag::EMISSIVE),
     ];
     flags.iter().filter(|flag| flag.0).fold(0, |all, flag| all | flag.1)
 }

@@ -31,13 +31,22 @@ keywords! {
     }
 }
 
+/// What is done to a shading normal that would mirror the view into the surface.
+#[derive(Clone, Copy)]
+pub(crate) enum Bending<S: Simd> {
+    Never,
+    /// It is bent until the mirror direction is above the plane with this normal.
+    AboveHorizon(Vec3<S>),
+    /// The same, but only where the normal faces away from the viewer altogether.
+    IfHidden(Vec3<S>),
+}
+
 /// How a surface is met.
 #[derive(Clone, Copy)]
 pub(crate) struct Encounter<S: Simd> {
     pub view: Vec3<S>,
     pub sides: Sides<S>,
-    /// Specular normals are bent until their mirror direction is above this plane. `None` leaves them as they are.
-    pub horizon: Option<Vec3<S>>,
+    pub bending: Bending<S>,
     /// The index of refraction beyond the surface, over that on the viewer's side.
     pub eta: Float<S>,
     /// The same for the path's own wavelength. It sets the angle of refraction, and not the reflectance.
@@ -49,7 +58,7 @@ impl<S: Simd> Encounter<S> {
     #[inline(always)]
     pub(crate) fn from_air(surface: &Surface<S>, inputs: &Inputs<S>) -> Self {
         let (view, sides, eta) = (surface.view, surface.sides(), inputs.ior);
-        Encounter { view, sides, horizon: Some(surface.horizon()), eta, dispersed_eta: eta }
+        Encounter { view, sides, bending: Bending::AboveHorizon(surface.horizon()), eta, dispersed_eta: eta }
     }
 }
 
@@ -122,11 +131,12 @@ pub(crate) struct Bsdf<S: Simd> {
 /// (after Keller et al. 2017, "The Iray Light Transport Simulation and Rendering System", appendix A.3).
 #[inline(always)]
 fn bend<S: Simd>(normal: Vec3<S>, encounter: &Encounter<S>) -> (Vec3<S>, Mask<S>) {
-    let (view, Some(horizon)) = (encounter.view, encounter.horizon) else {
-        return (normal, Mask::splat(normal.token(), false));
+    let (view, hidden) = (encounter.view, normal.dot(encounter.view).le(0.0));
+    let (Bending::AboveHorizon(horizon) | Bending::IfHidden(horizon)) = encounter.bending else {
+        return (normal, hidden & false);
     };
     let (mirror, lowest) = (view.reflected_about(normal), (view.dot(horizon).abs() * 0.9).clamp(1e-5, 0.03));
-    let bent = mirror.dot(horizon).lt(lowest) | normal.dot(view).le(0.0);
+    let bent = hidden | (mirror.dot(horizon).lt(lowest) & matches!(encounter.bending, Bending::AboveHorizon(_)));
     if !bent.any() {
         return (normal, bent);
     }
@@ -304,7 +314,12 @@ impl<S: Simd> Bsdf<S> {
         let reflectance = self.fresnel.without_film().at_interface(cosine, glass.eta);
         let reflected = reflectance.dielectric.mix(reflectance.metal, self.metallic).mean();
         let transmitted = glass.tint.mean() * reflectance.entering();
-        let chance = (reflected / (reflected + transmitted)).clamp(0.1, 0.95);
+        // A faint reflection may be of something bright, so it gets more than its share. A film may make it strong.
+        let mut chance = (reflected / (reflected + transmitted)).clamp(0.0, 0.95);
+        chance = chance.max((chance * 2.5).min(0.1));
+        if let Some(film) = &self.fresnel.film {
+            chance = chance.max((film.weight * 2.5).min(0.15));
+        }
         let total = glass.eta.lt(1.0) & super::fresnel::snell(cosine, glass.eta).1;
         (glass.tint.mean().gt(0.0) & !total).select(chance, 1.0)
     }
@@ -388,12 +403,11 @@ impl<S: Simd> Bsdf<S> {
         (value, pdf)
     }
 
-    /// The light that crosses smooth glass, and the lanes where that glass is a solid, whose bending this ignores.
+    /// The light that crosses smooth glass, as if it were not bent.
     #[inline(always)]
-    pub(crate) fn clear_transmittance(&self) -> (Vec3<S>, Mask<S>) {
-        let Some(glass) = &self.glass else { return (Vec3::zero(self.v.token()), self.bent & false) };
-        let share = self.fresnel.at(self.v.z).entering() * self.under_layers(self.v.z);
-        (glass.is_sharp.select(glass.tint * share, 0.0), glass.solid)
+    pub(crate) fn clear_transmittance(&self) -> Vec3<S> {
+        let Some(glass) = &self.glass else { return Vec3::zero(self.v.token()) };
+        glass.is_sharp.select(glass.tint * (self.fresnel.at(self.v.z).entering() * self.under_layers(self.v.z)), 0.0)
     }
 
     /// Chooses a direction from two random numbers, and a third that decides between reflection and transmission.

@@ -35,8 +35,8 @@ impl<S: Simd> Locus<S> {
     #[inline(always)]
     pub(super) fn basics(&self, geometry: &Geometry) -> [[Float<S>; 8]; 3] {
         let mut rows = [[self.weights[0]; 8]; 3];
-        for corner in 0..3 {
-            rows[corner] = rows_at(&geometry.vertices, self.corners[corner] + vertex::BASIC);
+        for (row, &corner) in rows.iter_mut().zip(&self.corners) {
+            *row = rows_at(&geometry.vertices, corner + vertex::BASIC);
         }
         rows
     }
@@ -51,8 +51,8 @@ impl<S: Simd> Locus<S> {
     #[simd]
     pub(crate) fn interpolate(&self, s: S, geometry: &Geometry, row: u32, wanted: Mask<S>) -> [Float<S>; 8] {
         let mut rows = [[self.weights[0]; 8]; 3];
-        for corner in 0..3 {
-            rows[corner] = rows_at(&geometry.vertices, wanted.select(self.corners[corner] + row, 0));
+        for (values, &corner) in rows.iter_mut().zip(&self.corners) {
+            *values = rows_at(&geometry.vertices, wanted.select(corner + row, 0));
         }
         let [mut a, b, c] = rows;
         for column in 0..8 {

@@ -16,12 +16,12 @@ mod surface;
 mod texture;
 
 pub use bsdf::Brdf;
-pub(crate) use bsdf::{Bsdf, Encounter};
+pub(crate) use bsdf::{Bending, Bsdf, Encounter};
 pub(crate) use energy::prepare_tables;
 pub(crate) use inputs::{Inputs, Materials};
 pub(crate) use lobes::refraction::dispersed_ior;
 pub(crate) use locus::{Locus, Transforms};
-pub(crate) use surface::{ROUNDING, Sides, Surface};
+pub(crate) use surface::{ROUNDING, Sides, Start, Surface};
 pub(crate) use texture::{Read, sample as sample_texture};
 
 #[cfg(test)]

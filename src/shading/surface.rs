@@ -40,7 +40,7 @@ pub(crate) struct Surface<S: Simd> {
     pub(super) transform: Option<Transform<S>>,
     /// How far off the plane a ray must start.
     clearance: Float<S>,
-    /// How far above the flat triangle the curved surface is that its normals imply. Zero if it is not convex.
+    /// How far above the flat triangle the curved surface is that its normals imply. Zero where it is hollow.
     bulge: Float<S>,
 }
 
@@ -87,13 +87,13 @@ impl<S: Simd> Surface<S> {
 
         // On a sphere, half this sum is the exact height above the triangle. The other half is margin.
         let (turn_first, turn_second) = (n[1] - n[0], n[2] - n[0]);
-        let bulge = w0 * w1 * turn_first.dot(first)
-            + w0 * w2 * turn_second.dot(second)
-            + w1 * w2 * (turn_second - turn_first).dot(second - first);
+        let bulge = w0 * w1 * (turn_first.dot(first) * side).max(0.0)
+            + w0 * w2 * (turn_second.dot(second) * side).max(0.0)
+            + w1 * w2 * ((turn_second - turn_first).dot(second - first) * side).max(0.0);
         let extent = p[0].abs().max(p[1].abs()).max(p[2].abs());
         let clearance = geometric.abs().dot(extent) * ROUNDING + extent.max_element() * 1e-10;
         let uv = [locus.blend(rows[0][6], rows[1][6], rows[2][6]), locus.blend(rows[0][7], rows[1][7], rows[2][7])];
-        let (position, twin, bulge) = (Vec3::new(x, y, z), twin.to_bits(), (bulge * side).max(0.0));
+        let (position, twin) = (Vec3::new(x, y, z), twin.to_bits());
         Surface { locus, position, view, geometric, smooth, is_front, uv, twin, transform, clearance, bulge }
     }
 
@@ -108,21 +108,30 @@ impl<S: Simd> Surface<S> {
         Sides([self.geometric, self.bulge.gt(0.0).select(self.smooth, self.geometric)])
     }
 
-    /// Where a ray toward `l` starts, and a triangle that it need not test.
+    /// Where a ray toward `l` starts, which is `above` the surface or below it.
     ///
     /// Near the terminator of a coarse mesh, light that the shading normal still faces is behind the triangle, which
-    /// would show as facets. Such rays start from the curved surface instead (after Hanika 2021, "Hacking the Shadow
-    /// Terminator"). Steeper rays are left alone, so shadows stay where the triangles put them.
+    /// would show as facets. Those rays alone start from the curved surface that the normals imply (after Hanika 2021,
+    /// "Hacking the Shadow Terminator"), so every other shadow stays where the triangles put it.
     #[inline(always)]
-    pub(crate) fn spawn(&self, l: Vec3<S>) -> (Vec3<S>, Int<S>) {
-        let (above, cosine) = (self.sides().is_above(l), self.geometric.dot(l));
-        let lift = above.select(self.bulge * (1.0 - cosine * 16.0).saturate(), 0.0);
+    pub(crate) fn spawn(&self, l: Vec3<S>, above: Mask<S>) -> Start<S> {
         // The way that the ray came is known to be free, so a step back along it keeps the start out of the other wall
         // of a corner.
         let back = above.select(self.position.abs().max_element() * ROUNDING, 0.0);
-        let off = above.select(self.clearance, -self.clearance);
-        let origin = self.position + (self.geometric * off + self.view * back + self.smooth * lift);
-        let leaves_plane = self.locus.instance.eq(NOTHING) & (cosine.gt(0.0) | !above);
-        (origin, leaves_plane.select(self.locus.triangle, NOTHING))
+        let foot = self.position + (self.geometric * above.select(self.clearance, -self.clearance) + self.view * back);
+        let lifted = above & !self.geometric.dot(l).gt(0.0);
+        let skip = (self.locus.instance.eq(NOTHING) & !lifted).select(self.locus.triangle, NOTHING);
+        Start { origin: lifted.select(foot + self.geometric * self.bulge, foot), foot, lifted, skip }
     }
+}
+
+/// Where a ray leaves a surface.
+pub(crate) struct Start<S: Simd> {
+    pub origin: Vec3<S>,
+    /// The lanes where that is above the `foot`, and the way up has yet to be shown free.
+    pub lifted: Mask<S>,
+    /// Just off the triangle.
+    pub foot: Vec3<S>,
+    /// A triangle that the ray need not test.
+    pub skip: Int<S>,
 }

@@ -14,9 +14,8 @@ Examples:
   trace car.glb --env sky.hdr --orbit 40,70 --size 1920x1080 --spp 1024 -o car.png
   trace scene.glb --transport raster --aov all --filter point -o gbuffer.exr
   trace fox.glb --frames all --fps 24 -o fox_####.exr --resume
-  trace compare reference.exr screenshot.png --report report.html
 
-Exit status: 0 success or match, 1 images differ, 2 bad usage or bad input.";
+Exit status: 0 success, 2 bad usage or bad input.";
 
 fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help).allow_hyphen_values(true)

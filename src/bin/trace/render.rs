@@ -1,5 +1,6 @@
 //! `trace SCENE`: a still, a shard or a sequence.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
@@ -41,6 +42,8 @@ struct Run {
     resume: bool,
     quiet: bool,
     interrupt: Interrupt,
+    /// What earlier frames have warned of.
+    warned: HashSet<String>,
     stats: Stats,
 }
 
@@ -65,6 +68,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         poses = sequence.poses(&asset, &run.options.pose)?;
         run.options.settings.camera = asset.steady_camera(&poses, &run.options.settings)?;
     }
+    run.spare_inputs(&asset, poses.len(), stats_file, !matches.contains_id("output"))?;
     run.stats.load_seconds = start.elapsed().as_secs_f64();
     if matches.get_flag("plan") {
         return run.print_plan(matches, &asset, &poses);
@@ -119,7 +123,37 @@ impl Run {
             resume,
             quiet,
             interrupt: Interrupt::install()?,
+            warned: HashSet::new(),
             stats: Stats::default(),
+        })
+    }
+
+    /// Makes sure that no output replaces an input, as `crate.png` would the texture of `crate.gltf`.
+    fn spare_inputs(&mut self, asset: &Asset, frames: usize, stats: Option<&PathBuf>, by_default: bool) -> Outcome<()> {
+        let inputs: HashSet<_> = asset
+            .files()
+            .iter()
+            .chain(&self.options.environment_file)
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        let is_input = |path: &PathBuf| path.canonicalize().is_ok_and(|path| inputs.contains(&path));
+        for path in self
+            .stills
+            .iter_mut()
+            .chain(self.movies.iter_mut().map(|movie| &mut movie.0))
+            .filter(|path| by_default && is_input(path))
+        {
+            console::message(
+                "note",
+                format!("{} is one of the scene's own files, so the picture gets another name", path.display()),
+            );
+            path.set_extension("render.png");
+        }
+        let mut outputs = (0..frames)
+            .flat_map(|frame| self.outputs(frame))
+            .chain(self.movies.iter().map(|movie| &movie.0).chain(stats).cloned());
+        outputs.find(is_input).map_or(Ok(()), |path| {
+            Err(format!("{} is an input, and would be overwritten; write elsewhere", path.display()).into())
         })
     }
 
@@ -153,9 +187,11 @@ impl Run {
             self.say("skipped", format!("{}, which is finished", outputs[0].display()));
             return Ok(None);
         }
+        for warning in scene.warnings().iter().filter(|warning| self.warned.insert(warning.to_string())) {
+            console::message("warning", warning);
+        }
         let renderer = Renderer::new(&scene, &self.options.settings)?;
         if self.stats.frames == 0 {
-            console::warn(scene.warnings());
             let view = renderer.view();
             let [x, y, z] = view.position.map(|value| value as f32);
             self.say("scene", format!("{}; {} triangles", scene.describe(), scene.triangles()));

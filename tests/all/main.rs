@@ -1,0 +1,28 @@
+//! Tests through the public interface and the binary. They are one program, since each would be slow to link.
+//!
+//! Scenes are built in memory, and expected values come from closed forms or from `formulas`.
+
+#[allow(dead_code)]
+#[path = "../../scenes/generator/gltf.rs"]
+mod gltf;
+#[allow(dead_code)]
+#[path = "../../scenes/generator/shapes.rs"]
+mod shapes;
+
+mod formulas;
+mod support;
+
+mod accessors;
+mod bad_input;
+mod cameras;
+mod command_line;
+mod corpus;
+mod extension_materials;
+mod extension_scenes;
+mod glass;
+mod golden;
+mod lights;
+mod materials;
+mod poses;
+mod precision;
+mod same_bits;
