@@ -27,10 +27,11 @@ impl Hierarchy {
     }
 
     /// For each origin, direction and reach: the nearest triangle, or any, or `u32::MAX`. On this thread.
-    pub fn cast(&self, rays: &[([f32; 3], [f32; 3], f32)], nearest: bool) -> Vec<u32> {
+    pub fn cast(&self, rays: &[([f32; 3], [f32; 3], f32)], nearest: bool, coherent: bool) -> Vec<u32> {
         const BATCH: usize = 2048;
         let (mut caster, mut batch, mut hits) = (Caster::new(&self.0), Vec::new(), vec![Hit::MISS; BATCH]);
-        let (engine, query, mut found) = (Engine::best(), Query::default(), Vec::with_capacity(rays.len()));
+        let (engine, query, mut found) =
+            (Engine::best(), Query { coherent, ..Query::default() }, Vec::with_capacity(rays.len()));
         for some in rays.chunks(BATCH) {
             batch.clear();
             batch.extend(some.iter().map(|&(origin, direction, reach)| Ray {

@@ -4,7 +4,7 @@ use bvh::aabb::{Aabb, Bounded};
 use bvh::bounding_hierarchy::{BHShape, BoundingHierarchy};
 use bvh::bvh::{Bvh, BvhNode};
 
-use crate::{Contender, MISS, Ray, Triangle};
+use crate::{Contender, Kind, MISS, Ray, Triangle};
 
 struct Shape {
     corners: Triangle,
@@ -76,8 +76,8 @@ fn distance(origin: glam::Vec3, direction: glam::Vec3, corners: Triangle) -> f32
 }
 
 impl Contender for Baseline {
-    fn cast(&self, rays: &[Ray], nearest: bool) -> Vec<u32> {
+    fn cast(&self, rays: &[Ray], kind: Kind) -> Vec<u32> {
         let mut stack = Vec::new();
-        rays.iter().map(|ray| self.cast_one(ray, nearest, &mut stack)).collect()
+        rays.iter().map(|ray| self.cast_one(ray, kind != Kind::Shadow, &mut stack)).collect()
     }
 }

@@ -5,7 +5,7 @@
 use std::ffi::{c_char, c_void};
 use std::sync::LazyLock;
 
-use crate::{Contender, MISS, Ray, Triangle};
+use crate::{Contender, Kind, MISS, Ray, Triangle};
 
 type Handle = *mut c_void;
 
@@ -18,6 +18,7 @@ const ROBUST: u32 = 1 << 2;
 
 #[repr(C)]
 struct Context {
+    /// 1 says that rays are coherent.
     flags: u32,
     filter: Handle,
     instance: u32,
@@ -91,9 +92,10 @@ impl Embree {
 }
 
 impl Contender for Embree {
-    fn cast(&self, rays: &[Ray], nearest: bool) -> Vec<u32> {
-        let mut context = Context { flags: 0, filter: std::ptr::null_mut(), instance: MISS };
-        let call = if nearest { rtcIntersect1 } else { rtcOccluded1 };
+    fn cast(&self, rays: &[Ray], kind: Kind) -> Vec<u32> {
+        let mut context =
+            Context { flags: u32::from(kind == Kind::Camera), filter: std::ptr::null_mut(), instance: MISS };
+        let call = if kind == Kind::Shadow { rtcOccluded1 } else { rtcIntersect1 };
         let cast = |&(origin, direction, far): &Ray| {
             let mut ray =
                 RayHit { origin, direction, far, mask: !0, triangle: MISS, geometry: MISS, ..RayHit::default() };

@@ -20,14 +20,21 @@ type Triangle = [[f32; 3]; 3];
 type Ray = ([f32; 3], [f32; 3], f32);
 const MISS: u32 = u32::MAX;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Camera,
+    Bounce,
+    Shadow,
+}
+
 trait Contender {
-    /// For each ray the nearest triangle; or, where that is not asked for, anything but `MISS` if it is blocked.
-    fn cast(&self, rays: &[Ray], nearest: bool) -> Vec<u32>;
+    /// For each ray the nearest triangle; or for a shadow ray, anything but `MISS` if it is blocked.
+    fn cast(&self, rays: &[Ray], kind: Kind) -> Vec<u32>;
 }
 
 impl Contender for Hierarchy {
-    fn cast(&self, rays: &[Ray], nearest: bool) -> Vec<u32> {
-        Hierarchy::cast(self, rays, nearest)
+    fn cast(&self, rays: &[Ray], kind: Kind) -> Vec<u32> {
+        Hierarchy::cast(self, rays, kind != Kind::Shadow, kind == Kind::Camera)
     }
 }
 
@@ -39,9 +46,9 @@ fn main() -> Result<()> {
     let (triangles, is_lamp): (Vec<Triangle>, Vec<bool>) = benchmark::triangles(&scene).into_iter().unzip();
     let (view, ours) = (scene.view(&options.settings)?, Hierarchy::new(&scene));
     let camera = workload::camera_rays(&view, benchmark::origin(&scene), options.settings.sample_limit());
-    let [bounce, shadow] = workload::later_rays(&camera, &ours.cast(&camera, true), &triangles, &is_lamp);
-    let kinds = [(camera, true), (bounce, true), (shadow, false)];
-    let expected = kinds.each_ref().map(|(rays, nearest)| ours.cast(rays, *nearest));
+    let [bounce, shadow] = workload::later_rays(&camera, &ours.cast(&camera, true, false), &triangles, &is_lamp);
+    let kinds = [(camera, Kind::Camera), (bounce, Kind::Bounce), (shadow, Kind::Shadow)];
+    let expected = kinds.each_ref().map(|(rays, _)| ours.cast(rays, true, false));
 
     let contenders: &[(&str, Builder)] = &[
         ("trace", &|| Box::new(Hierarchy::new(&scene))),
@@ -54,11 +61,12 @@ fn main() -> Result<()> {
         for ((name, build), best) in contenders.iter().zip(&mut best) {
             let (contender, seconds) = timed(build);
             best[3] = best[3].min(seconds);
-            for (((rays, nearest), expected), best) in kinds.iter().zip(&expected).zip(best) {
-                let (found, seconds) = timed(|| contender.cast(rays, *nearest));
+            for (((rays, kind), expected), best) in kinds.iter().zip(&expected).zip(best) {
+                let (found, seconds) = timed(|| contender.cast(rays, *kind));
                 *best = best.min(seconds / rays.len() as f64);
                 // Triangles that lie in one place may be told apart differently.
-                let differs = |(a, b): (&u32, &u32)| if *nearest { a != b } else { (*a == MISS) != (*b == MISS) };
+                let differs =
+                    |(a, b): (&u32, &u32)| if *kind == Kind::Shadow { (*a == MISS) != (*b == MISS) } else { a != b };
                 let different = found.iter().zip(expected).filter(|&pair| differs(pair)).count();
                 assert!(different * 100 <= rays.len(), "{name} differs on {different} of {} rays", rays.len());
             }

@@ -5,6 +5,9 @@ use glam::{DVec3, Vec3, Vec3A};
 
 use super::layout::{Leaf, Node};
 
+/// The far end of a box is moved out by its rounding error (Ize 2013, "Robust BVH Ray Traversal").
+pub(super) const ROUNDING: f32 = 1.0 + 4.0 * f32::EPSILON;
+
 /// A ray in the space of the tree that it is in, with what the tests need worked out.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Probe {
@@ -42,7 +45,6 @@ impl Probe {
     }
 
     /// Where the ray enters and leaves each box, within `0..reach`. It misses those that it would leave first.
-    /// The far end is moved out by its rounding error (Ize 2013, "Robust BVH Ray Traversal").
     #[inline(always)]
     pub fn boxes<S: Simd>(&self, s: S, node: &Node, reach: f32) -> (f32x8<S>, f32x8<S>) {
         let (mut enter, mut leave) = (f32x8::splat(s, 0.0), f32x8::splat(s, reach));
@@ -52,7 +54,7 @@ impl Probe {
             enter = ((f32x8::load_array_ref(s, &node.sides[near]) - origin) * inverse).max(enter);
             leave = ((f32x8::load_array_ref(s, &node.sides[near ^ 1]) - origin) * inverse).min(leave);
         }
-        (enter, leave * (1.0 + 4.0 * f32::EPSILON))
+        (enter, leave * ROUNDING)
     }
 
     /// Which triangles the ray's line passes through, edges included.

@@ -6,6 +6,7 @@
 mod build;
 mod intersect;
 mod layout;
+mod packet;
 mod split;
 mod stream;
 mod walker;
@@ -76,6 +77,8 @@ pub(crate) struct Query {
     pub filtered: u32,
     /// Whether rays pass through the backs of single-sided triangles.
     pub cull: bool,
+    /// A hint that each run of sixteen rays keeps close together. It saves time, and changes nothing.
+    pub coherent: bool,
 }
 
 impl Query {

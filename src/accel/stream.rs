@@ -5,10 +5,12 @@
 //! their next step. Each queue is then one loop of independent work, with nothing to predict.
 //! A ray's steps do not depend on its company, so neither does its result.
 
+use std::ops::Range;
+
 use fearless_simd::{prelude::*, u32x8};
 use glam::Vec3;
 
-use super::intersect::Measure;
+use super::intersect::{Measure, Probe, ROUNDING};
 use super::layout::{Bvh, WIDTH, link};
 use super::walker::{Standing, Walker};
 use super::{Crossings, Filter, Hit, NOTHING, Query, Ray, flag};
@@ -43,8 +45,8 @@ impl<T: Copy + Default> Queue<T> {
 
 /// One thread's means of casting rays.
 pub(crate) struct Caster<'a> {
-    bvh: &'a Bvh,
-    walkers: Box<[Walker; IN_FLIGHT]>,
+    pub(super) bvh: &'a Bvh,
+    pub(super) walkers: Box<[Walker; IN_FLIGHT]>,
     /// The stacks of all walkers, `stride` apart.
     links: Vec<u32>,
     /// Beside each link, the bits of the distance at which the ray enters its box. They compare as the distances do.
@@ -52,6 +54,7 @@ pub(crate) struct Caster<'a> {
     stride: usize,
     /// Crossings of filtered triangles that wait for a verdict, each with its walker.
     pending: Vec<(usize, Hit, Standing)>,
+    pub(super) packet_stack: Vec<u32>,
 }
 
 impl<'a> Caster<'a> {
@@ -59,31 +62,53 @@ impl<'a> Caster<'a> {
         // An odd number of cache lines, so that the stacks do not all compete for the same few sets.
         let stride = ((bvh.stack_size + 2 * WIDTH).div_ceil(16) | 1) * 16;
         let (links, distances) = (vec![link::DONE; stride * IN_FLIGHT], vec![0; stride * IN_FLIGHT]);
-        Caster { bvh, walkers: Box::new([Walker::default(); IN_FLIGHT]), links, distances, stride, pending: Vec::new() }
+        Caster {
+            bvh,
+            walkers: Box::new([Walker::default(); IN_FLIGHT]),
+            links,
+            distances,
+            stride,
+            pending: Vec::new(),
+            packet_stack: vec![0; stride],
+        }
     }
 
     /// Finds each ray's nearest hit.
     pub(crate) fn nearest<S: Simd>(&mut self, s: S, rays: &[Ray], query: Query, filter: Filter, hits: &mut [Hit]) {
-        self.cast::<S, true>(s, rays, query, filter, hits);
+        hits[..rays.len()].fill(Hit::MISS);
+        // The rays from here on are still to be cast. Those that no packet takes wait for the next one that is taken.
+        let mut loose = 0;
+        if query.coherent && self.bvh.entrances.is_empty() {
+            for first in (0..rays.len()).step_by(LANES) {
+                if self.packet(s, first, rays, query, filter, hits) {
+                    if loose < first {
+                        self.cast::<S, true>(s, loose..first, rays, query, filter, hits);
+                    }
+                    loose = first + LANES;
+                }
+            }
+        }
+        self.cast::<S, true>(s, loose..rays.len(), rays, query, filter, hits);
     }
 
     /// Finds whether each ray is stopped at all. Only the `triangle` of its hit is set.
     pub(crate) fn any<S: Simd>(&mut self, s: S, rays: &[Ray], query: Query, filter: Filter, hits: &mut [Hit]) {
-        self.cast::<S, false>(s, rays, query, filter, hits);
+        hits[..rays.len()].fill(Hit::MISS);
+        self.cast::<S, false>(s, 0..rays.len(), rays, query, filter, hits);
     }
 
     #[simd]
     fn cast<S: Simd, const NEAREST: bool>(
         &mut self,
         s: S,
+        which: Range<usize>,
         rays: &[Ray],
         query: Query,
         filter: Filter,
         hits: &mut [Hit],
     ) {
-        hits[..rays.len()].fill(Hit::MISS);
         let [mut at_nodes, mut at_leaves, mut elsewhere, mut live] = [(); 4].map(|()| Queue::<u8>::new());
-        let mut waiting = rays.iter().enumerate();
+        let mut waiting = which.clone().zip(&rays[which]);
         for (w, (index, ray)) in waiting.by_ref().take(IN_FLIGHT).enumerate() {
             self.start(w, index, ray);
             at_nodes.push_if(true, w as u8);
@@ -133,14 +158,16 @@ impl<'a> Caster<'a> {
 
     /// The first link of every stack is `DONE`, and is never written.
     #[inline(always)]
-    fn floor(&self, w: usize) -> usize {
+    pub(super) fn floor(&self, w: usize) -> usize {
         w * self.stride + 1
     }
 
     #[inline(always)]
     fn start(&mut self, w: usize, index: usize, ray: &Ray) {
         let floor = self.floor(w) as u32;
-        self.walkers[w % IN_FLIGHT].start(index, ray, floor, self.bvh.root());
+        let walker = &mut self.walkers[w % IN_FLIGHT];
+        walker.probe = Probe::new(&ray.origin, &ray.direction);
+        walker.start(index, ray, floor, self.bvh.root());
     }
 
     /// Enters or leaves an instance, and says whether the walker is then at a node.
@@ -190,7 +217,7 @@ impl<'a> Caster<'a> {
     }
 
     #[inline(always)]
-    fn measure<S: Simd, const NEAREST: bool>(
+    pub(super) fn measure<S: Simd, const NEAREST: bool>(
         &mut self,
         s: S,
         w: usize,
@@ -237,7 +264,7 @@ impl<'a> Caster<'a> {
         let walker = &mut self.walkers[w];
         if NEAREST {
             walker.offer(&mut hits[walker.ray as usize], hit, standing);
-            let (top, reach) = (walker.top as usize, (walker.reach * (1.0 + 4.0 * f32::EPSILON)).to_bits());
+            let (top, reach) = (walker.top as usize, (walker.reach * ROUNDING).to_bits());
             for at in (kept..top).step_by(WIDTH) {
                 let links = u32x8::from_slice(s, &self.links[at..at + WIDTH]);
                 let distances = u32x8::from_slice(s, &self.distances[at..at + WIDTH]);
@@ -255,7 +282,7 @@ impl<'a> Caster<'a> {
 
     /// Puts this round's crossings to the filter, a vector at a time.
     #[simd]
-    fn consult<S: Simd, const NEAREST: bool>(&mut self, s: S, filter: Filter, hits: &mut [Hit]) {
+    pub(super) fn consult<S: Simd, const NEAREST: bool>(&mut self, s: S, filter: Filter, hits: &mut [Hit]) {
         let mut pending = std::mem::take(&mut self.pending);
         for some in pending.chunks(LANES) {
             let crossing = |lane: usize| some.get(lane).unwrap_or(&some[0]);

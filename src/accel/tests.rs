@@ -51,7 +51,7 @@ fn it_finds_what_brute_force_finds() {
         let triangles: Vec<_> = (0..count).map(|_| triangle(random)).collect();
         let mut rays: Vec<_> =
             (0..1500).map(|i| ray(point(random) * 1.3, point(random), [f32::INFINITY, 0.7][i % 2])).collect();
-        rays.extend((0..300).map(|i| ray(point(random), Vec3::AXES[i % 3] * [1.0, -1.0][i % 2], f32::INFINITY)));
+        rays.extend((0..292).map(|i| ray(point(random), Vec3::AXES[i % 3] * [1.0, -1.0][i % 2], f32::INFINITY)));
         // Bundles that start together and run together, as those of one pixel do.
         for _ in 0..40 {
             let (origin, toward) = (point(random) * 1.3, point(random));
@@ -76,6 +76,8 @@ fn it_finds_what_brute_force_finds() {
                 assert!((a + (b - a) * hit.weights[0] + (c - a) * hit.weights[1]).distance(hit.position.into()) < 1e-6);
             }
 
+            assert_eq!(nearest(engine, &bvh, &rays, Query { coherent: true, ..Query::default() }, &mut |_| 0), hits);
+
             let mut blocked = vec![Hit::MISS; rays.len()];
             dispatch!(engine, s => Caster::new(&bvh).any(s, &rays, Query::default(), &mut |_| 0, &mut blocked));
             assert!(
@@ -85,10 +87,13 @@ fn it_finds_what_brute_force_finds() {
             let every_third = |crossings: &Crossings| {
                 (0..crossings.count).map(|i| u32::from(crossings.hits[i].triangle.is_multiple_of(3)) << i).sum()
             };
-            let filtered =
-                nearest(engine, &bvh, &rays, Query { filtered: Query::EVERYTHING, ..Query::default() }, &mut {
-                    every_third
-                });
+            let filtered = nearest(
+                engine,
+                &bvh,
+                &rays,
+                Query { filtered: Query::EVERYTHING, coherent: true, ..Query::default() },
+                &mut { every_third },
+            );
             assert!(filtered.iter().zip(&expected).all(|(hit, crossed)| hit.triangle == first(crossed, 3)));
         }
     }

@@ -48,9 +48,9 @@ impl Standing {
 }
 
 impl Walker {
+    /// Sets all but the probe.
     #[inline(always)]
     pub fn start(&mut self, index: usize, ray: &Ray, top: u32, root: u32) {
-        self.probe = Probe::new(&ray.origin, &ray.direction);
         (self.reach, self.top, self.link, self.skip) = (ray.reach, top, root, ray.skip);
         (self.ray, self.instance) = (index as u32, NOTHING);
         self.nearest = Standing { distance: f64::INFINITY, doubt: 0.0, rank: 0 };

@@ -29,7 +29,9 @@ fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
 }
 
 fn radiance(direction: Vec3) -> Vec3 {
-    let backdrop = vec3(0.98, 1.0, 1.04) * (0.16 + 0.3 * smoothstep(-0.9, 0.5, direction.y));
+    // It is darker behind the model, so that one of middle grey stands out.
+    let shade = 0.3 + 0.85 * smoothstep(-0.75, 0.45, direction.z);
+    let backdrop = vec3(0.98, 1.0, 1.04) * (shade * (0.16 + 0.3 * smoothstep(-0.9, 0.5, direction.y)));
     let from_softbox = |softbox: &Softbox| {
         let axis = softbox.toward.normalize();
         let right = Vec3::Y.cross(axis).normalize();

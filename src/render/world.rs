@@ -87,7 +87,7 @@ impl<'a> World<'a> {
         let as_camera = from_camera || self.is_raster();
         let cull =
             self.settings.backfaces == Backfaces::All || (as_camera && self.settings.backfaces == Backfaces::Camera);
-        Query { hidden: if from_camera { 0 } else { flag::STROKE }, filtered: flag::ALPHA, cull }
+        Query { hidden: if from_camera { 0 } else { flag::STROKE }, filtered: flag::ALPHA, cull, coherent: from_camera }
     }
 
     pub fn shadow_query(&self) -> Query {
@@ -95,6 +95,7 @@ impl<'a> World<'a> {
             hidden: flag::STROKE,
             filtered: flag::ALPHA | flag::GLASS,
             cull: self.settings.backfaces == Backfaces::All,
+            coherent: false,
         }
     }
 }

@@ -113,6 +113,17 @@ impl<S: Simd> Float<S> {
         Int(self.0.to_bits())
     }
 
+    /// The least and the greatest lane.
+    #[inline(always)]
+    pub(crate) fn range(self) -> [f32; 2] {
+        let (mut low, mut high) = (self, self);
+        (low, high) = (low.min(Float(low.0.slide::<8>(low.0))), high.max(Float(high.0.slide::<8>(high.0))));
+        (low, high) = (low.min(Float(low.0.slide::<4>(low.0))), high.max(Float(high.0.slide::<4>(high.0))));
+        (low, high) = (low.min(Float(low.0.slide::<2>(low.0))), high.max(Float(high.0.slide::<2>(high.0))));
+        (low, high) = (low.min(Float(low.0.slide::<1>(low.0))), high.max(Float(high.0.slide::<1>(high.0))));
+        [low.to_array()[0], high.to_array()[0]]
+    }
+
     /// Lane `i` becomes the sum of lanes `0..=i`, added in the same order on every processor.
     #[inline(always)]
     pub(crate) fn running_sum(self) -> Self {

@@ -108,3 +108,44 @@ fn versions_and_unknown_extensions() {
     assert_contains(folder.run(0, "scene.glb --size 4 --quiet").1, &["warning", "ACME_holograms"]);
     assert_refused_in(&folder, "scene.glb --strict", &["ACME_holograms"]);
 }
+
+fn pointers(value: &Value, here: String, found: &mut Vec<String>) {
+    match value {
+        Value::Array(items) => {
+            items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{here}/{i}"), found))
+        }
+        Value::Object(members) => members.iter().for_each(|(key, item)| pointers(item, format!("{here}/{key}"), found)),
+        _ => {}
+    }
+    found.push(here);
+}
+
+#[test]
+fn any_one_value_changed_gives_an_error_or_finite_pixels() {
+    use rand::{RngExt, SeedableRng};
+    let values = json!([null, -1, 0, 1, 2, 7, 0.5, 4294967295u32, 1e38, -1e38, 1e-40, 1e300, "", [], {}, true]);
+    let mut random = rand::rngs::StdRng::seed_from_u64(7);
+    for name in ["figure", "materials", "cornell"] {
+        let glb = std::fs::read(our_scene(name)).unwrap();
+        let (text, rest) = glb[20..].split_at(u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize);
+        let (document, mut places): (Value, _) = (serde_json::from_slice(text).unwrap(), Vec::new());
+        pointers(&document, String::new(), &mut places);
+        for _ in 0..200 {
+            let (place, value) = (&places[random.random_range(0..places.len())], &values[random.random_range(0..16)]);
+            let mut changed = document.clone();
+            *changed.pointer_mut(place).unwrap() = value.clone();
+            let mut text = changed.to_string().into_bytes();
+            text.resize(text.len().next_multiple_of(4), b' ');
+            let lengths = [20 + text.len() + rest.len(), text.len()].map(|length| (length as u32).to_le_bytes());
+            let bytes = [&glb[..8], lengths.as_flattened(), b"JSON", &text, rest].concat();
+            if let Ok(image) =
+                Asset::from_bytes(&bytes).and_then(|asset| try_render(&asset, "time=0.5 env=studio spp=2"))
+            {
+                assert!(
+                    image.pixels().as_flattened().iter().all(|value| value.is_finite()),
+                    "{name}: {place} = {value}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! However a render is split or interrupted, its pixels are those of one plain run.
+
+use std::time::Duration;
+
+use gltf_trace::Film;
+
+use crate::support::*;
+
+const JOB: &str = "figure.glb --size 40x28 --aov all --env studio";
+
+#[track_caller]
+fn assert_same(folder: &Folder, a: &str, b: &str) {
+    assert!(bits(&folder.image(a)) == bits(&folder.image(b)), "{a} is not {b}");
+}
+
+#[test]
+fn a_frame_of_a_sequence_is_that_time_alone() {
+    let folder = Folder::with("figure");
+    folder.run(0, &format!("{JOB} --spp 3 --frames 0.5:1.25 --fps 4 -o f_####.exr"));
+    folder.run(0, &format!("{JOB} --spp 3 --time 1 -o alone.exr"));
+    assert_same(&folder, "f_0002.exr", "alone.exr");
+    assert!(
+        bits(&folder.image("f_0001.exr")) != bits(&folder.image("alone.exr")) && !folder.path("f_0003.exr").exists()
+    );
+    assert_contains(folder.run(2, &format!("{JOB} --frames all -o f.exr")).1, &["f_####.exr"]);
+}
+
+#[test]
+fn a_png_without_a_frame_number_is_animated() {
+    let folder = Folder::with("figure");
+    folder.run(0, "figure.glb --size 16 --spp 1 --frames all --fps 3 -o all.png");
+    let reader = png::Decoder::new(std::io::Cursor::new(folder.read("all.png"))).read_info().unwrap();
+    assert_eq!(reader.info().animation_control.unwrap().num_frames, 6);
+}
+
+#[test]
+fn shards_merge_in_any_order_and_a_wrong_set_is_named() {
+    let folder = Folder::with("figure");
+    folder.run(0, &format!("{JOB} --spp 5 -o whole.exr"));
+    for index in 0..3 {
+        folder.run(0, &format!("{JOB} --spp 5 --shard {index}/3 -o {index}.shard"));
+    }
+    folder.run(0, "merge 2.shard 0.shard 1.shard -o merged.exr");
+    assert_same(&folder, "merged.exr", "whole.exr");
+
+    folder.run(0, &format!("{JOB} --spp 5 --seed 1 --shard 2/3 -o other.shard"));
+    let mut damaged = folder.read("2.shard");
+    damaged[5000] ^= 1;
+    folder.write("damaged.shard", damaged);
+    for (last, words) in [
+        ("", ["missing", "2/3"]),
+        ("1.shard", ["duplicate", "1.shard"]),
+        ("other.shard", ["other.shard", "--seed"]),
+        ("damaged.shard", ["damaged.shard", "is damaged"]),
+    ] {
+        assert_contains(folder.run(2, &format!("merge 0.shard 1.shard {last} -o merged.exr")).1, &words);
+    }
+    assert_same(&folder, "merged.exr", "whole.exr");
+}
+
+#[test]
+fn a_larger_sample_count_goes_on_from_a_checkpoint_and_other_settings_do_not() {
+    let folder = Folder::with("figure");
+    folder.run(0, &format!("{JOB} --spp 21 -o plain.exr"));
+    folder.run(0, &format!("{JOB} --spp 6 --resume -o out.exr"));
+    assert_contains(
+        folder.run(2, &format!("{JOB} --spp 21 --seed 1 --resume -o out.exr")).1,
+        &["out.exr.checkpoint", "--seed"],
+    );
+    assert_contains(folder.run(0, &format!("{JOB} --spp 21 --resume -o out.exr")).1, &["has 6 samples"]);
+    assert_same(&folder, "out.exr", "plain.exr");
+}
+
+#[test]
+fn a_killed_render_goes_on_from_its_checkpoint() {
+    let (folder, job) = (Folder::with("figure"), "figure.glb --size 96 --spp 400 --env studio --quiet");
+    let mut child = folder.command(&format!("{job} --simd scalar --threads 1 --resume -o out.exr")).spawn().unwrap();
+    while !folder.path("out.exr.checkpoint").exists() {
+        assert!(child.try_wait().unwrap().is_none(), "it ended with no checkpoint");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(!folder.path("out.exr").exists());
+    folder.run(0, &format!("{job} --resume -o out.exr"));
+    folder.run(0, &format!("{job} -o plain.exr"));
+    assert_same(&folder, "out.exr", "plain.exr");
+}
+
+#[test]
+fn files_of_format_version_1_still_open() {
+    let stored = |name: &str| std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name);
+    let shards = ["v1-0.shard", "v1-1.shard"].map(|name| (name, Film::load(stored(name)).unwrap()));
+    assert!(bits(&Film::merge(&shards).unwrap().develop()) == bits(&Image::load(stored("v1.exr")).unwrap()));
+}
+
+/// Past two million copied triangles, meshes are instanced. The crowd that brings that about is out of sight.
+#[test]
+fn instanced_meshes_and_lamps_look_as_flattened_ones_do() {
+    let picture = |crowd: usize| {
+        let mut scene = card(matte([0.7; 3]));
+        let meshes = [pbr([0.8, 0.4, 0.2], 0.0, 0.4), glowing([1.0; 3], 5.0)]
+            .map(|material| scene.mesh(&Mesh::sphere(32), material));
+        for (i, scale) in [[0.3, 0.2, 0.3], [-0.3, 0.3, 0.2], [0.2, -0.3, 0.2], [0.2; 3]].into_iter().enumerate() {
+            let place = [(i % 2) as f64 - 0.5, (i / 2) as f64 - 0.5, 0.5];
+            scene.root(json!({ "mesh": meshes[i / 2], "translation": place, "scale": scale, "rotation": turn([0.0, 0.0, 1.0], 30.0) }));
+        }
+        for i in 0..crowd {
+            scene.root(json!({ "mesh": meshes[usize::from(i < 3)], "translation": [0, 0, -1000.0 - i as f64], "scale": [0.01, 0.01, 0.01] }));
+        }
+        // Instanced lamps are the noisier: about 0.4% at this count.
+        render(&scene, "size=2 spp=262144 filter=box")
+    };
+    let (flat, instanced) = (picture(0), picture(1200));
+    for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+        assert_close(rgb(&instanced, x, y), rgb(&flat, x, y), 0.02);
+    }
+}
