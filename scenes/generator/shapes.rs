@@ -62,7 +62,7 @@ impl Mesh {
             let along = (after - before).normalize();
             let (inward, (sin, cos)) =
                 ((after + before - 2.0 * centre).reject_from(along).normalize(), libm::sincosf(v % 1.0 * TAU));
-            let normal = inward * cos - along.cross(inward) * sin;
+            let normal = inward * cos + along.cross(inward) * sin;
             (centre + normal * radius, normal)
         })
     }
