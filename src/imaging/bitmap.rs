@@ -4,7 +4,7 @@
 
 use std::io::Cursor;
 
-use image::{DynamicImage, ImageDecoder, ImageReader};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageReader};
 
 use crate::error::{Error, Result};
 use crate::input::{Budget, check_image_size, guarded, identify};
@@ -115,6 +115,9 @@ fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
     let deep = color.bytes_per_pixel() > color.channel_count();
     let (count, what) = (width as usize * height as usize, format!("an image of {width}x{height}"));
     budget.charge(count, if deep { 8 } else { 4 }, &what)?;
+    if matches!(color, ColorType::Rgb8 | ColorType::Rgba8) {
+        return Ok(Bitmap::new(width, height, Texels::Eight(decode_in_place(decoder, count)?), color.has_alpha()));
+    }
     // While it is decoded, the image stands in memory in the file's layout too.
     budget.branch().charge(count, 2 * usize::from(color.bytes_per_pixel()), &what)?;
     let texels = match DynamicImage::from_decoder(decoder).map_err(damaged)? {
@@ -122,12 +125,26 @@ fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
             let values = image.into_rgba16().into_raw();
             Texels::Sixteen(values.as_chunks().0.iter().map(|&[a, b]| u32::from(a) | u32::from(b) << 16).collect())
         }
-        DynamicImage::ImageRgb8(image) => {
-            Texels::Eight(image.as_chunks().0.iter().map(|&[r, g, b]| u32::from_le_bytes([r, g, b, 255])).collect())
-        }
         image => Texels::Eight(words(&image.into_rgba8())),
     };
     Ok(Bitmap::new(width, height, texels, color.has_alpha()))
+}
+
+/// RGB or RGBA of eight bits. Touching fresh memory costs a third as much as decoding, so there is only one buffer:
+/// the file's texels go at its end, and are spread out from there.
+fn decode_in_place(decoder: impl ImageDecoder, count: usize) -> Result<Vec<u32>> {
+    const RUN: usize = 1024;
+    let (mut texels, spare) = (vec![0u32; count], if decoder.color_type().has_alpha() { 0 } else { count });
+    decoder.read_image(&mut bytemuck::cast_slice_mut(&mut texels)[spare..]).map_err(damaged)?;
+    let mut run = [0; 3 * RUN + 1];
+    for first in (0..spare).step_by(RUN) {
+        let length = RUN.min(count - first);
+        run[..3 * length].copy_from_slice(&bytemuck::cast_slice(&texels)[spare + 3 * first..][..3 * length]);
+        for (texel, bytes) in texels[first..first + length].iter_mut().zip(run.windows(4).step_by(3)) {
+            *texel = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) | 0xff00_0000;
+        }
+    }
+    Ok(texels)
 }
 
 fn words(rgba: &[u8]) -> Vec<u32> {
