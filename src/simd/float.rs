@@ -10,7 +10,7 @@ pub(crate) struct Float<S: Simd>(pub(super) f32x16<S>);
 
 macro_rules! comparisons {
     ($($name:ident => $inner:ident),*) => {$(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn $name(self, other: impl Spread<S, Self>) -> Mask<S> {
             Mask(self.0.$inner(other.spread(self.token()).0))
         }
@@ -18,22 +18,22 @@ macro_rules! comparisons {
 }
 
 impl<S: Simd> Float<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn splat(s: S, value: f32) -> Self {
         Float(f32x16::splat(s, value))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn load(s: S, values: &[f32; LANES]) -> Self {
         Float(f32x16::load_array_ref(s, values))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn to_array(self) -> [f32; LANES] {
         self.0.to_array()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn token(self) -> S {
         self.0.simd
     }
@@ -41,80 +41,80 @@ impl<S: Simd> Float<S> {
     comparisons!(lt => simd_lt, le => simd_le, gt => simd_gt, ge => simd_ge);
 
     /// The larger value, or `other` if either is NaN. That is x86's rule; elsewhere it is spelled out.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn max(self, other: impl Spread<S, Self>) -> Self {
         let other = other.spread(self.token());
         if is_x86(self.token()) { Float(self.0.max(other.0)) } else { self.gt(other).select(self, other) }
     }
 
     /// The smaller value, or `other` if either is NaN.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn min(self, other: impl Spread<S, Self>) -> Self {
         let other = other.spread(self.token());
         if is_x86(self.token()) { Float(self.0.min(other.0)) } else { self.lt(other).select(self, other) }
     }
 
     /// NaN becomes `low`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn clamp(self, low: impl Spread<S, Self>, high: impl Spread<S, Self>) -> Self {
         self.max(low).min(high)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn saturate(self) -> Self {
         self.clamp(0.0, 1.0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn abs(self) -> Self {
         Float(self.0.abs())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn copysign(self, sign: Self) -> Self {
         Float(self.0.copysign(sign.0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn floor(self) -> Self {
         Float(self.0.floor())
     }
 
     /// The square root, with negative rounding error taken as zero.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn sqrt(self) -> Self {
         Float(self.max(0.0).0.sqrt())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn squared(self) -> Self {
         self * self
     }
 
     /// GLSL's `mix`: `self` at 0 and `other` at 1, both exactly.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn mix(self, other: impl Spread<S, Self>, t: Self) -> Self {
         self * (1.0 - t) + other.spread(self.token()) * t
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn is_finite(self) -> Mask<S> {
         self.abs().lt(f32::INFINITY)
     }
 
     /// Rounds toward zero. The value must fit an `i32`: processors disagree on those that do not.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn to_int(self) -> Int<S> {
         Int(self.0.to_int::<i32x16<S>>().cast_unsigned())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn to_bits(self) -> Int<S> {
         Int(self.0.to_bits())
     }
 
     /// The least and the greatest lane.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn range(self) -> [f32; 2] {
         let (mut low, mut high) = (self, self);
         (low, high) = (low.min(Float(low.0.slide::<8>(low.0))), high.max(Float(high.0.slide::<8>(high.0))));
@@ -125,7 +125,7 @@ impl<S: Simd> Float<S> {
     }
 
     /// Lane `i` becomes the sum of lanes `0..=i`, added in the same order on every processor.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn running_sum(self) -> Self {
         let zero = f32x16::splat(self.token(), 0.0);
         let sum = self.0 + zero.slide::<15>(self.0);
@@ -135,7 +135,7 @@ impl<S: Simd> Float<S> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn is_x86<S: Simd>(s: S) -> bool {
     cfg!(target_arch = "x86_64") && !s.level().is_fallback()
 }
@@ -146,7 +146,7 @@ macro_rules! arithmetic {
         operator!($op $method $assign $assign_method, Float<S>, f32, |a, b| Float(a.0 $sign b));
         impl<S: Simd> std::ops::$op<Float<S>> for f32 {
             type Output = Float<S>;
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $method(self, other: Float<S>) -> Float<S> {
                 Float(self $sign other.0)
             }
@@ -157,21 +157,21 @@ arithmetic!(Add add AddAssign add_assign +, Sub sub SubAssign sub_assign -, Mul 
 
 impl<S: Simd> std::ops::Neg for Float<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn neg(self) -> Self {
         Float(-self.0)
     }
 }
 
 impl<S: Simd> Blend<S> for Float<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blend(mask: Mask<S>, yes: Self, no: Self) -> Self {
         Float(mask.0.select(yes.0, no.0))
     }
 }
 
 impl<S: Simd> Spread<S, Float<S>> for f32 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn spread(self, s: S) -> Float<S> {
         Float::splat(s, self)
     }

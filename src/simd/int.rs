@@ -9,72 +9,72 @@ use super::{Blend, Float, LANES, Mask, Spread, operator};
 pub(crate) struct Int<S: Simd>(pub(super) u32x16<S>);
 
 impl<S: Simd> Int<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn splat(s: S, value: u32) -> Self {
         Int(u32x16::splat(s, value))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn load(s: S, values: &[u32; LANES]) -> Self {
         Int(u32x16::load_array_ref(s, values))
     }
 
     /// 0, 1, 2, ... 15.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn lane_numbers(s: S) -> Self {
         Self::load(s, &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn to_array(self) -> [u32; LANES] {
         self.0.to_array()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn token(self) -> S {
         self.0.simd
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn eq(self, other: impl Spread<S, Self>) -> Mask<S> {
         Mask(self.0.simd_eq(other.spread(self.token()).0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn lt(self, other: impl Spread<S, Self>) -> Mask<S> {
         Mask(self.0.simd_lt(other.spread(self.token()).0))
     }
 
     /// Whether any of `flags` is set.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn has(self, flags: u32) -> Mask<S> {
         !(self & flags).eq(0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn min(self, other: impl Spread<S, Self>) -> Self {
         Int(self.0.min(other.spread(self.token()).0))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn reverse_bits(self) -> Self {
         Int(self.0.reverse_bits())
     }
 
     /// The value, read as an `i32`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn to_float(self) -> Float<S> {
         Float(self.0.cast_signed().to_float())
     }
 
     /// The `f32` with these bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn bits_as_float(self) -> Float<S> {
         Float(f32x16::from_bits(self.0))
     }
 
     /// Appends the values of some lanes, in order.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn append_to(self, lanes: Mask<S>, list: &mut Vec<u32>) {
         let length = list.len() + lanes.bits().count_ones() as usize;
         list.extend(self.0.compress(lanes.0).to_array());
@@ -83,7 +83,7 @@ impl<S: Simd> Int<S> {
 
     /// Takes the lanes of `rest` that hold the same value as its first, and returns that value with them.
     /// A `while let` over it visits each distinct value once.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn next_group(self, rest: &mut Mask<S>) -> Option<(usize, Mask<S>)> {
         let value = self.to_array()[rest.lanes().next()?];
         let group = self.eq(value) & *rest;
@@ -107,14 +107,14 @@ operator!(Shl shl ShlAssign shl_assign, Int<S>, u32, |a, b| Int(a.0 << b));
 operator!(Shr shr ShrAssign shr_assign, Int<S>, u32, |a, b| Int(a.0 >> b));
 
 impl<S: Simd> Blend<S> for Int<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blend(mask: Mask<S>, yes: Self, no: Self) -> Self {
         Int(mask.0.select(yes.0, no.0))
     }
 }
 
 impl<S: Simd> Spread<S, Int<S>> for u32 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn spread(self, s: S) -> Int<S> {
         Int::splat(s, self)
     }

@@ -19,35 +19,35 @@ pub(crate) trait Spread<S: Simd, T>: Copy {
 }
 
 impl<S: Simd> Mask<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn splat(s: S, value: bool) -> Self {
         Mask(mask32x16::splat(s, value))
     }
 
     /// Lane `i` is set if bit `i` is.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn from_bits(s: S, bits: u32) -> Self {
         Mask(mask32x16::from_bitmask(s, bits.into()))
     }
 
     /// The first `count` lanes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn first(s: S, count: usize) -> Self {
         Self::from_bits(s, (1 << count.min(LANES)) - 1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn bits(self) -> u32 {
         self.0.to_bitmask() as u32
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn any(self) -> bool {
         self.0.any_true()
     }
 
     /// The numbers of the lanes that are set, in rising order.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn lanes(self) -> impl Iterator<Item = usize> {
         let mut bits = self.bits();
         std::iter::from_fn(move || {
@@ -57,13 +57,13 @@ impl<S: Simd> Mask<S> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn select<T: Blend<S>>(self, yes: T, no: impl Spread<S, T>) -> T {
         T::blend(self, yes, no.spread(self.0.token()))
     }
 
     /// Overwrites the lanes of `target` that are set.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn set<T: Blend<S>>(self, target: &mut T, value: impl Spread<S, T>) {
         *target = T::blend(self, value.spread(self.0.token()), *target);
     }
@@ -77,28 +77,28 @@ operator!(BitOr bitor BitOrAssign bitor_assign, Mask<S>, bool, |a, b| a | Mask::
 
 impl<S: Simd> std::ops::Not for Mask<S> {
     type Output = Self;
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn not(self) -> Self {
         Mask(!self.0)
     }
 }
 
 impl<S: Simd> Blend<S> for Mask<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blend(mask: Mask<S>, yes: Self, no: Self) -> Self {
         (mask & yes) | (!mask & no)
     }
 }
 
 impl<S: Simd, T: Blend<S>> Spread<S, T> for T {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn spread(self, _: S) -> T {
         self
     }
 }
 
 impl<S: Simd> Spread<S, Mask<S>> for bool {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn spread(self, s: S) -> Mask<S> {
         Mask::splat(s, self)
     }

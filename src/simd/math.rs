@@ -8,7 +8,7 @@ use super::{Float, Simd, Spread};
 
 impl<S: Simd> Float<S> {
     /// `c[0] + c[1] x + c[2] x² + ...`
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn polynomial<const N: usize>(self, c: [f32; N]) -> Self {
         let mut sum = Float::splat(self.token(), c[N - 1]);
         for i in (0..N - 1).rev() {
@@ -18,7 +18,7 @@ impl<S: Simd> Float<S> {
     }
 
     /// The sine and cosine of an angle given in turns, where reduction is exact.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn sin_cos_turns(self) -> (Self, Self) {
         let quarters = (self * 4.0 + 0.5).floor().clamp(-1e9, 1e9);
         let x = (self - quarters * 0.25) * TAU;
@@ -32,7 +32,7 @@ impl<S: Simd> Float<S> {
     }
 
     /// The angle of the point `(x, self)` in radians, from -π to π.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn atan2(self, x: Self) -> Self {
         let (low, high) = (self.abs().min(x.abs()), self.abs().max(x.abs()).max(1e-37));
         // Past tan(π/8), measure from the diagonal: atan(t) = π/4 + atan((t - 1) / (t + 1)).
@@ -46,7 +46,7 @@ impl<S: Simd> Float<S> {
     }
 
     /// Zero below -80, and no larger than `exp(88)`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn exp(self) -> Self {
         // ln 2 in two parts, the first so short that its product with the exponent is exact.
         const LN_2_HIGH: f32 = 355.0 / 512.0;
@@ -59,7 +59,7 @@ impl<S: Simd> Float<S> {
     }
 
     /// The natural logarithm. Anything below the smallest normal number is taken as that number.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn ln(self) -> Self {
         // Split into 2^exponent times a mantissa between 1/√2 and √2.
         let bits = self.max(f32::MIN_POSITIVE).to_bits();
@@ -69,7 +69,7 @@ impl<S: Simd> Float<S> {
         exponent.to_float() * LN_2 + z * (z * z).polynomial([2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0, 2.0 / 9.0])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn pow(self, exponent: impl Spread<S, Self>) -> Self {
         (self.ln() * exponent.spread(self.token())).exp()
     }

@@ -11,7 +11,7 @@ use super::{Float, Int, LANES};
 pub(crate) type Row = [f32; 8];
 
 /// Transposes one row per lane into one lane value per column.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn load_rows<S: Simd>(s: S, rows: [&Row; LANES]) -> [Float<S>; 8] {
     let mut v = [Float::splat(s, 0.0); 8];
     for i in 0..8 {
@@ -29,7 +29,7 @@ pub(crate) fn load_rows<S: Simd>(s: S, rows: [&Row; LANES]) -> [Float<S>; 8] {
 }
 
 /// The columns of `table[index]`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn rows_at<S: Simd>(table: &[Row], index: Int<S>) -> [Float<S>; 8] {
     let indices = index.to_array();
     let mut rows = [&[0.0; 8]; LANES];
@@ -40,7 +40,7 @@ pub(crate) fn rows_at<S: Simd>(table: &[Row], index: Int<S>) -> [Float<S>; 8] {
 }
 
 /// The inverse of [`load_rows`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn to_rows<S: Simd>(mut v: [Float<S>; 8]) -> [Row; LANES] {
     for _ in 0..3 {
         let before = v;
@@ -57,7 +57,7 @@ pub(crate) fn to_rows<S: Simd>(mut v: [Float<S>; 8]) -> [Row; LANES] {
 }
 
 /// `table[index]` for each lane.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn gather_int<S: Simd>(table: &[u32], index: Int<S>) -> Int<S> {
     let mut values = index.to_array();
     for value in &mut values {
@@ -67,7 +67,7 @@ pub(crate) fn gather_int<S: Simd>(table: &[u32], index: Int<S>) -> Int<S> {
 }
 
 /// `table[index]` for each lane.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn gather<S: Simd>(table: &[f32], index: Int<S>) -> Float<S> {
     gather_int(bytemuck::cast_slice(table), index).bits_as_float()
 }

@@ -5,9 +5,10 @@
 //! exactly are used: no fused multiply-add, no approximate reciprocal, and our own polynomials in place
 //! of the system's `sin` and `exp`.
 //!
-//! Two rules keep lane code fast. A function on lanes is marked `#[inline(always)]` or, if it is large,
+//! Two rules keep lane code fast. A function on lanes is marked `#[cfg_attr(not(debug_assertions), inline(always))]` or, if it is large,
 //! `#[simd]`; otherwise it is compiled without the instruction set. For the same reason lane arithmetic
-//! stays out of closures.
+//! stays out of closures. Here at the bottom, inlining is forced only without debug assertions: an unoptimised build
+//! would otherwise take many minutes.
 
 mod eight;
 mod float;
@@ -40,14 +41,14 @@ macro_rules! operator {
     ($op:ident $method:ident $assign:ident $assign_method:ident, $left:ty, $right:ty, |$a:ident, $b:ident| $body:expr) => {
         impl<S: Simd> std::ops::$op<$right> for $left {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $method(self, $b: $right) -> Self {
                 let $a = self;
                 $body
             }
         }
         impl<S: Simd> std::ops::$assign<$right> for $left {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $assign_method(&mut self, other: $right) {
                 *self = std::ops::$op::$method(*self, other);
             }
