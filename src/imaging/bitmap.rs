@@ -130,7 +130,7 @@ fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
     Ok(Bitmap::new(width, height, texels, color.has_alpha()))
 }
 
-/// RGB or RGBA of eight bits. Touching fresh memory costs a third as much as decoding, so there is only one buffer:
+/// RGB or RGBA of eight bits. Touching fresh memory is slow, so there is only one buffer:
 /// the file's texels go at its end, and are spread out from there.
 fn decode_in_place(decoder: impl ImageDecoder, count: usize) -> Result<Vec<u32>> {
     const RUN: usize = 1024;
