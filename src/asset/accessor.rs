@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
+use super::bytes::Bytes;
 use super::json::Json;
-use super::views::{Bytes, Views};
+use super::views::Views;
 use crate::error::Result;
 use crate::input::Budget;
 

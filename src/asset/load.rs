@@ -1,10 +1,12 @@
 //! The order in which a file is read. Each step uses only what the steps before it have checked.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::accessor::Accessors;
 use super::animation::{Animation, AnimationReader, Interpolation, Target, Track};
+use super::bytes::Bytes;
 use super::ies::Profile;
 use super::json::Json;
 use super::light::{self, LightFiles};
@@ -15,7 +17,7 @@ use super::properties::{Properties, Resources, Template};
 use super::repairs::Repairs;
 use super::texture::{ImageReader, embedded_or_linked};
 use super::uri::Files;
-use super::views::{Bytes, Views};
+use super::views::Views;
 use super::{Asset, Document, LoadOptions, container, extensions};
 use crate::error::{Error, Result, tolerate};
 use crate::input::Budget;
@@ -33,19 +35,20 @@ pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Asset> {
         Source::Path(path) => Some(path.parent().map(PathBuf::from).unwrap_or_default()),
         Source::Bytes(_) => options.root.clone(),
     };
-    let files = Files { folder, root: root.transpose()?, budget: &budget, repairs: &repairs, read: Default::default() };
-    let (name, bytes) = match source {
-        Source::Path(path) => (path.display().to_string(), files.read_path(path)?),
-        Source::Bytes(bytes) => {
-            files.read.borrow_mut().1.update(blake3::hash(bytes).as_bytes());
-            ("the scene".to_owned(), bytes.to_vec())
-        }
-    };
-    let document = read(Bytes::new(bytes), &files).map_err(|error| error.at(&name))?;
-    let (paths, hasher) = files.read.into_inner();
+    let (root, inputs) = (root.transpose()?, RefCell::default());
+    let (name, document) = rayon::in_place_scope(|scope| {
+        let files = Files { folder, root, budget: &budget, repairs: &repairs, scope, read: &inputs };
+        let (name, bytes) = match source {
+            Source::Path(path) => (path.display().to_string(), files.read_path(path)?),
+            Source::Bytes(bytes) => ("the scene".to_owned(), files.admit(bytes.to_vec())),
+        };
+        let document = read(bytes, &files).map_err(|error| error.at(&name))?;
+        Ok::<_, Error>((name, document))
+    })?;
+    let inputs = inputs.into_inner();
     let warnings = tolerate(repairs.into_warnings(&name), options.strict)?;
-    let (hash, strict) = (hasher.finalize(), options.strict);
-    Ok(Asset(Arc::new(super::Loaded { document, name, files: paths, hash, warnings, budget, strict })))
+    let (hash, strict) = (inputs.hash(), options.strict);
+    Ok(Asset(Arc::new(super::Loaded { document, name, files: inputs.paths, hash, warnings, budget, strict })))
 }
 
 fn read(bytes: Bytes, files: &Files) -> Result<Document> {

@@ -3,6 +3,7 @@
 
 mod accessor;
 mod animation;
+mod bytes;
 mod camera;
 mod container;
 mod draco;

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use super::bytes::Bytes;
 use super::json::Json;
 use super::uri::Files;
 use super::views::Views;
@@ -29,7 +30,7 @@ pub(crate) struct Sampler {
 #[derive(Debug)]
 pub(crate) struct ImageFile {
     place: String,
-    bytes: Vec<u8>,
+    bytes: Bytes,
     /// What is wrong with its header. That matters only once something uses the image.
     pub(super) fault: Option<Error>,
     decoded: OnceLock<Result<Bitmap>>,
@@ -111,11 +112,12 @@ impl<'a> ImageReader<'a> {
 }
 
 /// The bytes of an object with a `bufferView` or a `uri`. `None` if it has neither, or the file is missing.
-pub(super) fn embedded_or_linked(json: &Json, views: &Views, files: &Files) -> Result<Option<Vec<u8>>> {
+pub(super) fn embedded_or_linked(json: &Json, views: &Views, files: &Files) -> Result<Option<Bytes>> {
     if let Some(view) = json.get("bufferView").present() {
         let bytes = &views.get(&view)?.bytes;
         files.budget.charge(bytes.len(), 1, "the embedded file").map_err(|error| error.at(&json.path))?;
-        return Ok(Some(bytes.to_vec()));
+        // A copy, so that the rest of the buffer can be freed.
+        return Ok(Some(Bytes::new(bytes.to_vec())));
     }
     Ok(json.get("uri").optional(|uri| files.find(uri))?.flatten())
 }

@@ -2,12 +2,14 @@
 
 use std::cell::RefCell;
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
+use super::bytes::Bytes;
 use super::json::Json;
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
@@ -28,21 +30,45 @@ pub(super) struct Files<'a> {
     pub root: Option<PathBuf>,
     pub budget: &'a Budget,
     pub repairs: &'a Repairs,
-    pub read: RefCell<(Vec<PathBuf>, blake3::Hasher)>,
+    /// Where each file is hashed, while the next is read.
+    pub scope: &'a rayon::Scope<'static>,
+    pub read: &'a RefCell<Inputs>,
+}
+
+/// What a scene was made from.
+#[derive(Default)]
+pub(super) struct Inputs {
+    pub paths: Vec<PathBuf>,
+    hashes: Vec<Arc<OnceLock<blake3::Hash>>>,
+}
+
+impl Inputs {
+    /// Of every file, in the order of reading. It is whole once the scope of [`Files`] has ended.
+    pub fn hash(&self) -> blake3::Hash {
+        let each = self.hashes.iter().filter_map(|hash| hash.get());
+        blake3::hash(&each.flat_map(|hash| *hash.as_bytes()).collect::<Vec<u8>>())
+    }
 }
 
 impl Files<'_> {
-    pub fn read_path(&self, path: &Path) -> Result<Vec<u8>> {
+    pub fn read_path(&self, path: &Path) -> Result<Bytes> {
         self.confine(path)?;
         let bytes = read_file(path, self.budget)?;
-        let (paths, hasher) = &mut *self.read.borrow_mut();
-        paths.push(path.to_owned());
-        hasher.update(blake3::hash(&bytes).as_bytes());
-        Ok(bytes)
+        self.read.borrow_mut().paths.push(path.to_owned());
+        Ok(self.admit(bytes))
+    }
+
+    /// Counts some bytes among the inputs.
+    pub fn admit(&self, bytes: Vec<u8>) -> Bytes {
+        let (bytes, hash) = (Bytes::new(bytes), Arc::new(OnceLock::new()));
+        self.read.borrow_mut().hashes.push(hash.clone());
+        let shared = bytes.clone();
+        self.scope.spawn(move |_| _ = hash.set(blake3::hash(&shared)));
+        bytes
     }
 
     /// What the URI names, or `None` if that is a file which does not exist.
-    pub fn find(&self, json: &Json) -> Result<Option<Vec<u8>>> {
+    pub fn find(&self, json: &Json) -> Result<Option<Bytes>> {
         let uri = json.text()?;
         let scheme = uri.split_once(':').filter(|(scheme, _)| {
             scheme.len() > 1 && scheme.bytes().all(|c| c.is_ascii_alphanumeric() || b"+-".contains(&c))
@@ -52,7 +78,7 @@ impl Files<'_> {
             Error::unsupported(format!("{uri} is not a local file, and trace never uses the network; {remedy}"))
         };
         let result = match scheme.map(|(scheme, rest)| (scheme.to_ascii_lowercase(), rest)) {
-            Some((scheme, rest)) if scheme == "data" => self.decode_data(rest).map(Some),
+            Some((scheme, rest)) if scheme == "data" => self.decode_data(rest).map(|data| Some(Bytes::new(data))),
             Some((scheme, rest)) if scheme == "file" => self.find_file(rest.strip_prefix("//").unwrap_or(rest), json),
             None if uri.is_empty() => Ok(None),
             None if !uri.starts_with("//") => self.find_file(uri, json),
@@ -65,7 +91,7 @@ impl Files<'_> {
         result.map_err(|error| error.at(&json.path))
     }
 
-    pub fn require(&self, json: &Json) -> Result<Vec<u8>> {
+    pub fn require(&self, json: &Json) -> Result<Bytes> {
         let missing = || json.invalid(format!("the file {} is missing; keep it beside the scene", json.value));
         self.find(json)?.ok_or_else(missing)
     }
@@ -86,7 +112,7 @@ impl Files<'_> {
         BASE64.decode(text).map_err(|cause| Error::invalid(format!("the data URI is not valid base64: {cause}")))
     }
 
-    fn find_file(&self, uri: &str, json: &Json) -> Result<Option<Vec<u8>>> {
+    fn find_file(&self, uri: &str, json: &Json) -> Result<Option<Bytes>> {
         let folder = self.folder.as_ref().ok_or_else(|| {
             Error::usage(format!(
                 "the scene came as bytes, so {uri} cannot be found; set the root folder in LoadOptions"

@@ -1,39 +1,11 @@
 //! Buffers and buffer views: checked ranges of bytes, with meshopt compression undone.
 
-use std::ops::{Deref, Range};
-use std::rc::Rc;
-
+use super::bytes::Bytes;
 use super::json::Json;
 use super::meshopt;
 use super::uri::Files;
 use crate::error::Result;
 use crate::input::identify;
-
-/// A part of a shared buffer.
-#[derive(Clone)]
-pub(super) struct Bytes {
-    buffer: Rc<Vec<u8>>,
-    range: Range<usize>,
-}
-
-impl Bytes {
-    pub fn new(buffer: Vec<u8>) -> Self {
-        Bytes { range: 0..buffer.len(), buffer: Rc::new(buffer) }
-    }
-
-    pub fn part(&self, start: usize, length: usize) -> Option<Bytes> {
-        let end = start.checked_add(length).filter(|&end| end <= self.len())?;
-        Some(Bytes { buffer: self.buffer.clone(), range: self.range.start + start..self.range.start + end })
-    }
-}
-
-impl Deref for Bytes {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        &self.buffer[self.range.clone()]
-    }
-}
 
 pub(super) struct View {
     pub bytes: Bytes,
@@ -68,7 +40,7 @@ fn read_buffer(json: &Json, binary_chunk: Option<Bytes>, files: &Files) -> Resul
     if meshopt::extension(json)?.is_some_and(|extension| extension.value["fallback"] == true) {
         return Ok(None);
     }
-    let Some(bytes) = uri.optional(|uri| files.require(uri))?.map(Bytes::new).or(binary_chunk) else { return Ok(None) };
+    let Some(bytes) = uri.optional(|uri| files.require(uri))?.or(binary_chunk) else { return Ok(None) };
     let name = uri.value.as_str().filter(|uri| !uri.starts_with("data:")).unwrap_or("the buffer");
     match identify(&bytes) {
         // Binary data can look like a text format by chance, but not like a web page.

@@ -6,6 +6,7 @@ use std::io::Cursor;
 
 use image::{ColorType, DynamicImage, ImageDecoder, ImageReader};
 
+use super::Words;
 use crate::error::{Error, Result};
 use crate::input::{Budget, check_image_size, guarded, identify};
 
@@ -15,9 +16,9 @@ const KTX2_MAGIC: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
 #[derive(Debug)]
 pub(crate) enum Texels {
     /// One word a texel, red in the low byte.
-    Eight(Vec<u32>),
+    Eight(Words),
     /// Two words a texel: red under green, then blue under alpha.
-    Sixteen(Vec<u32>),
+    Sixteen(Words),
 }
 
 #[derive(Debug)]
@@ -78,9 +79,6 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 }
 
 fn open(bytes: &[u8]) -> Result<impl ImageDecoder> {
-    if bytes.starts_with(b"\xff\xd8") && !jpeg_is_whole(bytes) {
-        return Err(damaged("it is truncated"));
-    }
     let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(damaged)?;
     if !reader.format().is_some_and(|format| format.reading_enabled()) {
         let advice = "this is not an image that trace reads; convert it to PNG or JPEG";
@@ -108,6 +106,9 @@ fn jpeg_is_whole(mut bytes: &[u8]) -> bool {
 }
 
 fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
+    if bytes.starts_with(b"\xff\xd8") && !jpeg_is_whole(bytes) {
+        return Err(damaged("it is truncated"));
+    }
     let decoder = open(bytes)?;
     let (width, height) = decoder.dimensions();
     check_image_size(width.into(), height.into())?;
@@ -132,22 +133,25 @@ fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
 
 /// RGB or RGBA of eight bits. Touching fresh memory is slow, so there is only one buffer:
 /// the file's texels go at its end, and are spread out from there.
-fn decode_in_place(decoder: impl ImageDecoder, count: usize) -> Result<Vec<u32>> {
+fn decode_in_place(decoder: impl ImageDecoder, count: usize) -> Result<Words> {
     const RUN: usize = 1024;
-    let (mut texels, spare) = (vec![0u32; count], if decoder.color_type().has_alpha() { 0 } else { count });
+    let (mut texels, spare) = (Words::zeroed(count), if decoder.color_type().has_alpha() { 0 } else { count });
     decoder.read_image(&mut bytemuck::cast_slice_mut(&mut texels)[spare..]).map_err(damaged)?;
-    let mut run = [0; 3 * RUN + 1];
+    // Three words of the file are four texels.
+    let (mut packed, mut spread) = ([[0u32; 3]; RUN / 4], [[0u32; 4]; RUN / 4]);
     for first in (0..spare).step_by(RUN) {
         let length = RUN.min(count - first);
-        run[..3 * length].copy_from_slice(&bytemuck::cast_slice(&texels)[spare + 3 * first..][..3 * length]);
-        for (texel, bytes) in texels[first..first + length].iter_mut().zip(run.windows(4).step_by(3)) {
-            *texel = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]) | 0xff00_0000;
+        let source: &[u8] = &bytemuck::cast_slice(&texels)[spare + 3 * first..][..3 * length];
+        bytemuck::cast_slice_mut(&mut packed)[..3 * length].copy_from_slice(source);
+        for (four, &[a, b, c]) in spread.iter_mut().zip(&packed) {
+            *four = [a, a >> 24 | b << 8, b >> 16 | c << 16, c >> 8].map(|texel| texel | 0xff00_0000);
         }
+        texels[first..first + length].copy_from_slice(&spread.as_flattened()[..length]);
     }
     Ok(texels)
 }
 
-fn words(rgba: &[u8]) -> Vec<u32> {
+fn words(rgba: &[u8]) -> Words {
     rgba.as_chunks().0.iter().map(|&texel| u32::from_le_bytes(texel)).collect()
 }
 

@@ -5,6 +5,8 @@ mod image;
 pub(crate) mod openexr;
 pub(crate) mod radiance;
 pub(crate) mod srgb;
+mod words;
 
 pub(crate) use bitmap::{Bitmap, Texels};
 pub use image::{Channel, Image};
+pub(crate) use words::Words;

@@ -7,9 +7,10 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
 use crate::asset::material::Map;
-use crate::imaging::{Bitmap, Texels, srgb};
+use crate::imaging::{Bitmap, Texels, Words, srgb};
 use crate::pose::{Style, vertex};
 use crate::shading::{Materials, Read, sample_texture};
 use crate::simd::{Engine, Float, Int, Mask, Simd, dispatch, simd};
@@ -108,7 +109,8 @@ pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
         let mean = |number| dispatch!(engine, s => mean_over(s, bitmap, map, uvs(triangle, map), grid.cell(number)));
         Lit { triangle, grid, brightness: (0..grid.side * grid.side).map(mean).collect() }
     };
-    let mut all: Vec<Lit> = emissive().map(lit).filter(|lit| lit.brightness.iter().any(|&value| value > 0.0)).collect();
+    let all = emissive().collect::<Vec<_>>().into_par_iter().with_min_len(64).map(lit);
+    let mut all: Vec<Lit> = all.filter(|lit| lit.brightness.iter().any(|&value| value > 0.0)).collect();
 
     // Of two copies of a triangle, paths see only the later, so only that may be a light.
     let (mut seen, flattened) = (HashSet::new(), geometry.flattened());
@@ -143,20 +145,27 @@ fn shrink(bitmap: &Bitmap) -> Bitmap {
     let (width, height) =
         ((bitmap.width as usize).div_ceil(block_width), (bitmap.height as usize).div_ceil(block_height));
     let mut sums = vec![0.0; width * height];
-    for y in 0..bitmap.height as usize {
-        let row = y * bitmap.width as usize..(y + 1) * bitmap.width as usize;
-        if matches!(&bitmap.texels, Texels::Eight(words) if words[row.clone()].iter().fold(0, |all, word| all | word) << 8 == 0)
-        {
-            continue;
+    sums.par_chunks_mut(width).enumerate().for_each(|(band, sums)| {
+        for y in band * block_height..((band + 1) * block_height).min(bitmap.height as usize) {
+            let row = y * bitmap.width as usize..(y + 1) * bitmap.width as usize;
+            if is_black(bitmap, row.clone()) {
+                continue;
+            }
+            for (sum, first) in sums.iter_mut().zip(row.clone().step_by(block_width)) {
+                let run = first..row.end.min(first + block_width);
+                if !is_black(bitmap, run.clone()) {
+                    *sum += run.map(|i| Vec3::from_slice(&bitmap.color(i)).element_sum()).sum::<f32>();
+                }
+            }
         }
-        for (sum, first) in sums[y / block_height * width..].iter_mut().zip(row.clone().step_by(block_width)) {
-            *sum += (first..row.end.min(first + block_width))
-                .map(|i| Vec3::from_slice(&bitmap.color(i)).element_sum())
-                .sum::<f32>();
-        }
-    }
+    });
     let texel =
         |sum: f32| (srgb::encode(sum / (3 * block_width * block_height) as f32) * 255.0).ceil().min(255.0) as u32;
-    let texels = Texels::Eight(sums.into_iter().map(texel).collect());
+    let texels = Texels::Eight(Words::Small(sums.into_par_iter().with_min_len(4096).map(texel).collect()));
     Bitmap { width: width as u32, height: height as u32, texels, least_alpha: 1.0 }
+}
+
+/// Most of an emissive texture usually is, and this is far quicker than decoding it.
+fn is_black(bitmap: &Bitmap, run: std::ops::Range<usize>) -> bool {
+    matches!(&bitmap.texels, Texels::Eight(words) if words[run].iter().fold(0, |all, word| all | word) << 8 == 0)
 }
