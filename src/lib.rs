@@ -19,6 +19,9 @@
 //! [`Renderer`] adds progress, cancellation and statistics, and a [`Film`] holds a render that can be paused, saved and
 //! split across machines. The same inputs and settings always give the same bits.
 //!
+//! A [`Comparison`] says whether two images differ by more than noise, and a [`Suite`] runs many such cases.
+//! [`assert_suite`] and [`assert_matches`] do so in one line of a test.
+//!
 //! The library prints nothing. What it repaired or ignored is in [`Asset::warnings`] and [`Scene::warnings`].
 
 mod accel;
@@ -27,7 +30,9 @@ mod asset;
 pub mod benchmark;
 #[cfg(test)]
 mod chi_square;
+mod compare;
 mod error;
+mod fidelity;
 mod imaging;
 mod input;
 mod keyword;
@@ -36,11 +41,15 @@ mod options;
 mod output;
 mod pose;
 mod render;
+mod report;
 mod shading;
 mod simd;
+mod suite;
 
 pub use asset::{Asset, LoadOptions};
+pub use compare::{Comparison, Criteria};
 pub use error::{Error, ErrorKind, Result, Warning, printable};
+pub use fidelity::Scenario;
 pub use imaging::{Channel, Image};
 pub use lights::EnvironmentMap;
 pub use options::Options;
@@ -50,5 +59,7 @@ pub use render::{
     Backfaces, Background, Camera, Environment, Film, Filter, Layer, Progress, Renderer, Settings, Stats, Transport,
     View,
 };
+pub use report::{Outcome, Report, Status};
 pub use shading::Brdf;
 pub use simd::SimdLevel;
+pub use suite::{Suite, SuiteOptions, assert_matches, assert_suite};

@@ -181,11 +181,11 @@ fn value<T: FromStr>(text: &str, form: &str) -> Result<T> {
     text.trim().parse().map_err(|_| malformed(text, form))
 }
 
-fn whole<T: FromStr>(text: &str) -> Result<T> {
+pub(crate) fn whole<T: FromStr>(text: &str) -> Result<T> {
     value(text, "a whole number, zero or more")
 }
 
-fn number(text: &str) -> Result<f64> {
+pub(crate) fn number(text: &str) -> Result<f64> {
     value(text, "a number")
         .and_then(|number: f64| if number.is_finite() { Ok(number) } else { Err(malformed(text, "finite")) })
 }

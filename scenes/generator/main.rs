@@ -11,6 +11,7 @@ fn main() -> std::io::Result<()> {
     let scenes = [
         ("cornell", rooms::cornell()),
         ("grid", rooms::grid()),
+        ("lamps", rooms::lamps()),
         ("materials", rooms::materials()),
         ("figure", figure::figure()),
     ];

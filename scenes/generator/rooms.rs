@@ -80,6 +80,18 @@ pub fn grid() -> Gltf {
     scene
 }
 
+/// The grid under one light of each punctual kind, where a rasteriser has nothing to approximate.
+pub fn lamps() -> Gltf {
+    let mut scene = grid();
+    scene.light(json!({ "type": "directional", "intensity": 2 }), aimed([-2.0, 3.0, 3.0], [0.0; 3]));
+    let point = json!({ "type": "point", "color": [0.6, 0.75, 1], "intensity": 90 });
+    scene.light(point, json!({ "translation": [9, -3, 5] }));
+    let cone = json!({ "innerConeAngle": 0.15, "outerConeAngle": 0.45 });
+    let spot = json!({ "type": "spot", "color": [1, 0.85, 0.6], "intensity": 200, "spot": cone });
+    scene.light(spot, aimed([-4.0, -7.0, 9.0], [-2.0, -1.0, 0.0]));
+    scene
+}
+
 /// One object for each material extension.
 pub fn materials() -> Gltf {
     let mut scene = Gltf::new();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::{Bitmap, openexr, radiance};
+use super::{Bitmap, Texels, openexr, radiance};
 use crate::error::{Error, Result};
 use crate::input::{Budget, check_image_size, read_file};
 
@@ -25,8 +25,20 @@ pub struct Image {
     pub(crate) pixels: Vec<[f32; 4]>,
     pub(crate) channels: Vec<Channel>,
     pub(crate) header: BTreeMap<String, String>,
-    /// Read from a PNG or JPEG, and so already exposed and tone mapped.
-    pub(crate) tone_mapped: bool,
+    pub(crate) storage: Storage,
+}
+
+/// What an image's values have been through on their way here.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Storage {
+    /// Nothing, or an EXR file.
+    Float,
+    /// Radiance HDR: 8-bit mantissas, and no alpha.
+    SharedExponent,
+    /// Tone mapping, and a PNG or its like.
+    Lossless,
+    /// Tone mapping and JPEG, which has no alpha.
+    Jpeg,
 }
 
 impl Image {
@@ -36,7 +48,17 @@ impl Image {
         if pixels.len() != width as usize * height as usize {
             return Err(Error::usage(format!("{} pixels do not fill an image of {width}x{height}", pixels.len())));
         }
-        Ok(Image { width, height, pixels, channels: Vec::new(), header: BTreeMap::new(), tone_mapped: false })
+        Ok(Image { width, height, pixels, channels: Vec::new(), header: BTreeMap::new(), storage: Storage::Float })
+    }
+
+    /// A screenshot: tone mapped sRGB bytes, four to a pixel, top row first, with alpha not premultiplied.
+    pub fn from_rgba8(width: u32, height: u32, bytes: &[u8]) -> Result<Image> {
+        check_image_size(width.into(), height.into())?;
+        if bytes.len() != 4 * width as usize * height as usize {
+            return Err(Error::usage(format!("{} bytes are not an RGBA image of {width}x{height}", bytes.len())));
+        }
+        let texels = Texels::Eight(bytes.as_chunks().0.iter().map(|&texel| u32::from_le_bytes(texel)).collect());
+        Image::from_bitmap(&Bitmap { width, height, texels, least_alpha: 0.0 }, true, &Budget::default())
     }
 
     /// Reads an EXR, Radiance HDR, PNG or JPEG file, known by its bytes. PNG and JPEG are decoded from sRGB.
@@ -45,14 +67,25 @@ impl Image {
         Image::decode(&read_file(path, &budget)?, &budget).map_err(|error| error.at(path.display()))
     }
 
+    /// As [`Image::load`], from memory.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Image> {
+        Image::decode(bytes, &Budget::default())
+    }
+
     pub(crate) fn decode(bytes: &[u8], budget: &Budget) -> Result<Image> {
         if bytes.starts_with(openexr::MAGIC) {
             return openexr::decode(bytes, budget);
         }
         if bytes.starts_with(radiance::MAGIC) {
-            return radiance::decode(bytes, budget);
+            return Ok(Image { storage: Storage::SharedExponent, ..radiance::decode(bytes, budget)? });
         }
-        Image::from_bitmap(&Bitmap::decode(bytes, budget)?, true, budget)
+        let image = Image::from_bitmap(&Bitmap::decode(bytes, budget)?, true, budget)?;
+        Ok(if bytes.starts_with(b"\xff\xd8") { Image { storage: Storage::Jpeg, ..image } } else { image })
+    }
+
+    /// Whether it came from 8 bits, and so is already exposed and tone mapped.
+    pub(crate) fn is_tone_mapped(&self) -> bool {
+        matches!(self.storage, Storage::Lossless | Storage::Jpeg)
     }
 
     /// Whether a file is EXR or Radiance HDR.
@@ -65,7 +98,7 @@ impl Image {
         budget.charge(count, 16, "the image")?;
         let premultiplied = |[r, g, b, a]: [f32; 4]| if with_alpha { [r * a, g * a, b * a, a] } else { [r, g, b, 1.0] };
         let pixels = (0..count).map(|i| premultiplied(bitmap.color(i))).collect();
-        Ok(Image { tone_mapped: true, ..Image::new(bitmap.width, bitmap.height, pixels)? })
+        Ok(Image { storage: Storage::Lossless, ..Image::new(bitmap.width, bitmap.height, pixels)? })
     }
 
     /// In pixels.
@@ -100,6 +133,18 @@ impl Image {
     /// The values of one of those channels, such as `normal.X`.
     pub fn channel(&self, name: &str) -> Option<&[f32]> {
         self.channels.iter().find(|channel| channel.name == name).map(|channel| &channel.values[..])
+    }
+
+    /// The estimated relative error, `sqrt(mean(variance / (value² + 0.01)))`, if there is a variance layer.
+    pub fn error(&self) -> Option<f64> {
+        let mut sum = 0.0;
+        for (c, name) in ["variance.R", "variance.G", "variance.B"].into_iter().enumerate() {
+            let pixels = self.pixels.iter().zip(self.channel(name)?);
+            sum += pixels
+                .map(|(pixel, &variance)| f64::from(variance) / (f64::from(pixel[c]).powi(2) + 0.01))
+                .sum::<f64>();
+        }
+        Some((sum / (3 * self.pixels.len()) as f64).sqrt())
     }
 
     /// What the header records of the render: `version`, `inputs`, `settings` or `samples`.

@@ -19,7 +19,7 @@ pub(crate) use cube::from_cube;
 pub(crate) use environment::{Radiance, Sky};
 pub use panorama::EnvironmentMap;
 pub(crate) use punctual::Punctual;
-pub(crate) use studio::studio;
+pub(crate) use studio::{studio, studio_image};
 
 use self::emitters::Emitters;
 use self::tree::Tree;

@@ -5,6 +5,8 @@ use std::sync::{Arc, LazyLock};
 use glam::{Vec3, vec3};
 
 use super::panorama::Panorama;
+use crate::error::Result;
+use crate::imaging::Image;
 
 const WIDTH: usize = 256;
 
@@ -43,9 +45,18 @@ fn radiance(direction: Vec3) -> Vec3 {
     backdrop + SOFTBOXES.iter().map(from_softbox).sum::<Vec3>()
 }
 
+fn texel(x: usize, y: usize) -> Vec3 {
+    radiance(Panorama::direction(x, y, WIDTH, WIDTH / 2))
+}
+
 pub(crate) fn studio() -> Arc<Panorama> {
-    static STUDIO: LazyLock<Arc<Panorama>> = LazyLock::new(|| {
-        Arc::new(Panorama::new(WIDTH, WIDTH / 2, |x, y| radiance(Panorama::direction(x, y, WIDTH, WIDTH / 2)).into()))
-    });
+    static STUDIO: LazyLock<Arc<Panorama>> =
+        LazyLock::new(|| Arc::new(Panorama::new(WIDTH, WIDTH / 2, |x, y| texel(x, y).into())));
     STUDIO.clone()
+}
+
+/// The same texels, for another renderer to be lit by.
+pub(crate) fn studio_image() -> Result<Image> {
+    let pixels = (0..WIDTH * WIDTH / 2).map(|i| texel(i % WIDTH, i / WIDTH).extend(1.0).into());
+    Image::new(WIDTH as u32, WIDTH as u32 / 2, pixels.collect())
 }

@@ -11,6 +11,7 @@ use std::path::Path;
 
 pub use atomic::{check_writable, write_atomically};
 pub use eight_bit::AnimatedPng;
+pub(crate) use stamp::is_stamped;
 pub use tone::{Display, Exposure, Tonemap};
 
 use crate::error::{Error, Result};

@@ -35,9 +35,18 @@ impl Scene {
             (Format::Exr, None) => format!("\"job\":\"{job}\""),
             _ => comment(&job, samples.as_deref(), format, display),
         };
-        let mut head = Vec::new();
-        let read = path.as_ref().is_file()
-            && std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut head)).is_ok();
-        Ok(read && head.windows(wanted.len()).any(|window| window == wanted.as_bytes()))
+        Ok(head_holds(path.as_ref(), &wanted))
     }
+}
+
+/// Whether `trace` rendered the file, whatever from.
+pub(crate) fn is_stamped(path: &Path) -> bool {
+    ["trace job=", "\"job\":\""].iter().any(|mark| head_holds(path, mark))
+}
+
+fn head_holds(path: &Path, text: &str) -> bool {
+    let mut head = Vec::new();
+    let read =
+        path.is_file() && std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut head)).is_ok();
+    read && head.windows(text.len()).any(|window| window == text.as_bytes())
 }

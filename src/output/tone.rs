@@ -123,21 +123,28 @@ fn agx(color: Vec3) -> Vec3 {
 }
 
 impl Image {
-    /// What a screen would show: linear values from 0 to 1, with alpha not premultiplied.
+    /// From a pixel of this image to what a screen would show: linear values from 0 to 1, with alpha not premultiplied.
     /// An image that came from an 8-bit file is that already.
-    pub(crate) fn displayed(&self, display: &Display) -> impl IndexedParallelIterator<Item = [f32; 4]> {
-        let (scale, tonemap) =
-            if self.tone_mapped { (1.0, Tonemap::None) } else { (libm::exp2f(display.stops(self)), display.tonemap) };
-        self.pixels.par_iter().with_min_len(4096).map(move |&[r, g, b, alpha]| {
+    pub(crate) fn screen(&self, display: &Display) -> impl Fn([f32; 4]) -> [f32; 4] + Sync + use<> {
+        let (scale, tonemap) = if self.is_tone_mapped() {
+            (1.0, Tonemap::None)
+        } else {
+            (libm::exp2f(display.stops(self)), display.tonemap)
+        };
+        move |[r, g, b, alpha]| {
             let alpha = if alpha > 0.0 { alpha.min(1.0) } else { 0.0 };
             tonemap.apply(Vec3::new(r, g, b) * (scale / if alpha > 0.0 { alpha } else { 1.0 })).extend(alpha).into()
-        })
+        }
     }
 
     /// Tone mapped sRGB, top row first, with alpha not premultiplied.
     pub fn to_rgba8(&self, display: &Display) -> Vec<[u8; 4]> {
         let code = |value: f32| (value * 255.0 + 0.5) as u8;
-        self.displayed(display)
+        self.pixels
+            .par_iter()
+            .with_min_len(4096)
+            .copied()
+            .map(&self.screen(display))
             .map(|[r, g, b, a]| [srgb::encode(r), srgb::encode(g), srgb::encode(b), a].map(code))
             .collect()
     }

@@ -8,7 +8,7 @@ use super::pixel::Pixel;
 use super::samples::column;
 use super::settings::Layer;
 use crate::error::{Error, Result};
-use crate::imaging::{Channel, Image};
+use crate::imaging::{Channel, Image, Storage};
 use crate::input::Budget;
 
 /// Pixels are visited tile by tile, so that a batch of paths starts close together. Shards are dealt out by tile too.
@@ -211,7 +211,7 @@ impl Film {
             ("samples", self.samples().to_string()),
         ];
         let header = header.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
-        Image { width, height, pixels, channels: extra, header, tone_mapped: false }
+        Image { width, height, pixels, channels: extra, header, storage: Storage::Float }
     }
 }
 

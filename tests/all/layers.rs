@@ -72,3 +72,33 @@ fn a_rasteriser_has_no_shadows_and_applies_occlusion_to_the_environment_alone() 
     assert_close(mean(&render(&scene, "spp=1024 env=1,1,1 transport=raster")), [0.5 + 0.5 * 0.2; 3], 0.002);
     assert!(mean(&render(&scene, "spp=64 env=1,1,1"))[0] < 1e-3);
 }
+
+#[test]
+fn a_crop_has_the_pixels_and_layers_of_the_whole() {
+    let asset = Asset::load(our_scene("materials")).unwrap();
+    let picture =
+        |crop: &str| try_render(&asset, &format!("size=48x24 spp=9 filter=gaussian env=studio aov=all {crop}"));
+    let (whole, part) = (picture("").unwrap(), picture("crop=13,7,21,10").unwrap());
+    let cut = |values: &[f32], each: usize| -> Vec<f32> {
+        (7..17).flat_map(|y| values[(y * 48 + 13) * each..][..21 * each].to_vec()).collect()
+    };
+    assert_eq!(part.pixels().as_flattened(), cut(whole.pixels().as_flattened(), 4));
+    for (whole, part) in whole.channels().iter().zip(part.channels()) {
+        assert_eq!(part.values, cut(&whole.values, 1), "{}", whole.name);
+    }
+    assert_contains(picture("crop=40,0,9,4").unwrap_err(), &["--crop", "48x24"]);
+}
+
+#[test]
+fn a_time_limit_stops_at_a_count_that_a_plain_render_repeats() {
+    let folder = Folder::with("cornell");
+    folder.run(0, "cornell.glb --size 32 --time-limit 0.2 -o timed.exr");
+    let samples = folder.image("timed.exr").attribute("samples").unwrap().to_owned();
+    assert_contains(
+        folder.run(0, &format!("cornell.glb --size 32 --spp {samples} -o plain.exr")).1,
+        &["estimated error"],
+    );
+    assert_same(&folder, "timed.exr", "plain.exr");
+    folder.run(0, "cornell.glb --size 32 --time-limit 1000 --spp 5 -o counted.exr");
+    assert_eq!(folder.image("counted.exr").attribute("samples"), Some("5"));
+}

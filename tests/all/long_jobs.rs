@@ -1,17 +1,10 @@
 //! However a render is split or interrupted, its pixels are those of one plain run.
 
-use std::time::Duration;
-
 use gltf_trace::Film;
 
 use crate::support::*;
 
 const JOB: &str = "figure.glb --size 40x28 --aov all --env studio";
-
-#[track_caller]
-fn assert_same(folder: &Folder, a: &str, b: &str) {
-    assert!(bits(&folder.image(a)) == bits(&folder.image(b)), "{a} is not {b}");
-}
 
 #[test]
 fn a_frame_of_a_sequence_is_that_time_alone() {
@@ -23,6 +16,49 @@ fn a_frame_of_a_sequence_is_that_time_alone() {
         bits(&folder.image("f_0001.exr")) != bits(&folder.image("alone.exr")) && !folder.path("f_0003.exr").exists()
     );
     assert_contains(folder.run(2, &format!("{JOB} --frames all -o f.exr")).1, &["f_####.exr"]);
+}
+
+#[test]
+fn the_automatic_camera_holds_still_and_frames_the_whole_motion() {
+    let (folder, mut scene) = (Folder::new(), Gltf::new());
+    let node = scene.object(&Mesh::cube(), white_glow(), json!({}));
+    let target = json!({ "node": node, "path": "translation" });
+    scene.animate(0, target, "LINEAR", &[0.0, 1.0], &[[-6.0, 0.0, 0.0], [6.0, 0.0, 0.0]]);
+    folder.write("slide.glb", scene.glb());
+    folder.run(0, "slide.glb --size 48 --spp 1 --env none --frames 0:1.25 --fps 4 -o #.exr");
+    let columns = |frame: usize| {
+        let image = folder.image(&format!("{frame}.exr"));
+        (0..48).filter(|&x| (0..48).any(|y| image.pixel(x, y)[0] > 0.5)).collect::<Vec<_>>()
+    };
+    let [first, last] = [0, 4].map(columns);
+    assert!(
+        first[0] > 0 && first[first.len() - 1] < 20 && last[0] > 28 && last[last.len() - 1] < 47,
+        "{first:?} {last:?}"
+    );
+}
+
+#[test]
+fn a_resumed_sequence_skips_the_frames_that_are_finished() {
+    let folder = Folder::with("figure");
+    let job = |spp: u32| format!("{JOB} --spp {spp} --frames 0:1 --fps 3 --resume -o f_#.exr");
+    folder.run(0, &job(2));
+    let lost = folder.read("f_1.exr");
+    std::fs::remove_file(folder.path("f_1.exr")).unwrap();
+    let log = folder.run(0, &job(2)).1;
+    assert_contains(&log, &["skipped: f_0.exr", "wrote: f_1.exr", "skipped: f_2.exr"]);
+    assert!(folder.read("f_1.exr") == lost);
+    assert!(!folder.run(0, &job(3)).1.contains("skipped"));
+}
+
+/// Rays stand in for time, which a test cannot measure. The top of this picture costs far less than its middle.
+#[test]
+fn shards_take_about_equal_work() {
+    let folder = Folder::with("materials");
+    let rays = [0, 1, 2, 3, 4].map(|index| {
+        folder.run(0, &format!("materials.glb --size 320 --spp 2 --shard {index}/5 -o part.shard --stats stats.json"));
+        serde_json::from_slice::<Value>(&folder.read("stats.json")).unwrap()["rays"].as_f64().unwrap()
+    });
+    assert_close(rays, [rays.iter().sum::<f64>() / 5.0; 5], 0.05);
 }
 
 #[test]
@@ -68,22 +104,6 @@ fn a_larger_sample_count_goes_on_from_a_checkpoint_and_other_settings_do_not() {
         &["out.exr.checkpoint", "--seed"],
     );
     assert_contains(folder.run(0, &format!("{JOB} --spp 21 --resume -o out.exr")).1, &["has 6 samples"]);
-    assert_same(&folder, "out.exr", "plain.exr");
-}
-
-#[test]
-fn a_killed_render_goes_on_from_its_checkpoint() {
-    let (folder, job) = (Folder::with("figure"), "figure.glb --size 96 --spp 400 --env studio --quiet");
-    let mut child = folder.command(&format!("{job} --simd scalar --threads 1 --resume -o out.exr")).spawn().unwrap();
-    while !folder.path("out.exr.checkpoint").exists() {
-        assert!(child.try_wait().unwrap().is_none(), "it ended with no checkpoint");
-        std::thread::sleep(Duration::from_millis(5));
-    }
-    child.kill().unwrap();
-    child.wait().unwrap();
-    assert!(!folder.path("out.exr").exists());
-    folder.run(0, &format!("{job} --resume -o out.exr"));
-    folder.run(0, &format!("{job} -o plain.exr"));
     assert_same(&folder, "out.exr", "plain.exr");
 }
 

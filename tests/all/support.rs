@@ -182,3 +182,8 @@ pub fn outcome(status: i32, output: Output) -> (String, String) {
     assert_eq!(output.status.code(), Some(status), "{stdout}{stderr}");
     (stdout, stderr)
 }
+
+#[track_caller]
+pub fn assert_same(folder: &Folder, a: &str, b: &str) {
+    assert!(bits(&folder.image(a)) == bits(&folder.image(b)), "{a} is not {b}");
+}

@@ -19,13 +19,25 @@ pub fn result(text: &str) -> Outcome {
     }
 }
 
+/// JSON escapes only the first block of control characters, and a terminal obeys the second too.
+pub fn json(value: &impl serde::Serialize) -> Outcome<String> {
+    let escape = |c: char| {
+        if c != '\n' && printable(&c.to_string()).len() > c.len_utf8() {
+            format!("\\u{:04x}", c as u32)
+        } else {
+            c.to_string()
+        }
+    };
+    Ok(serde_json::to_string_pretty(value)?.chars().map(escape).collect::<String>() + "\n")
+}
+
 /// One line, such as `warning: ...`.
 pub fn message(label: &str, text: impl Display) {
     _ = writeln!(std::io::stderr(), "{label}: {}", printable(&text.to_string()));
 }
 
-pub fn warn(warnings: &[Warning]) {
-    warnings.iter().for_each(|warning| message("warning", warning));
+pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
+    warnings.into_iter().for_each(|warning| message("warning", warning));
 }
 
 /// The steps of a progress bar.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
-use gltf_trace::{Backfaces, Brdf, Filter, Layer, Options, SimdLevel, Tonemap, Transport};
+use gltf_trace::{Backfaces, Brdf, Criteria, Filter, Layer, Options, SimdLevel, Tonemap, Transport};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,8 +14,10 @@ Examples:
   trace car.glb --env sky.hdr --orbit 40,70 --size 1920x1080 --spp 1024 -o car.png
   trace scene.glb --transport raster --aov all --filter point -o gbuffer.exr
   trace fox.glb --frames all --fps 24 -o fox_####.exr --resume
+  trace compare reference.exr screenshot.png --report report.html
+  trace test suite.toml --update
 
-Exit status: 0 success, 2 bad usage or bad input.";
+Exit status: 0 success or a match, 1 the images differ, 2 bad usage or bad input.";
 
 fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help).allow_hyphen_values(true)
@@ -124,6 +126,24 @@ fn safety() -> Vec<Arg> {
     ]
 }
 
+fn criteria() -> Vec<Arg> {
+    vec![
+        option("tolerance", "SHARE", "Allow this much more difference anywhere, such as 0.05 or 5%"),
+        option("outliers", "SHARE", "Leave out this share of the pixels, the worst ones"),
+        option("max-flip", "X", "They match if the mean FLIP is at most X"),
+        option("max-rmse", "X", "They match if the RMSE is at most X"),
+        option("max-relmse", "X", "They match if the relative MSE is at most X"),
+        option("min-psnr", "DB", "They match if the PSNR is at least DB"),
+        option("max-abs", "X", "They match if no value is further off than X"),
+        option("mask", "FILE", "Count only the pixels where this image is white").value_hint(ValueHint::FilePath),
+        option("layer", "NAME", "Compare a layer, such as normal, in place of the colour"),
+    ]
+}
+
+fn report() -> Arg {
+    path("report", "FILE.html", "Write a page that shows the images and their difference").long("report")
+}
+
 fn aov() -> Arg {
     option("aov", "LIST", "")
         .help(format!("Extra EXR layers, comma-separated, or all: {}", Layer::NAMES.join(", ")))
@@ -154,6 +174,15 @@ pub fn given(matches: &ArgMatches) -> Vec<(String, String)> {
 
 pub fn options(matches: &ArgMatches) -> gltf_trace::Result<Options> {
     Options::parse(given(matches).iter().map(|(name, value)| (name.as_str(), value.as_str())), "")
+}
+
+pub fn comparison_criteria(matches: &ArgMatches) -> gltf_trace::Result<Criteria> {
+    let mut criteria = Criteria::default();
+    criteria.display = options(matches)?.display;
+    for name in Criteria::NAMES {
+        matches.get_one::<String>(name).map_or(Ok(()), |value| criteria.set(name, value, ""))?;
+    }
+    Ok(criteria)
 }
 
 pub fn paths(matches: &ArgMatches, name: &str) -> Vec<PathBuf> {
@@ -210,6 +239,39 @@ fn subcommands() -> Vec<Command> {
             .about("List what a file holds")
             .args([scene(), switch("json", "Print JSON")])
             .args(safety()),
+        Command::new("compare")
+            .about("Say whether two images differ by more than noise")
+            .args([
+                path("reference", "REFERENCE", "An .exr, .hdr, .png or .jpg file").required(true),
+                path("image", "IMAGE", "The image under test").required(true),
+                switch("json", "Print JSON"),
+                report(),
+                quiet().help("Print nothing but errors; the exit status tells"),
+            ])
+            .next_help_heading("To hold an 8-bit image against a linear one")
+            .args(display())
+            .next_help_heading("For renderers that are not meant to be exact")
+            .args(criteria()),
+        Command::new("test").about("Run a suite of golden-image tests").args([
+            path("suite", "SUITE.toml", "The cases").required(true),
+            Arg::new("names").value_name("NAME").num_args(0..).help("Run only the cases whose names hold one of these"),
+            option("filter", "NAME", "The same, as a flag; may repeat").id("name").action(ArgAction::Append),
+            switch("update", "Render the references that are missing, or whose inputs have changed"),
+            switch("list", "Run nothing, and print the names of the cases"),
+            report(),
+            path("junit", "FILE", "Write JUnit XML").long("junit"),
+            path("keep", "DIR", "Leave the images under test in this folder")
+                .long("keep")
+                .value_hint(ValueHint::DirPath),
+            option("threads", "N", "[default: all cores]"),
+            quiet().help("Print only the cases that do not pass"),
+        ]),
+        Command::new("fidelity")
+            .about("Be a renderer for the Khronos Render Fidelity Generator")
+            .arg(Arg::new("request").value_name("JSON").required(true).help("The scenario and the output file"))
+            .args(sampling())
+            .args(light().into_iter().filter(|flag| flag.get_id() == "brdf"))
+            .arg(quiet()),
         Command::new("merge")
             .about("Join shards into an image")
             .args([

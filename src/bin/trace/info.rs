@@ -9,19 +9,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let asset = flags::options(matches)?.open(flags::required(matches, "file"))?;
     console::warn(asset.warnings());
     let info = asset.info()?;
-    console::result(&if matches.get_flag("json") { json(&info)? } else { text(&info) })
-}
-
-/// JSON escapes only the first block of control characters, and a terminal obeys the second too.
-pub fn json(value: &impl serde::Serialize) -> Outcome<String> {
-    let escape = |c: char| {
-        if c != '\n' && printable(&c.to_string()).len() > c.len_utf8() {
-            format!("\\u{:04x}", c as u32)
-        } else {
-            c.to_string()
-        }
-    };
-    Ok(serde_json::to_string_pretty(value)?.chars().map(escape).collect::<String>() + "\n")
+    console::result(&if matches.get_flag("json") { console::json(&info)? } else { text(&info) })
 }
 
 fn text(info: &Info) -> String {

@@ -1,18 +1,28 @@
 //! The `trace` command: flags, progress and messages around the library.
 
 mod checkpoint;
+mod compare;
 mod console;
+mod fidelity;
 mod flags;
 mod info;
 mod interrupt;
 mod merge;
+mod plan;
 mod render;
 mod sequence;
+mod test;
 
 use std::process::ExitCode;
 
 /// A message for the user, which ends the run with status 2.
 type Outcome<T = ExitCode> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// Sizes the pool that all parallel work runs on.
+fn start_threads(count: Option<usize>) -> Outcome<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build_global();
+    Ok(pool.map_err(|cause| format!("cannot start the threads ({cause}); lower --threads"))?)
+}
 
 fn run() -> Outcome {
     let matches = flags::command().get_matches();
@@ -20,6 +30,9 @@ fn run() -> Outcome {
     match matches.subcommand() {
         None => render::run(&matches),
         Some(("info", matches)) => info::run(matches),
+        Some(("compare", matches)) => compare::run(matches),
+        Some(("test", matches)) => test::run(matches),
+        Some(("fidelity", matches)) => fidelity::run(matches),
         Some(("merge", matches)) => merge::run(matches),
         Some(("completions", matches)) => console::result(&flags::completions(matches)),
         Some((_, _)) => console::result(&flags::manual()?),

@@ -6,13 +6,12 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::ArgMatches;
-use gltf_trace::{AnimatedPng, Asset, Camera, Environment, Exposure, Film, Format, Options, Pose, Renderer, Scene};
+use gltf_trace::{AnimatedPng, Asset, Environment, Exposure, Film, Format, Options, Pose, Renderer, Scene};
 use gltf_trace::{check_writable, write_atomically};
-use serde_json::json;
 
 use crate::interrupt::Interrupt;
 use crate::sequence::{Sequence, numbered};
-use crate::{Outcome, checkpoint, console, flags};
+use crate::{Outcome, checkpoint, console, flags, plan};
 
 /// What `--stats` writes. Over a sequence the times and rays are sums.
 #[derive(Default, serde::Serialize)]
@@ -54,14 +53,13 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         let outputs = run.outputs(0).into_iter().chain(run.movies.iter().map(|movie| movie.0.clone()));
         outputs.chain(stats_file.cloned()).try_for_each(check_writable)?;
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(run.options.settings.threads.unwrap_or(0)).build_global();
-    pool.map_err(|cause| format!("cannot start the threads ({cause}); lower --threads"))?;
+    crate::start_threads(run.options.settings.threads)?;
 
     let start = Instant::now();
     let asset = run.options.open(&scene)?;
     console::warn(asset.warnings());
     if let Environment::Map(map) = &run.options.settings.environment {
-        console::warn(if run.options.load.strict { &[] } else { map.warnings() });
+        console::warn(map.warnings().iter().filter(|_| !run.options.load.strict));
     }
     let mut poses = vec![run.options.pose.clone()];
     if let Some(sequence) = &run.sequence {
@@ -71,7 +69,11 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     run.spare_inputs(&asset, poses.len(), stats_file, !matches.contains_id("output"))?;
     run.stats.load_seconds = start.elapsed().as_secs_f64();
     if matches.get_flag("plan") {
-        return run.print_plan(matches, &asset, &poses);
+        let outputs: Vec<_> = (0..poses.len()).map(|frame| run.outputs(frame)).collect();
+        let movies: Vec<_> = run.movies.iter().map(|movie| movie.0.clone()).collect();
+        let job =
+            plan::Job { options: &run.options, sequence: run.sequence.as_ref(), outputs: &outputs, movies: &movies };
+        return job.print(matches, &asset, &poses);
     }
 
     for (frame, pose) in poses.iter().enumerate() {
@@ -183,13 +185,15 @@ impl Run {
         let (start, outputs) = (Instant::now(), self.outputs(frame));
         let scene = asset.pose(pose)?;
         self.stats.load_seconds += start.elapsed().as_secs_f64();
-        if self.resume && self.sequence.is_some() && self.movies.is_empty() && self.is_finished(&scene, &outputs)? {
+        if self.resume
+            && self.sequence.is_some()
+            && self.movies.is_empty()
+            && plan::is_finished(&scene, &self.options, &outputs)?
+        {
             self.say("skipped", format!("{}, which is finished", outputs[0].display()));
             return Ok(None);
         }
-        for warning in scene.warnings().iter().filter(|warning| self.warned.insert(warning.to_string())) {
-            console::message("warning", warning);
-        }
+        console::warn(scene.warnings().iter().filter(|warning| self.warned.insert(warning.to_string())));
         let renderer = Renderer::new(&scene, &self.options.settings)?;
         if self.stats.frames == 0 {
             let view = renderer.view();
@@ -220,15 +224,6 @@ impl Run {
         }
         self.interrupt.defer(false);
         Ok(self.interrupt.status().filter(|_| frame + 1 < frames))
-    }
-
-    fn is_finished(&self, scene: &Scene, outputs: &[PathBuf]) -> Outcome<bool> {
-        let Options { settings, display, .. } = &self.options;
-        let is_finished = |path| match settings.shard {
-            Some(_) => Film::load(path).map_or(Ok(false), |film| scene.is_exposed(&film, settings)),
-            None => scene.is_rendered(path, settings, display),
-        };
-        Ok(outputs.iter().try_fold(true, |all, path| is_finished(path).map(|one| all && one))?)
     }
 
     fn leave_partial(&self, film: &Film, frame: usize, checkpoint: Option<&Path>) -> Outcome<()> {
@@ -325,40 +320,5 @@ impl Run {
                 .for_each(|path| _ = std::fs::remove_file(path));
         }
         Ok(())
-    }
-
-    /// For a program that hands the work out: each frame as flags that render it alone, and the files that it needs.
-    fn print_plan(&self, matches: &ArgMatches, asset: &Asset, poses: &[Pose]) -> Outcome {
-        let Options { settings, display, environment_file, .. } = &self.options;
-        let mut shared = flags::given(matches);
-        if let (Some(_), &Camera::Orbit { theta, phi, radius: Some(radius), around: Some([x, y, z]) }) =
-            (&self.sequence, &settings.camera)
-        {
-            shared.retain(|(name, _)| !["camera", "look-from", "look-at", "orbit"].contains(&name.as_str()));
-            shared.extend(
-                [("orbit", format!("{theta},{phi},{radius}")), ("look-at", format!("{x},{y},{z}"))]
-                    .map(|(n, v)| (n.to_owned(), v)),
-            );
-        }
-        let frame = |(number, pose): (usize, &Pose)| -> Outcome<_> {
-            let (scene, outputs) = (asset.pose(pose)?, self.outputs(number));
-            let finished = self.movies.is_empty() && self.is_finished(&scene, &outputs)?;
-            let (time, job) = (pose.time.filter(|_| self.sequence.is_some()), scene.fingerprint(settings)?);
-            Ok(json!({ "time": time, "outputs": outputs, "job": job, "finished": finished }))
-        };
-        let view = asset.pose(&poses[0])?.view(settings)?;
-        let plan = json!({
-            "version": env!("CARGO_PKG_VERSION"),
-            "files": asset.files().iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
-            "environment": environment_file,
-            "flags": shared,
-            "pixels": settings.crop.map_or(u64::from(view.width) * u64::from(view.height), |[.., w, h]| u64::from(w) * u64::from(h)),
-            "spp": settings.sample_limit(),
-            "auto_exposure": display.exposure == Exposure::Auto,
-            "fps": self.sequence.as_ref().map(|sequence| sequence.fps),
-            "movies": self.movies.iter().map(|movie| &movie.0).collect::<Vec<_>>(),
-            "frames": poses.iter().enumerate().map(frame).collect::<Outcome<Vec<_>>>()?,
-        });
-        console::result(&crate::info::json(&plan)?)
     }
 }

@@ -1,0 +1,69 @@
+//! `--plan`, for a program that hands the work out: each frame as flags that render it alone, and the files it needs.
+
+use std::path::PathBuf;
+
+use clap::ArgMatches;
+use gltf_trace::{Asset, Camera, Exposure, Film, Options, Pose, Scene};
+use serde_json::json;
+
+use crate::sequence::Sequence;
+use crate::{Outcome, console, flags};
+
+pub struct Job<'a> {
+    pub options: &'a Options,
+    pub sequence: Option<&'a Sequence>,
+    /// The files of each frame.
+    pub outputs: &'a [Vec<PathBuf>],
+    /// Animated PNGs.
+    pub movies: &'a [PathBuf],
+}
+
+/// Whether all of a frame's files are there, and of this very job.
+pub fn is_finished(scene: &Scene, Options { settings, display, .. }: &Options, outputs: &[PathBuf]) -> Outcome<bool> {
+    let is_finished = |path| match settings.shard {
+        Some(_) => Film::load(path).map_or(Ok(false), |film| scene.is_exposed(&film, settings)),
+        None => scene.is_rendered(path, settings, display),
+    };
+    Ok(outputs.iter().try_fold(true, |all, path| is_finished(path).map(|one| all && one))?)
+}
+
+impl Job<'_> {
+    pub fn print(&self, matches: &ArgMatches, asset: &Asset, poses: &[Pose]) -> Outcome {
+        let Options { settings, display, environment_file, .. } = self.options;
+        let mut shared = flags::given(matches);
+        if let (Some(_), &Camera::Orbit { theta, phi, radius: Some(radius), around: Some([x, y, z]) }) =
+            (self.sequence, &settings.camera)
+        {
+            shared.retain(|(name, _)| !["camera", "look-from", "look-at", "orbit"].contains(&name.as_str()));
+            shared.extend(
+                [("orbit", format!("{theta},{phi},{radius}")), ("look-at", format!("{x},{y},{z}"))]
+                    .map(|(n, v)| (n.to_owned(), v)),
+            );
+        }
+        let frame = |(pose, outputs): (&Pose, &Vec<PathBuf>)| -> Outcome<_> {
+            let scene = asset.pose(pose)?;
+            let finished = self.movies.is_empty() && is_finished(&scene, self.options, outputs)?;
+            let (time, job) = (pose.time.filter(|_| self.sequence.is_some()), scene.fingerprint(settings)?);
+            Ok(json!({ "time": time, "outputs": texts(outputs), "job": job, "finished": finished }))
+        };
+        let view = asset.pose(&poses[0])?.view(settings)?;
+        let [.., width, height] = settings.crop.unwrap_or([0, 0, view.width, view.height]).map(u64::from);
+        let plan = json!({
+            "version": env!("CARGO_PKG_VERSION"),
+            "files": texts(asset.files()),
+            "environment": environment_file,
+            "flags": shared,
+            "pixels": width * height,
+            "spp": settings.sample_limit(),
+            "auto_exposure": display.exposure == Exposure::Auto,
+            "fps": self.sequence.map(|sequence| sequence.fps),
+            "movies": texts(self.movies),
+            "frames": poses.iter().zip(self.outputs).map(frame).collect::<Outcome<Vec<_>>>()?,
+        });
+        console::result(&console::json(&plan)?)
+    }
+}
+
+fn texts(paths: &[PathBuf]) -> Vec<String> {
+    paths.iter().map(|path| path.to_string_lossy().into_owned()).collect()
+}

@@ -1,0 +1,158 @@
+//! What each pixel says of whether two images differ, in a form that adds up over a window.
+
+use rayon::prelude::*;
+
+use super::Criteria;
+use super::pair::{Pair, Side};
+
+/// The variance of a pixel comes from four to seven blocks of its samples.
+const LEAST_FREEDOM: f64 = 3.0;
+
+/// The samples of a pixel, where an image has a variance and does not say.
+const USUAL_SAMPLES: f64 = 16.0;
+
+/// Sums over some pixels, in one channel.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Evidence {
+    pub pixels: f64,
+    /// The reference's values.
+    pub level: f64,
+    /// The image less the reference.
+    pub difference: f64,
+    /// The squares of those differences.
+    pub squares: f64,
+    /// The difference that rounding and the tolerance allow.
+    pub slack: f64,
+    /// The variance of the difference.
+    pub variance: f64,
+    /// The variance of that estimate, halved: the denominator of the Welch-Satterthwaite equation.
+    pub doubt: f64,
+    /// Each pixel's `d² / (d² + 3 variance)`, for its difference `d` beyond the slack. It runs from 0 to 1.
+    pub surprise: f64,
+}
+
+impl std::ops::Add for Evidence {
+    type Output = Evidence;
+
+    fn add(self, other: Evidence) -> Evidence {
+        Evidence {
+            pixels: self.pixels + other.pixels,
+            level: self.level + other.level,
+            difference: self.difference + other.difference,
+            squares: self.squares + other.squares,
+            slack: self.slack + other.slack,
+            variance: self.variance + other.variance,
+            doubt: self.doubt + other.doubt,
+            surprise: self.surprise + other.surprise,
+        }
+    }
+}
+
+pub(super) struct Witness<'a> {
+    pair: &'a Pair,
+    tolerance: f64,
+    /// `None` if neither image has a variance.
+    samples: Option<[f64; 2]>,
+    /// The pixels that are sound, less the outliers.
+    counted: Vec<bool>,
+}
+
+impl<'a> Witness<'a> {
+    pub fn new(pair: &'a Pair, criteria: &Criteria) -> Witness<'a> {
+        let known = pair.sides.iter().find_map(|side| side.samples).unwrap_or(USUAL_SAMPLES);
+        let is_noisy = pair.sides.iter().any(|side| side.variance.is_some());
+        let mut witness = Witness {
+            pair,
+            tolerance: criteria.tolerance.unwrap_or(0.0),
+            samples: is_noisy.then(|| pair.sides.each_ref().map(|side| side.samples.unwrap_or(known))),
+            counted: (0..pair.counted.len()).map(|pixel| pair.is_sound(pixel)).collect(),
+        };
+        if let Some(share) = criteria.outliers {
+            witness.leave_out(share);
+        }
+        witness
+    }
+
+    /// Drops the pixels that are furthest beyond what noise and slack allow.
+    fn leave_out(&mut self, share: f64) {
+        let excess = |pixel: usize| {
+            let of = |e: Evidence| e.difference.abs() / (e.slack + 3.0 * e.variance.sqrt());
+            (0..self.pair.channels).map(|channel| of(self.at(pixel, channel))).fold(0.0, f64::max)
+        };
+        let counted = (0..self.counted.len()).into_par_iter().filter(|&pixel| self.counted[pixel]);
+        let mut ranked: Vec<(f64, usize)> = counted.map(|pixel| (excess(pixel), pixel)).collect();
+        ranked.par_sort_by(|a, b| b.0.total_cmp(&a.0));
+        let dropped =
+            ranked.iter().take((share * ranked.len() as f64) as usize).take_while(|(excess, _)| *excess > 1.0);
+        dropped.for_each(|&(_, pixel)| self.counted[pixel] = false);
+    }
+
+    /// Whether one image may have noise, fireflies and all, and does not say how much.
+    pub fn has_unknown_noise(&self) -> bool {
+        let is_noisy = |side: &Side| side.variance.iter().flatten().any(|variance| variance.max_element() > 1e-12);
+        self.pair.sides.iter().any(|side| side.variance.is_none()) && self.pair.sides.iter().any(is_noisy)
+    }
+
+    pub fn at(&self, pixel: usize, channel: usize) -> Evidence {
+        if !self.counted[pixel] {
+            return Evidence::default();
+        }
+        let sides = self.pair.sides.each_ref();
+        let [level, value] = sides.map(|side| f64::from(side.values[pixel][channel]));
+        let rounding = |side: &Side| match channel {
+            3 => 0.501 / if self.pair.on_screen { 255.0 } else { 1024.0 },
+            _ => f64::from(side.slack[pixel][channel]),
+        };
+        let slack = rounding(sides[0]) + rounding(sides[1]) + self.tolerance * (level * level + 0.01).sqrt();
+        let variances = self.samples.map_or([0.0; 2], |samples| self.variances(pixel, channel, samples));
+        let (difference, variance) = (value - level, variances[0] + variances[1]);
+        let beyond = (difference.abs() - slack).max(0.0).powi(2);
+        let are_independent = sides.iter().all(|side| side.variance.is_some());
+        let doubt = if are_independent { variances[0].powi(2) + variances[1].powi(2) } else { variance * variance };
+        Evidence {
+            pixels: 1.0,
+            level,
+            difference,
+            squares: difference * difference,
+            slack,
+            variance,
+            doubt: doubt / LEAST_FREEDOM,
+            surprise: if beyond > 0.0 { beyond / (beyond + 3.0 * variance) } else { 0.0 },
+        }
+    }
+
+    /// Of each image. An estimate from few samples is too low wherever they all missed something rare, so two more
+    /// things are taken into account: the other image, and the pixel's neighbours.
+    fn variances(&self, pixel: usize, channel: usize, samples: [f64; 2]) -> [f64; 2] {
+        let stated = [0, 1].map(|side| {
+            let Side { values, variance, .. } = &self.pair.sides[side];
+            let alpha = f64::from(values[pixel].w.clamp(0.0, 1.0));
+            variance.as_ref().map(|variance| match channel {
+                3 => alpha * (1.0 - alpha) / samples[side],
+                _ => variance[pixel][channel].into(),
+            })
+        });
+        // An edge may cut a corner of the pixel that is too small for any sample to have landed in.
+        let edge = self.contrast(0, pixel, channel).min(self.contrast(1, pixel, channel));
+        [0, 1].map(|side| {
+            let (other, ratio) = (stated[1 - side].unwrap_or(0.0), samples[1 - side] / samples[side]);
+            let variance = match stated[side] {
+                Some(own) if ratio > 1.0 => own.max(other * ratio),
+                Some(own) => own,
+                // The variance of stratified samples falls as the power 1.5 of their number at an edge, and 1 at worst.
+                None => other * ratio.max(ratio.powf(1.5)),
+            };
+            variance + (edge / samples[side]).powi(2)
+        })
+    }
+
+    /// The greatest difference between a pixel and the eight around it.
+    fn contrast(&self, side: usize, pixel: usize, channel: usize) -> f64 {
+        let (values, width) = (&self.pair.sides[side].values, self.pair.width);
+        let around = |at: usize, size: usize| at.saturating_sub(1)..size.min(at + 2);
+        let rows = around(pixel / width, values.len() / width);
+        let neighbours = rows.flat_map(|y| around(pixel % width, width).map(move |x| values[y * width + x][channel]));
+        let apart = neighbours.map(|value| (f64::from(value) - f64::from(values[pixel][channel])).abs());
+        apart.filter(|apart| apart.is_finite()).fold(0.0, f64::max)
+    }
+}

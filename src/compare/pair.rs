@@ -1,0 +1,163 @@
+//! Brings two images into one space, with what is known of the error of each.
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::Criteria;
+use crate::error::{Error, Result};
+use crate::imaging::{Image, Storage, srgb};
+use crate::output::{Display, Exposure};
+
+/// Rounding, as a share of a value: enough for 16-bit floats.
+const FLOAT_ROUNDING: f32 = 1.0 / 2048.0;
+
+/// One image, in the space of the comparison.
+#[derive(Clone)]
+pub(crate) struct Side {
+    /// Premultiplied. They are sRGB codes from 0 to 1 if the pair is `on_screen`, and else linear.
+    pub values: Vec<Vec4>,
+    /// Of the colour.
+    pub(super) variance: Option<Vec<Vec3>>,
+    /// How far the colour may be off for other reasons than noise. Unlike noise, this does not average out.
+    pub(super) slack: Vec<Vec3>,
+    /// Known if `trace` rendered it.
+    pub(super) samples: Option<f64>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Pair {
+    pub width: usize,
+    /// The reference, and the image under test.
+    pub sides: [Side; 2],
+    /// False where the mask leaves a pixel out.
+    pub counted: Vec<bool>,
+    /// Whether either image had 8 bits, so that both are now as a screen would show them.
+    pub on_screen: bool,
+    /// The exposure that shows the reference.
+    pub stops: f32,
+    /// 3 if either format has no alpha.
+    pub(super) channels: usize,
+}
+
+impl Pair {
+    pub(super) fn new(reference: &Image, image: &Image, criteria: &Criteria) -> Result<Pair> {
+        let size = |image: &Image| format!("{}x{}", image.width, image.height);
+        for (name, other) in [("image", Some(image)), ("mask", criteria.mask.as_ref())] {
+            if let Some(other) = other.map(size).filter(|other| *other != size(reference)) {
+                return Err(Error::usage(format!(
+                    "the sizes differ: the reference is {}, and the {name} is {other}; make them at one size",
+                    size(reference)
+                )));
+            }
+        }
+        let layers = [reference, image].map(|image| criteria.layer.as_ref().and_then(|name| layer(image, name)));
+        if let (Some(name), [None, None]) = (&criteria.layer, &layers) {
+            return Err(Error::usage(format!("neither image has the layer '{name}'; render it with --aov {name}")));
+        }
+        let images = [layers[0].as_ref().unwrap_or(reference), layers[1].as_ref().unwrap_or(image)];
+        let on_screen = images.iter().any(|image| image.is_tone_mapped());
+        let stops = criteria.display.stops(images.iter().find(|image| !image.is_tone_mapped()).unwrap_or(&reference));
+        let display = Display::new(Exposure::Stops(stops), criteria.display.tonemap);
+
+        let counted: Vec<bool> = match &criteria.mask {
+            Some(mask) => mask.pixels.iter().map(|pixel| Vec3::from_slice(pixel).max_element() > 0.2).collect(),
+            None => vec![true; reference.pixels.len()],
+        };
+        if !counted.contains(&true) {
+            return Err(Error::usage("the mask leaves out every pixel; paint it white where the images should count"));
+        }
+        let has_alpha = |image: &&Image| matches!(image.storage, Storage::Float | Storage::Lossless);
+        Ok(Pair {
+            width: reference.width as usize,
+            sides: images.map(|image| if on_screen { Side::shown(image, &display) } else { Side::linear(image) }),
+            counted,
+            on_screen,
+            stops,
+            channels: if images.iter().all(has_alpha) && criteria.layer.is_none() { 4 } else { 3 },
+        })
+    }
+
+    /// Whether a pixel counts, and is a number in both images.
+    pub(super) fn is_sound(&self, pixel: usize) -> bool {
+        self.counted[pixel] && self.sides.iter().all(|side| side.values[pixel].is_finite())
+    }
+
+    /// The two images as linear colours. What does not count is the same in both.
+    pub(super) fn colors(&self) -> [Vec<Vec3>; 2] {
+        [0, 1].map(|side| {
+            let color = |pixel: usize| {
+                let value = self.sides[if self.is_sound(pixel) { side } else { 0 }].values[pixel].truncate();
+                match value.is_finite() {
+                    true if self.on_screen => value.map(|code| srgb::decode(code.into()) as f32),
+                    true => value,
+                    false => Vec3::ZERO,
+                }
+            };
+            (0..self.counted.len()).into_par_iter().map(color).collect()
+        })
+    }
+}
+
+impl Side {
+    fn linear(image: &Image) -> Side {
+        let values: Vec<Vec4> = image.pixels.iter().map(|&pixel| pixel.into()).collect();
+        let slack = |value: &Vec4| match image.storage {
+            Storage::SharedExponent => Vec3::splat(value.truncate().max_element() / 128.0),
+            _ => value.truncate().abs() * FLOAT_ROUNDING + 1e-7,
+        };
+        let [r, g, b] = ["variance.R", "variance.G", "variance.B"].map(|name| image.channel(name));
+        let sound = |variance: f32| if variance > 0.0 { variance.min(f32::MAX) } else { 0.0 };
+        let variance = r
+            .zip(g)
+            .zip(b)
+            .map(|((r, g), b)| (0..values.len()).map(|i| Vec3::new(r[i], g[i], b[i]).map(sound)).collect());
+        let samples = image.attribute("samples").and_then(|samples| samples.parse::<u32>().ok());
+        let samples = samples.filter(|&samples| samples > 0).map(f64::from);
+        Side { slack: values.iter().map(slack).collect(), values, variance, samples }
+    }
+
+    /// As a PNG of it would look over black.
+    fn shown(image: &Image, display: &Display) -> Side {
+        let (linear, show) = (Side::linear(image), image.screen(display));
+        let over_black = |[r, g, b, alpha]: [f32; 4]| (Vec3::new(r, g, b) * alpha).map(srgb::encode).extend(alpha);
+        let code = |value: f32| (value * 255.0).round() / 255.0;
+        let value = |&value: &Vec4| match show(value.into()) {
+            _ if !value.is_finite() => value,
+            shown if image.is_tone_mapped() => over_black(shown),
+            [r, g, b, alpha] => {
+                let [r, g, b] = [r, g, b].map(|value| srgb::decode(code(srgb::encode(value)).into()) as f32);
+                over_black([r, g, b, code(alpha)])
+            }
+        };
+        // Tone mappers mix the channels, so each channel's noise is carried through on its own, and they add up.
+        let deviation = |(&value, variance): (&Vec4, &Vec3)| -> Vec3 {
+            let steps = [Vec4::X, Vec4::Y, Vec4::Z].map(|axis| axis * variance.map(f32::sqrt).extend(0.0));
+            let change = |step: Vec4| over_black(show((value + step).into())) - over_black(show((value - step).into()));
+            steps.into_iter().map(|step| change(step).truncate().abs() / 2.0).sum()
+        };
+        let deviations: Option<Vec<Vec3>> =
+            linear.variance.map(|variance| linear.values.par_iter().zip(&variance).map(deviation).collect());
+        // The curve is not straight, so noise that goes through it moves the mean too.
+        let slack = |i: usize| deviations.as_ref().map_or(Vec3::ZERO, |deviations| deviations[i] / 2.0) + 0.501 / 255.0;
+        Side {
+            values: linear.values.par_iter().map(value).collect(),
+            slack: (0..image.pixels.len()).map(slack).collect(),
+            variance: deviations.map(|deviations| deviations.into_iter().map(|each| each * each).collect()),
+            samples: linear.samples,
+        }
+    }
+}
+
+/// A layer as an opaque image. A single channel is grey.
+fn layer(image: &Image, name: &str) -> Option<Image> {
+    let is_ours = |channel: &&crate::imaging::Channel| channel.name.rsplit_once('.').is_some_and(|(of, _)| of == name);
+    let mut channels: Vec<_> = image.channels.iter().filter(is_ours).collect();
+    channels.sort_by_key(|channel| "RGBXYZUV".find(|letter| channel.name.ends_with(letter)));
+    let value = |c: usize, i: usize| match channels[..] {
+        [only] => only.values[i],
+        _ => channels.get(c).map_or(0.0, |channel| channel.values[i]),
+    };
+    channels.first()?;
+    let pixels = (0..image.pixels.len()).map(|i| [value(0, i), value(1, i), value(2, i), 1.0]).collect();
+    Image::new(image.width, image.height, pixels).ok()
+}

@@ -1,0 +1,85 @@
+//! Decides whether two images differ, and says why.
+
+use super::pair::Pair;
+use super::windows::{self, Finding};
+use super::{Comparison, Criteria, rounded};
+use crate::imaging::{Image, Storage};
+
+/// JPEG's own errors are too uneven to allow for pixel by pixel. At a quality of 90, their FLIP is about half of this.
+const JPEG_FLIP: f64 = 0.05;
+
+/// With fewer samples than this, noise hides all but gross changes.
+const FEW_SAMPLES: f64 = 16.0;
+
+pub(super) fn reach(comparison: &mut Comparison, criteria: &Criteria, images: [&Image; 2]) {
+    if let Some((pixel, reason)) = broken_pixel(&comparison.pair) {
+        let width = comparison.pair.width;
+        comparison.region = Some([pixel % width, pixel / width, 1, 1].map(|value| value as u32));
+        (comparison.differs, comparison.reason) = (true, reason);
+        return;
+    }
+    let (mut findings, is_loosened) = (criteria.limits(comparison), criteria.tolerance.or(criteria.outliers).is_some());
+    if findings.is_empty() && !is_loosened && images.iter().any(|image| image.storage == Storage::Jpeg) {
+        findings = Criteria { max_flip: Some(JPEG_FLIP), ..Criteria::default() }.limits(comparison);
+        findings.iter_mut().for_each(|(_, words)| *words += " for a JPEG");
+    }
+    if findings.is_empty() || is_loosened {
+        let finding = windows::search(&comparison.pair, criteria);
+        let holds = finding.excess <= 1.0;
+        comparison.excess = Some(finding.excess.min(f64::MAX));
+        comparison.region = (!holds).then(|| finding.region.map(|value| value as u32));
+        findings.push((holds, explain(comparison, &finding, is_loosened)));
+    }
+    comparison.differs = findings.iter().any(|&(holds, _)| !holds);
+    let decisive = findings.into_iter().filter(|&(holds, _)| holds != comparison.differs);
+    comparison.reason = decisive.map(|(_, words)| words).collect::<Vec<_>>().join("; ");
+}
+
+fn broken_pixel(pair: &Pair) -> Option<(usize, String)> {
+    pair.sides.iter().zip(["reference", "image"]).find_map(|(side, name)| {
+        let mut broken = (0..side.values.len()).filter(|&pixel| pair.counted[pixel] && !side.values[pixel].is_finite());
+        let first = broken.next()?;
+        let what = if side.values[first].is_nan() { "NaN" } else { "infinite" };
+        let others = match broken.count() {
+            0 => String::new(),
+            count => format!(", and {count} more are NaN or infinite"),
+        };
+        Some((first, format!("pixel {},{} of the {name} is {what}{others}", first % pair.width, first / pair.width)))
+    })
+}
+
+fn explain(comparison: &Comparison, finding: &Finding, is_loosened: bool) -> String {
+    let sides = &comparison.pair.sides;
+    let has_variance = sides.iter().any(|side| side.variance.is_some());
+    let allowance = match (has_variance, is_loosened) {
+        (true, true) => "noise and the tolerance",
+        (true, false) => "noise",
+        (false, true) => "the tolerance",
+        (false, false) => "rounding",
+    };
+    if finding.excess <= 1.0 {
+        return match sides.iter().filter_map(|side| side.samples).reduce(f64::min) {
+            _ if finding.excess == 0.0 && comparison.max_abs == 0.0 => "the pixels are equal".to_owned(),
+            Some(samples) if has_variance && samples < FEW_SAMPLES => {
+                format!("they agree within {allowance}, which at {samples} samples a pixel can hide much")
+            }
+            _ => format!("they agree within {allowance}"),
+        };
+    }
+
+    let (channel, evidence) = (["red", "green", "blue", "alpha"][finding.channel], finding.evidence);
+    let place = match finding.region {
+        [x, y, 1, 1] => format!("at pixel {x},{y}"),
+        [x, y, width, height] => format!("in the {width}x{height} pixels from {x},{y}"),
+    };
+    let [level, change] = [evidence.level, evidence.difference].map(|sum| sum / evidence.pixels);
+    let share = 100.0 * change / level;
+    let share = if level > 0.0 && share < 1000.0 { format!(" ({share:+.1}%)") } else { String::new() };
+    let what = match finding.scattered {
+        true => format!("the detail in {channel} differs"),
+        false => format!("{channel} is {} for {}{share}", rounded(level + change), rounded(level)),
+    };
+    let is_bare = !has_variance && sides.iter().all(|side| side.samples.is_some());
+    let advice = if is_bare { "; to allow for noise, render them with --aov variance" } else { "" };
+    format!("{place}, {what}, which is beyond {allowance}{advice}")
+}

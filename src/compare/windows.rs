@@ -1,0 +1,130 @@
+//! The statistical verdict: is there a window, of any size and anywhere, where the images differ by more than noise?
+//!
+//! Each window is put to two tests. A light that is a little too bright moves the sum of a large window, which Welch's
+//! t-test finds. A shift or a wrong normal map moves pixels both ways and leaves the sum alone, so the second test asks
+//! whether the pixels are, one by one, too surprising. The chance of a false alarm is shared out among all the tests.
+
+use rayon::prelude::*;
+
+use super::Criteria;
+use super::evidence::{Evidence, Witness};
+use super::pair::Pair;
+
+/// The chance of a false alarm in one comparison, were the noise Gaussian. It is not, so this is set far too low.
+const FALSE_ALARM: f64 = 1e-6;
+
+/// The mean surprise of a pixel of pure noise is about 0.2, and 0.25 for a firefly. This leaves a margin.
+const USUAL_SURPRISE: f64 = 0.35;
+
+/// A window is this many cells each way, and cells double from one scale to the next.
+const SPAN: usize = 4;
+
+/// The window that comes nearest to differing, or goes furthest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Finding {
+    /// Above 1, the images differ.
+    pub excess: f64,
+    /// Left, top, width and height.
+    pub region: [usize; 4],
+    pub channel: usize,
+    /// Whether it is the pixels one by one that differ, and not their sum.
+    pub scattered: bool,
+    pub evidence: Evidence,
+}
+
+struct Grid {
+    /// The side of a cell, in pixels.
+    scale: usize,
+    size: [usize; 2],
+    cells: Vec<Evidence>,
+}
+
+impl Grid {
+    fn sum(&self, x: usize, y: usize, span: usize) -> Evidence {
+        let [width, height] = self.size;
+        let rows = (y..height.min(y + span)).flat_map(|y| &self.cells[y * width + x..y * width + width.min(x + span)]);
+        rows.fold(Evidence::default(), |sum, &cell| sum + cell)
+    }
+
+    fn coarser(&self) -> Grid {
+        let size = self.size.map(|size| size.div_ceil(2));
+        let cell = |i: usize| self.sum(i % size[0] * 2, i / size[0] * 2, 2);
+        Grid { scale: 2 * self.scale, size, cells: (0..size[0] * size[1]).into_par_iter().map(cell).collect() }
+    }
+}
+
+pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
+    let (witness, pixels) = (Witness::new(pair, criteria), pair.counted.len());
+    let (size, unknown_noise) = ([pair.width, pixels / pair.width], witness.has_unknown_noise());
+    let scales = size[0].max(size[1]).ilog2() as usize + 2;
+    let mut worst = Finding::default();
+    for channel in 0..pair.channels {
+        let cells = (0..pixels).into_par_iter().map(|pixel| witness.at(pixel, channel)).collect();
+        let mut grid = Grid { scale: 1, size, cells };
+        for span in [1, 2].into_iter().chain(std::iter::repeat(SPAN)) {
+            let [across, down] = grid.size.map(|size| size.saturating_sub(span) + 1);
+            let rarity = ((4 * pair.channels * scales * across * down) as f64 / FALSE_ALARM).ln();
+            let judge = |i: usize| {
+                let (x, y) = (i % across, i / across);
+                let (evidence, [left, top]) = (grid.sum(x, y, span), [x * grid.scale, y * grid.scale]);
+                let (side, by_sum, one_by_one) =
+                    (span * grid.scale, shifted(&evidence, rarity, unknown_noise), surprising(&evidence, rarity));
+                let region = [left, top, side.min(size[0] - left), side.min(size[1] - top)];
+                let scattered = one_by_one > by_sum && by_sum <= 1.0;
+                Finding { excess: by_sum.max(one_by_one), region, channel, scattered, evidence }
+            };
+            let worse = |a: Finding, b: Finding| if b.excess > a.excess { b } else { a };
+            worst = worse(worst, (0..across * down).into_par_iter().map(judge).reduce(Finding::default, worse));
+            match span {
+                SPAN if across * down == 1 => break,
+                SPAN => grid = grid.coarser(),
+                _ => {}
+            }
+        }
+    }
+    worst
+}
+
+/// The difference of the sums, over the most that noise reaches with a chance of `exp(-rarity)`.
+fn shifted(evidence: &Evidence, rarity: f64, unknown_noise: bool) -> f64 {
+    let &Evidence { pixels, difference, squares, slack, mut variance, doubt, .. } = evidence;
+    if difference == 0.0 || (unknown_noise && pixels < 2.0) {
+        return 0.0;
+    }
+    // Few pixels, or one that drowns the rest, give an estimate of the variance that is itself uncertain.
+    let mut freedom = if doubt > 0.0 { variance * variance / doubt } else { f64::INFINITY };
+    if unknown_noise {
+        let spread = (squares - difference * difference / pixels) * pixels / (pixels - 1.0);
+        if spread > variance {
+            (variance, freedom) = (spread, freedom.min(pixels - 1.0));
+        }
+    }
+    difference.abs() / (slack + student(rarity, freedom) * variance.sqrt())
+}
+
+/// A value that Student's t exceeds with a chance below `exp(-rarity)`. Wallace (1959, "Bounds on Normal Approximations
+/// to Student's and the Chi-Square Distributions") bounds the normal deviate `z` that is as rare as `t` from below:
+/// `z² ≥ (ν - ½) ln(1 + t² / ν)`. And the tail beyond `z` is less than `exp(-z² / 2)`.
+fn student(rarity: f64, freedom: f64) -> f64 {
+    let freedom = freedom.min(1e9);
+    (freedom * (2.0 * rarity / (freedom - 0.5)).exp_m1()).sqrt()
+}
+
+/// The same for the sum of the surprises. They are bounded, so Hoeffding's inequality holds however wild the noise is.
+fn surprising(&Evidence { pixels, surprise, .. }: &Evidence, rarity: f64) -> f64 {
+    if surprise > 0.0 { surprise / (USUAL_SURPRISE * pixels + (pixels * rarity / 2.0).sqrt()) } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    /// With two degrees of freedom the tail has a closed form, and with many it is the normal one.
+    #[test]
+    fn the_bound_on_students_t_is_a_bound() {
+        for rarity in [5.0, 15.0, 30.0] {
+            let t = super::student(rarity, 2.0);
+            assert!(1.0 / ((t * t + 2.0).sqrt() * ((t * t + 2.0).sqrt() + t)) < f64::exp(-rarity));
+            let tail = libm::erfc(super::student(rarity, 1e6) / std::f64::consts::SQRT_2) / 2.0;
+            assert!((0.04..1.0).contains(&(tail / f64::exp(-rarity))));
+        }
+    }
+}

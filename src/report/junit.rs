@@ -1,0 +1,35 @@
+//! JUnit XML, as CI services read it.
+
+use super::markup::escaped;
+use super::{Outcome, Report, Status};
+
+pub(super) fn case(suite: &str, outcome: &Outcome) -> String {
+    let [suite, name, reason] = [suite, &outcome.name, &outcome.reason].map(escaped);
+    let fault = match outcome.status {
+        Status::Broken => format!("      <error message=\"{reason}\">{reason}</error>\n"),
+        Status::Failed => format!("      <failure message=\"{reason}\">{reason}</failure>\n"),
+        Status::Passed => String::new(),
+    };
+    let metrics = outcome.comparison.iter().flat_map(|comparison| comparison.metrics());
+    let mut lines: Vec<String> = metrics.map(|(name, value)| format!("{name} {value}")).collect();
+    lines.extend(outcome.notes.iter().cloned().chain(outcome.log.lines().map(str::to_owned)));
+    format!(
+        "    <testcase classname=\"{suite}\" name=\"{name}\" time=\"{:.3}\">\n{fault}      <system-out>{}</system-out>\n    </testcase>\n",
+        outcome.seconds,
+        escaped(&lines.join("\n"))
+    )
+}
+
+pub(super) fn document(report: &Report) -> String {
+    let totals = format!(
+        "name=\"{}\" tests=\"{}\" failures=\"{}\" errors=\"{}\" time=\"{:.3}\"",
+        escaped(&report.title),
+        report.entries.len(),
+        report.count(Status::Failed),
+        report.count(Status::Broken),
+        report.entries.iter().map(|entry| entry.seconds).sum::<f64>()
+    );
+    let cases: String = report.entries.iter().map(|entry| entry.xml.as_str()).collect();
+    let declaration = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
+    format!("{declaration}\n<testsuites {totals}>\n  <testsuite {totals}>\n{cases}  </testsuite>\n</testsuites>\n")
+}

@@ -1,0 +1,91 @@
+//! How one case ended.
+
+use crate::compare::Comparison;
+use crate::error::printable;
+
+/// How a case ended, from the worst to the best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Status {
+    /// The case could not be run, for a fault in its scene or its settings.
+    Broken,
+    /// The images differ, one is missing, or the renderer under test failed.
+    Failed,
+    /// The images match.
+    Passed,
+}
+
+impl Status {
+    /// `ERROR`, `FAILED` or `ok`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Broken => "ERROR",
+            Status::Failed => "FAILED",
+            Status::Passed => "ok",
+        }
+    }
+}
+
+/// What came of one case. Its texts are safe to print on a terminal.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Of the case.
+    pub name: String,
+    /// How it ended.
+    pub status: Status,
+    /// Why.
+    pub reason: String,
+    /// If it got that far.
+    pub comparison: Option<Comparison>,
+    /// Whether its reference was rendered anew.
+    pub updated: bool,
+    /// Repairs to its scene, and a word if its reference is stale.
+    pub notes: Vec<String>,
+    /// The end of what its command printed.
+    pub log: String,
+    /// How long it took.
+    pub seconds: f64,
+}
+
+impl Outcome {
+    /// The outcome of a comparison that is no part of a suite.
+    pub fn of(name: &str, comparison: Comparison) -> Outcome {
+        let mut outcome = Outcome::new(name);
+        outcome.conclude(comparison);
+        outcome
+    }
+
+    pub(crate) fn new(name: &str) -> Outcome {
+        Outcome {
+            name: printable(name),
+            status: Status::Broken,
+            reason: String::new(),
+            comparison: None,
+            updated: false,
+            notes: Vec::new(),
+            log: String::new(),
+            seconds: 0.0,
+        }
+    }
+
+    pub(crate) fn conclude(&mut self, comparison: Comparison) {
+        self.stop(if comparison.differs { Status::Failed } else { Status::Passed }, &comparison.reason);
+        self.comparison = Some(comparison);
+    }
+
+    pub(crate) fn stop(&mut self, status: Status, reason: &str) {
+        (self.status, self.reason) = (status, printable(reason));
+    }
+}
+
+/// One line, and under it any notes, and what a failed command printed.
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let updated = if self.updated { " (reference updated)" } else { "" };
+        write!(f, "{:7}{}{updated}: {}", self.status.name(), self.name, self.reason)?;
+        let mut log = self.log.lines().filter(|_| self.status != Status::Passed);
+        self.notes.iter().try_for_each(|note| write!(f, "\n{:7}{note}", ""))?;
+        log.try_for_each(|line| write!(f, "\n{:7}| {line}", ""))
+    }
+}

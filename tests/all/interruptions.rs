@@ -1,0 +1,98 @@
+//! Signals and full disks lose little, and never leave a file that looks finished.
+#![cfg(unix)]
+
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use gltf_trace::Film;
+
+use crate::support::*;
+
+const JOB: &str = "figure.glb --size 96 --spp 400 --env studio";
+
+/// A slow run, once it has written its first checkpoint.
+fn under_way(folder: &Folder) -> Child {
+    let mut command = folder.command(&format!("{JOB} --simd scalar --threads 1 --resume -o out.exr"));
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    while !folder.path("out.exr.checkpoint").exists() {
+        assert!(child.try_wait().unwrap().is_none(), "it ended with no checkpoint");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    child
+}
+
+fn rays(folder: &Folder, flags: &str) -> f64 {
+    folder.run(0, &format!("{JOB} {flags} --stats stats.json"));
+    serde_json::from_slice::<Value>(&folder.read("stats.json")).unwrap()["rays"].as_f64().unwrap()
+}
+
+#[test]
+fn a_killed_render_goes_on_from_its_checkpoint_and_redoes_none_of_it() {
+    let folder = Folder::with("figure");
+    let mut child = under_way(&folder);
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(!folder.path("out.exr").exists());
+    let stored = Film::load(folder.path("out.exr.checkpoint")).unwrap().develop();
+    let (resumed, plain) = (rays(&folder, "--resume -o out.exr"), rays(&folder, "-o plain.exr"));
+    assert_same(&folder, "out.exr", "plain.exr");
+
+    // Each sample costs a ray at least, and a pixel that has had its turn has all 400, but for one that is half done.
+    let begun = stored.pixels().iter().filter(|pixel| pixel[3] > 0.0).count() as f64;
+    assert!(begun > 1.0 && plain - resumed >= 400.0 * (begun - 1.0), "{begun} pixels saved {}", plain - resumed);
+}
+
+#[test]
+fn a_signal_leaves_a_checkpoint_and_the_picture_so_far() {
+    let folder = Folder::with("figure");
+    folder.run(0, &format!("{JOB} -o plain.exr"));
+    for (signal, status) in [("INT", 130), ("TERM", 143)] {
+        let child = under_way(&folder);
+        assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+        assert_contains(
+            outcome(status, child.wait_with_output().unwrap()).1,
+            &["out.partial.exr", "out.exr.checkpoint"],
+        );
+        let (partial, plain) = (folder.image("out.partial.exr"), folder.image("plain.exr"));
+        assert!(partial.pixel(0, 0) == plain.pixel(0, 0) && !folder.path("out.exr").exists());
+
+        folder.run(0, &format!("{JOB} --resume -o out.exr"));
+        assert_same(&folder, "out.exr", "plain.exr");
+        assert!(!folder.path("out.partial.exr").exists());
+        ["out.exr", "out.exr.checkpoint"].iter().for_each(|name| std::fs::remove_file(folder.path(name)).unwrap());
+    }
+}
+
+#[test]
+fn a_damaged_checkpoint_or_one_of_other_files_is_named_and_left() {
+    let (folder, job) = (Folder::with("figure"), "figure.glb --size 16 --resume -o out.exr");
+    folder.run(0, &format!("{job} --spp 2"));
+    let sound = folder.read("out.exr.checkpoint");
+    folder.write("out.exr.checkpoint", &sound[..sound.len() / 2]);
+    assert_contains(folder.run(2, &format!("{job} --spp 4")).1, &["out.exr.checkpoint", "damaged", "delete"]);
+    folder.write("out.exr.checkpoint", &sound);
+    folder.write("figure.glb", card(white_glow()).glb());
+    assert_contains(folder.run(2, &format!("{job} --spp 4")).1, &["out.exr.checkpoint", "other input files"]);
+    assert!(folder.read("out.exr.checkpoint") == sound);
+}
+
+/// A limit on the size of files makes a write fail halfway, as a full disk does.
+#[test]
+fn a_full_disk_is_an_error_that_loses_nothing() {
+    let (folder, job) = (Folder::with("figure"), "figure.glb --size 64 --env studio -o out.exr");
+    folder.run(0, &format!("{job} --spp 2 --resume"));
+    let files = || {
+        let mut names: Vec<_> =
+            std::fs::read_dir(folder.path("")).unwrap().map(|entry| entry.unwrap().path()).collect();
+        names.sort();
+        names.into_iter().map(|path| (std::fs::read(&path).unwrap(), path)).collect::<Vec<_>>()
+    };
+    let before = files();
+    for (flags, name) in [("--resume", "out.exr.checkpoint"), ("", "out.exr")] {
+        let script = format!("ulimit -f 8; exec \"$0\" {job} --spp 4 {flags}");
+        let mut command = Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_trace")]).current_dir(folder.path(""));
+        assert_contains(outcome(2, command.output().unwrap()).1, &["cannot write", name]);
+        assert!(files() == before);
+    }
+}

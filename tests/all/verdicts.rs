@@ -1,0 +1,91 @@
+//! The statistical verdict passes noise, and catches small faults. `benches/verdicts.rs` tries many more seeds.
+
+use gltf_trace::{Comparison, Criteria, Display, Format};
+
+use crate::support::*;
+
+fn compare(reference: &Image, image: &Image) -> Comparison {
+    Comparison::new(reference, image, &Criteria::default()).unwrap()
+}
+
+/// A ribbed ball before a wall, under a lamp and a dim sky.
+fn still_life(lamp: f64, roughness: f64, green: f32) -> Gltf {
+    let mut scene = stage();
+    scene.object(&Mesh::square(), matte([0.6; 3]), json!({ "translation": [0, 0, -1], "scale": [3, 3, 1] }));
+    let rib = |i: usize| [128, (127.5 + green * 24.0 * (i as f32 * 1.571 + 0.8).sin()) as u8, 250, 255];
+    let ribs = json!({ "normalTexture": scene.texture(1, &(0..48).map(rib).collect::<Vec<_>>(), json!({})) });
+    let ball = merged(pbr([0.9, 0.7, 0.4], 1.0, roughness), ribs);
+    scene.object(&Mesh::sphere(24), ball, json!({ "scale": [0.7, 0.7, 0.7] }));
+    let place =
+        merged(aimed([-2.0, 2.0, -3.0], [0.0; 3]), json!({ "translation": [2, -2, 3], "scale": [0.5, 0.5, 1] }));
+    scene.object(&Mesh::square(), glowing([1.0; 3], 30.0 * lamp), place);
+    scene
+}
+
+fn picture(scene: &Gltf, flags: &str) -> Image {
+    render(scene, &format!("size=64 spp=256 filter=box env=0.1 aov=variance {flags}"))
+}
+
+#[test]
+fn other_seeds_raise_no_alarm() {
+    for (name, samples) in [("cornell", 16), ("grid", 4), ("materials", 32)] {
+        let asset = Asset::load(our_scene(name)).unwrap();
+        let picture = |flags: &str| try_render(&asset, &format!("size=48 filter=box env=studio {flags}")).unwrap();
+        let long = picture("spp=1024 aov=variance");
+        let mut previous = long.clone();
+        for seed in 1..=10 {
+            let [image, bare] = ["aov=variance", ""].map(|more| picture(&format!("spp={samples} seed={seed} {more}")));
+            for (a, b) in [(&long, &image), (&previous, &image), (&previous, &bare), (&bare, &long)] {
+                let comparison = compare(a, b);
+                assert!(!comparison.differs, "{name}, seed {seed}: {comparison:?}");
+            }
+            previous = image;
+        }
+    }
+}
+
+#[test]
+fn small_faults_are_caught() {
+    let sound = still_life(1.0, 0.5, 1.0);
+    let reference = picture(&sound, "");
+    assert!(!compare(&reference, &picture(&sound, "seed=1")).differs);
+    let mut shifted = sound.clone();
+    shifted.json["nodes"][0]["translation"][0] = json!(2.0 / 64.0);
+    for (fault, scene, flags) in [
+        ("a lamp 3% brighter", &still_life(1.03, 0.5, 1.0), ""),
+        ("less roughness", &still_life(1.0, 0.45, 1.0), ""),
+        ("a flipped normal map", &still_life(1.0, 0.5, -1.0), ""),
+        ("a shift of one pixel", &shifted, ""),
+        ("a missing bounce", &sound, "bounces=1"),
+    ] {
+        let comparison = compare(&reference, &picture(scene, &format!("seed=1 {flags}")));
+        assert!(comparison.differs, "{fault}: {comparison:?}");
+    }
+}
+
+#[test]
+fn a_bright_patch_is_found_where_it_is() {
+    let asset = Asset::load(our_scene("cornell")).unwrap();
+    let [reference, other] =
+        [0, 1].map(|seed| try_render(&asset, &format!("size=64 spp=64 filter=box aov=variance seed={seed}")).unwrap());
+    for (left, top) in [(30, 18), (5, 33), (41, 57), (14, 6)] {
+        let mut pixels = other.pixels().to_vec();
+        for (x, y) in (0..16).map(|i| (left + i % 4, top + i / 4)) {
+            pixels[y * 64 + x][..3].iter_mut().for_each(|value| *value *= 1.6);
+        }
+        let comparison = compare(&reference, &Image::new(64, 64, pixels).unwrap());
+        let [x, y, width, height] = comparison.region.unwrap_or_else(|| panic!("{left},{top}: {comparison:?}"));
+        assert!(x.abs_diff(left as u32) < 4 && y.abs_diff(top as u32) < 4 && width.max(height) <= 8, "{comparison:?}");
+    }
+}
+
+#[test]
+fn noise_is_carried_through_the_tone_mapper_to_meet_a_screenshot() {
+    let scene = still_life(1.0, 0.5, 1.0);
+    let screenshot = |scene: &Gltf| {
+        Image::from_bytes(&picture(scene, "spp=1024 seed=1").encode(Format::Png, &Display::default()).unwrap()).unwrap()
+    };
+    let reference = picture(&scene, "");
+    assert!(!compare(&reference, &screenshot(&scene)).differs);
+    assert!(compare(&reference, &screenshot(&still_life(1.15, 0.5, 1.0))).differs);
+}
