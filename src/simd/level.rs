@@ -76,6 +76,7 @@ impl Engine {
 }
 
 /// Evaluates `$body` with `$s` bound to the engine's token: the one place where code is multiplied per level.
+#[cfg(not(fuzzing))]
 macro_rules! dispatch {
     ($engine:expr, $s:ident => $body:expr) => {
         match $engine {
@@ -88,5 +89,14 @@ macro_rules! dispatch {
             $crate::simd::Engine::Scalar($s) => $body,
         }
     };
+}
+
+/// Instrumented lane code is slow to compile, and every level gives the same bits, so a fuzzer gets only one.
+#[cfg(fuzzing)]
+macro_rules! dispatch {
+    ($engine:expr, $s:ident => $body:expr) => {{
+        let (_, $s) = ($engine, fearless_simd::Fallback::new());
+        $body
+    }};
 }
 pub(crate) use dispatch;
