@@ -81,13 +81,14 @@ impl Film {
             (size_of::<Pixel>() + 8 * job.columns().len(), job.layers.iter().all(|name| name.parse::<Layer>().is_ok()));
         let count = body.len() / each;
         if !known
-            || job.layers.len() > Layer::NAMES.len()
+            || !job.layers.is_sorted_by(|a, b| a < b)
             || shard.0 >= shard.1
             || body.len() % each != 0
             || job.pixels(shard).take(count + 1).count() != count
         {
             return Err(damaged());
         }
+        Budget::new(u64::MAX).charge(body.len(), 1, "the film")?;
         let (pixels, layer_sums) = body.split_at(count * size_of::<Pixel>());
         let film = Film {
             job,
@@ -96,7 +97,11 @@ impl Film {
             pixels: bytemuck::pod_collect_to_vec(pixels),
             layer_sums: bytemuck::pod_collect_to_vec(layer_sums),
         };
-        if film.pixels.iter().any(|pixel| pixel.count > film.goal) { Err(damaged()) } else { Ok(film) }
+        let is_sound = |pixel: &Pixel| {
+            let most = f64::from(pixel.count) * f64::from(f32::MAX);
+            pixel.count <= film.goal && pixel.sums.iter().all(|sum| sum.abs() <= most)
+        };
+        if film.pixels.iter().all(is_sound) { Ok(film) } else { Err(damaged()) }
     }
 
     /// Joins all the shards of one job, given in any order, each with a name for messages.
@@ -135,6 +140,7 @@ impl Film {
         }
 
         let (job, columns) = (&first.job, first.job.columns().len());
+        Film::charge(job, 1, &Budget::new(u64::MAX)).map_err(|error| error.at(first_name))?;
         let mut whole = Film::new(job.clone(), (0, 1), first.goal);
         let mut places = vec![0; whole.pixels.len()];
         job.pixels((0, 1)).enumerate().for_each(|(place, pixel)| places[job.offset(pixel)] = place);
