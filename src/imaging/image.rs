@@ -76,7 +76,7 @@ impl Image {
         if bytes.starts_with(openexr::MAGIC) {
             return openexr::decode(bytes, budget);
         }
-        if bytes.starts_with(radiance::MAGIC) {
+        if radiance::is_one(bytes) {
             return Ok(Image { storage: Storage::SharedExponent, ..radiance::decode(bytes, budget)? });
         }
         let image = Image::from_bitmap(&Bitmap::decode(bytes, budget)?, true, budget)?;
@@ -90,7 +90,7 @@ impl Image {
 
     /// Whether a file is EXR or Radiance HDR.
     pub(crate) fn is_floating(bytes: &[u8]) -> bool {
-        bytes.starts_with(openexr::MAGIC) || bytes.starts_with(radiance::MAGIC)
+        bytes.starts_with(openexr::MAGIC) || radiance::is_one(bytes)
     }
 
     pub(crate) fn from_bitmap(bitmap: &Bitmap, with_alpha: bool, budget: &Budget) -> Result<Image> {

@@ -41,18 +41,39 @@ pub(crate) fn encode(image: &Image) -> Result<Vec<u8>> {
 }
 
 pub(super) fn decode(bytes: &[u8], budget: &Budget) -> Result<Image> {
-    let damaged = |cause| Error::invalid(format!("the EXR image cannot be decoded ({cause}); write it again"));
+    let damaged = |cause| {
+        Error::invalid(format!("the EXR image cannot be decoded ({cause}); write it again, with ZIP compression"))
+    };
     guarded(|| {
-        for header in MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers {
+        let headers = MetaData::read_from_buffered(bytes, false).map_err(damaged)?.headers;
+        for header in &headers {
             let (width, height) = (header.layer_size.width(), header.layer_size.height());
             check_image_size(width as u64, height as u64)?;
-            budget.charge(width * height, 16 + 8 * header.channels.list.len(), "the image")?;
+            let what = format!("an image of {width}x{height}");
+            budget.charge(width * height, 4 * header.channels.list.len().max(4), &what)?;
+            // For a while the colours are there twice: channel by channel, and pixel by pixel.
+            budget.branch().charge(width * height, 20, &what)?;
         }
-        let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
         // The crate's own thread pool would abort on a panic, where this thread can catch one.
-        let file = reader.first_valid_layer().all_attributes().non_parallel().from_buffered(Cursor::new(bytes));
-        from_layer(file.map_err(damaged)?.layer_data)
+        let reader = || exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
+        let file = reader().first_valid_layer().all_attributes().non_parallel().from_buffered(Cursor::new(bytes));
+        match from_layer(file.map_err(damaged)?.layer_data) {
+            Err(error) if headers.len() > 1 => {
+                let file = reader().all_layers().all_attributes().non_parallel().from_buffered(Cursor::new(bytes));
+                file.map_err(damaged)?.layer_data.into_iter().find_map(|part| from_layer(part).ok()).ok_or(error)
+            }
+            first => first,
+        }
     })
+}
+
+/// The layer of a channel, and the letter of the colour that it holds: `beauty.red` is `R` of `beauty`.
+fn role(name: &str) -> (&str, Option<char>) {
+    let (layer, own) = name.rsplit_once('.').unwrap_or(("", name));
+    let words = [('R', "red"), ('G', "green"), ('B', "blue"), ('A', "alpha"), ('Y', "luminance")];
+    let is_own =
+        |(letter, word): &(char, &str)| [*word, &*letter.to_string()].iter().any(|name| own.eq_ignore_ascii_case(name));
+    (layer, words.into_iter().find(is_own).map(|found| found.0))
 }
 
 fn from_layer(layer: Layer<AnyChannels<FlatSamples>>) -> Result<Image> {
@@ -61,14 +82,15 @@ fn from_layer(layer: Layer<AnyChannels<FlatSamples>>) -> Result<Image> {
         .map(|channel| Channel { name: text(&channel.name), values: channel.sample_data.values_as_f32().collect() })
         .collect();
     // Some programs put the picture in a named layer, such as Blender's "ViewLayer.Combined".
-    let prefixes = || channels.iter().filter_map(|channel| channel.name.strip_suffix('R'));
-    let prefix = match channels.iter().any(|channel| channel.name == "R" || channel.name == "Y") {
+    let layers = || channels.iter().map(|channel| role(&channel.name));
+    let colored = || layers().filter(|role| role.1 == Some('R')).map(|role| role.0);
+    let chosen = match layers().any(|role| matches!(role, ("", Some('R' | 'Y')))) {
         true => None,
-        false => prefixes().find(|prefix| prefix.ends_with("Combined.")).or(prefixes().next()),
+        false => colored().find(|layer| layer.ends_with("Combined")).or(colored().next()),
     };
-    let prefix = prefix.unwrap_or_default().to_owned();
-    let [r, g, b, a, grey] = ["R", "G", "B", "A", "Y"].map(|name| {
-        let index = channels.iter().position(|channel| channel.name.strip_prefix(&prefix) == Some(name))?;
+    let chosen = chosen.unwrap_or_default().to_owned();
+    let [r, g, b, a, grey] = ['R', 'G', 'B', 'A', 'Y'].map(|letter| {
+        let index = channels.iter().position(|channel| role(&channel.name) == (&chosen, Some(letter)))?;
         Some(channels.remove(index).values)
     });
     let [Some(r), Some(g), Some(b)] = [&r, &g, &b].map(|channel| channel.as_ref().or(grey.as_ref())) else {

@@ -4,7 +4,11 @@ use super::Image;
 use crate::error::{Error, Result};
 use crate::input::{Budget, check_image_size};
 
-pub(super) const MAGIC: &[u8] = b"#?";
+/// Whether a file begins as a header does. Some writers leave out its first line, `#?RADIANCE`.
+pub(super) fn is_one(bytes: &[u8]) -> bool {
+    let mut lines = bytes[..bytes.len().min(1024)].split(|&byte| byte == b'\n').take_while(|line| line.is_ascii());
+    bytes.starts_with(b"#?") || lines.any(|line| line.starts_with(b"FORMAT=32-bit_rle_"))
+}
 
 /// Rows of these lengths are stored a component at a time, in runs.
 const RUN_LENGTH_WIDTHS: std::ops::Range<usize> = 8..0x8000;
@@ -54,7 +58,7 @@ pub(super) fn decode(mut bytes: &[u8], budget: &Budget) -> Result<Image> {
         match line.trim().split_once('=') {
             // The pixels were multiplied by this, so it is divided out.
             Some(("EXPOSURE", value)) => {
-                exposure *= value.trim().parse().ok().filter(|&e: &f32| e > 0.0).unwrap_or(1.0)
+                exposure *= value.trim().parse().ok().filter(|&e: &f32| e > 0.0 && e.is_finite()).unwrap_or(1.0)
             }
             Some(("FORMAT", value)) => is_xyz = value.contains("xyze"),
             _ => {}

@@ -55,11 +55,15 @@ impl EnvironmentMap {
     }
 
     fn named(image: &Image, name: String, hash: blake3::Hash) -> EnvironmentMap {
-        let values = || image.pixels.iter().flat_map(|pixel| &pixel[..3]).copied();
-        let broken = values().filter(|value| !(value.is_finite() && *value >= 0.0)).count();
-        let warning = format!("{name}: {broken} values are NaN, infinite or negative; they are taken as 0");
-        let warnings = (broken > 0).then(|| Warning::new(warning)).into_iter().collect();
+        let is_broken = |pixel: &[f32; 4]| !pixel[..3].iter().all(|value| value.is_finite() && *value >= 0.0);
         let width = image.width as usize;
+        let warning = |first: usize| {
+            let more = image.pixels[first + 1..].iter().filter(|pixel| is_broken(pixel)).count();
+            let more = if more > 0 { format!(" (and {more} more)") } else { String::new() };
+            let (x, y) = (first % width, first / width);
+            Warning::new(format!("{name}: texel {x},{y}{more}: a value is NaN, infinite or negative; it is taken as 0"))
+        };
+        let warnings = image.pixels.iter().position(is_broken).map(warning).into_iter().collect();
         let texel = |x: usize, y: usize| [0, 1, 2].map(|c| image.pixels[y * width + x][c]);
         EnvironmentMap { panorama: Arc::new(Panorama::new(width, image.height as usize, texel)), name, hash, warnings }
     }
