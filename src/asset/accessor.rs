@@ -6,8 +6,11 @@ use std::sync::Arc;
 use super::bytes::Bytes;
 use super::json::Json;
 use super::views::Views;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::Budget;
+
+/// Vertices are numbered in 32 bits, and a strip unrolls to three times its length.
+const MOST_ELEMENTS: usize = 1 << 30;
 
 /// Decoded elements of `width` numbers each.
 #[derive(Clone, Debug)]
@@ -164,6 +167,10 @@ impl<'a> Accessor<'a> {
         let (rows, columns) = json.get("type").choice(None, &shapes)?;
         let element = Element { component: Component::read(&json)?, rows, columns };
         let count = json.get("count").integer()?;
+        if count > MOST_ELEMENTS {
+            let problem = format!("a count of {count} passes the limit of {MOST_ELEMENTS} elements");
+            return Err(Error::limit(problem).at(json.get("count").path));
+        }
         let base = json.get("bufferView").optional(|_| Run::read(&json, views, element, count))?;
         let sparse = json.object("sparse")?.optional(|sparse| {
             let (replaced, indices) = (sparse.get("count").integer()?, sparse.object("indices")?);
@@ -207,6 +214,8 @@ impl<'a> Accessor<'a> {
         let mut values =
             self.base.as_ref().map_or_else(|| vec![T::default(); self.count * width], |run| run.decode(convert));
         if let Some((indices, replacements)) = &self.sparse {
+            let (size, what) = (8 + width * size_of::<T>(), format!("a sparse count of {}", indices.count));
+            budget.charge(indices.count, size, what).map_err(|error| error.at(&self.json.path))?;
             for (index, replacement) in
                 indices.decode(|index| index).into_iter().zip(replacements.decode(convert).chunks(width))
             {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde_json::Value;
 
 use super::json::Json;
+use super::loose_json::mend_json;
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
 use crate::input::{Budget, decode_text, identify};
@@ -14,12 +15,18 @@ const CONVERT: &str = "this is a glTF 1.0 file; convert it to glTF 2.0 with `npx
 /// The JSON, and where in `bytes` a GLB's binary chunk lies.
 pub(super) fn open(bytes: &[u8], budget: &Budget, repairs: &Repairs) -> Result<(Value, Option<Range<usize>>)> {
     let (json, binary) = if bytes.starts_with(b"glTF") { split_glb(bytes, repairs)? } else { (0..bytes.len(), None) };
-    let (text, encoding) = decode_text(&bytes[json]);
-    let text = text.trim_end_matches('\0');
-    if !text.trim_start().starts_with('{') {
+    let json = &bytes[json];
+    // Before any decoding, since the wrong file may be a large one. Byte-order marks and UTF-16's zeros are passed over.
+    if json.iter().find(|byte| !b" \t\r\n\0\xef\xbb\xbf\xfe\xff".contains(byte)) != Some(&b'{') {
         let unknown = "this is not a glTF file: it is neither a JSON object nor a GLB container";
         return Err(Error::invalid(identify(bytes).unwrap_or(unknown)));
     }
+    let budget = budget.branch();
+    if std::str::from_utf8(json).is_err() || json.get(..2).is_some_and(|start| start.contains(&0)) {
+        budget.charge(json.len(), 8, "the text, as UTF-8,")?;
+    }
+    let (text, encoding) = decode_text(json);
+    let text = text.trim_end_matches(['\0', ' ', '\t', '\r', '\n']);
     if let Some(encoding) = encoding {
         repairs.note("", format!("the text is not UTF-8; it was read as {encoding}"));
     }
@@ -27,13 +34,17 @@ pub(super) fn open(bytes: &[u8], budget: &Budget, repairs: &Repairs) -> Result<(
     let size = |byte| match byte {
         b'{' => 640,
         b'[' => 128,
-        b',' => 48,
+        b',' | b':' => 48,
         _ => 1,
     };
-    budget.branch().charge(text.bytes().map(size).sum(), 1, "the JSON")?;
-    let mended = |cause| {
-        let document = serde_json::from_str(&mend_json(text)).map_err(|_| cause)?;
-        repairs.note("", "the JSON has NaN, Infinity or half of a surrogate pair; they are read as null and as U+FFFD");
+    budget.charge(text.bytes().map(size).sum(), 1, "the JSON")?;
+    let mended = |cause: serde_json::Error| {
+        if !cause.is_syntax() || budget.charge(text.len(), 2, "the JSON").is_err() {
+            return Err(cause);
+        }
+        let (text, faults) = mend_json(text, encoding == Some("Windows-1252"));
+        let document = serde_json::from_str(&text)?;
+        faults.into_iter().for_each(|fault| repairs.note("", fault));
         Ok(document)
     };
     let document =
@@ -48,27 +59,6 @@ pub(super) fn open(bytes: &[u8], budget: &Budget, repairs: &Repairs) -> Result<(
         })?;
     check_version(&Json::root(&document), repairs)?;
     Ok((document, binary))
-}
-
-/// Replaces what Python's and JavaScript's writers let through, and JSON's readers do not.
-fn mend_json(mut rest: &str) -> String {
-    let surrogate =
-        |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok().map(|unit| unit >> 10);
-    let (mut mended, mut in_string) = (String::with_capacity(rest.len()), false);
-    while let Some(next) = rest.chars().next() {
-        let word = ["NaN", "-Infinity", "Infinity"].into_iter().find(|word| !in_string && rest.starts_with(word));
-        let (length, replacement) = match (word, surrogate(rest)) {
-            (Some(word), _) => (word.len(), Some("null")),
-            (_, Some(0x36)) if surrogate(&rest[6..]) == Some(0x37) => (12, None),
-            (_, Some(0x36 | 0x37)) => (6, Some("\u{fffd}")),
-            _ if rest.starts_with("\\\\") || rest.starts_with("\\\"") => (2, None),
-            _ => (next.len_utf8(), None),
-        };
-        in_string ^= next == '"';
-        mended.push_str(replacement.unwrap_or(&rest[..length]));
-        rest = &rest[length..];
-    }
-    mended
 }
 
 fn split_glb(bytes: &[u8], repairs: &Repairs) -> Result<(Range<usize>, Option<Range<usize>>)> {

@@ -76,7 +76,7 @@ pub(super) fn read_cube(json: &Json, images: &ImageReader) -> Result<Option<Cube
     if faces.len() != 6 {
         return Err(levels.invalid("the first level must list six images"));
     }
-    faces.iter().flatten().find_map(|face| face.fault.clone()).map_or(Ok(()), Err)?;
+    faces.iter().flatten().try_for_each(|face| face.footprint.clone().map(drop))?;
     Ok(faces.into_iter().flatten().collect::<Vec<_>>().try_into().ok())
 }
 

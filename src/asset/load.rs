@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::accessor::Accessors;
 use super::animation::{Animation, AnimationReader, Interpolation, Target, Track};
 use super::bytes::Bytes;
+use super::finder::Finder;
 use super::ies::Profile;
 use super::json::Json;
 use super::light::{self, LightFiles};
@@ -35,9 +36,9 @@ pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Asset> {
         Source::Path(path) => Some(path.parent().map(PathBuf::from).unwrap_or_default()),
         Source::Bytes(_) => options.root.clone(),
     };
-    let (root, inputs) = (root.transpose()?, RefCell::default());
+    let (finder, inputs) = (Finder::new(folder, root.transpose()?), RefCell::default());
     let (name, document) = rayon::in_place_scope(|scope| {
-        let files = Files { folder, root, budget: &budget, repairs: &repairs, scope, read: &inputs };
+        let files = Files { finder, budget: &budget, repairs: &repairs, scope, read: &inputs };
         let (name, bytes) = match source {
             Source::Path(path) => (path.display().to_string(), files.read_path(path)?),
             Source::Bytes(bytes) => ("the scene".to_owned(), files.admit(bytes.to_vec())),
@@ -63,8 +64,8 @@ fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let properties = resources.read(root, repairs)?;
     let variants = root.extension("KHR_materials_variants")?;
     let variants = variants.map_or(Ok(Vec::new()), |json| json.objects("variants", |variant| Ok(variant.name())))?;
-    let reader =
-        MeshReader { accessors, views, materials: root.count("materials"), variants: variants.len(), budget, repairs };
+    let (materials, reuse) = (root.count("materials"), budget.for_reuse());
+    let reader = MeshReader { accessors, views, materials, variants: variants.len(), budget, reuse, repairs };
     let meshes = root.objects("meshes", |json| reader.read(&json))?;
     note_absent_uv_sets(&meshes, &properties, repairs);
 

@@ -209,7 +209,7 @@ impl MaterialReader<'_> {
         let Some((image, sampler)) = self.textures[index.index(self.textures.len(), "textures")?].clone() else {
             return Ok(None);
         };
-        image.fault.clone().map_or(Ok(()), Err)?;
+        image.footprint.clone()?;
         let sets = &mut self.material.uv_sets;
         if !sets.contains(&set) {
             sets.push(set);

@@ -42,6 +42,10 @@ impl Semantic {
 /// All of one length.
 pub(crate) type Attributes = BTreeMap<Semantic, Data>;
 
+pub(crate) fn count_values(attributes: &Attributes) -> usize {
+    attributes.values().map(|data| data.values.len()).sum()
+}
+
 /// How many indices make one shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Topology {
@@ -83,6 +87,8 @@ pub(crate) struct Mesh {
     pub primitives: Vec<Primitive>,
     /// One for each morph target.
     pub weights: Vec<f64>,
+    /// The primitive that uses the highest joint.
+    pub most_jointed: Option<usize>,
 }
 
 pub(super) struct MeshReader<'a> {
@@ -91,6 +97,7 @@ pub(super) struct MeshReader<'a> {
     pub materials: usize,
     pub variants: usize,
     pub budget: &'a Budget,
+    pub reuse: Budget,
     pub repairs: &'a Repairs,
 }
 
@@ -100,7 +107,8 @@ impl MeshReader<'_> {
             json.objects("primitives", |json| self.primitive(&json))?.into_iter().flatten().collect();
         let targets = json.get("primitives").items()?.map(|primitive| primitive.count("targets")).max().unwrap_or(0);
         let weights = read_weights(&json.get("weights"), targets, self.repairs)?;
-        Ok(Mesh { primitives, weights: weights.unwrap_or_else(|| vec![0.0; targets]) })
+        let most_jointed = (0..primitives.len()).max_by_key(|&index| primitives[index].joints_used);
+        Ok(Mesh { primitives, most_jointed, weights: weights.unwrap_or_else(|| vec![0.0; targets]) })
     }
 
     fn primitive(&self, json: &Json) -> Result<Option<Primitive>> {
@@ -131,7 +139,8 @@ impl MeshReader<'_> {
         let place = json.path.clone();
         let mut primitive =
             Primitive { place, topology, indices, attributes, targets, joints_used: 0, material, variants };
-        mend::primitive(&mut primitive, self.budget, self.repairs).map_err(|error| error.at(&json.path))?;
+        mend::primitive(&mut primitive, self.budget, &self.reuse, self.repairs)
+            .map_err(|error| error.at(&json.path))?;
         Ok(Some(primitive))
     }
 

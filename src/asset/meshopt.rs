@@ -10,6 +10,9 @@ type Outcome<T> = std::result::Result<T, meshoptimizer_rs::Error>;
 type Decoder = fn(usize, usize, &[u8], &mut Workspace) -> Outcome<Vec<u8>>;
 type Filter = fn(&mut [u8], usize, usize, &mut Workspace) -> Outcome<()>;
 
+/// At best, one byte of the format stands for four bytes of each of 256 elements.
+const BEST_RATIO: usize = 1024;
+
 pub(super) fn extension<'a>(json: &Json<'a>) -> Result<Option<Json<'a>>> {
     Ok(json.extension("KHR_meshopt_compression")?.or(json.extension("EXT_meshopt_compression")?))
 }
@@ -32,6 +35,10 @@ pub(super) fn decode(json: &Json, packed: &[u8], budget: &Budget) -> Result<Vec<
     let filter = json.get("filter").choice(Some(filters[0].1), &filters)?;
     let decoded = guarded(|| {
         budget.charge(count, stride, "the decompressed view")?;
+        if (count * stride) / BEST_RATIO > packed.len() {
+            let found = packed.len();
+            return Err(Error::invalid(format!("{found} bytes of meshopt data cannot hold a count of {count}")));
+        }
         let mut workspace = Workspace::new(Limits { max_bytes: usize::MAX, max_work: u64::MAX });
         let damaged = |cause| Error::invalid(format!("the meshopt data cannot be decoded ({cause}); export it again"));
         let mut bytes = decoder(count, stride, packed, &mut workspace).map_err(damaged)?;

@@ -148,7 +148,8 @@ impl NodeReader<'_> {
         let skin = json.get("skin").optional_index(skins.len(), "skins")?;
         if let (Some(mesh), Some(skin)) = (mesh, skin) {
             let joints = skins[skin].joints.len();
-            if let Some(primitive) = self.meshes[mesh].primitives.iter().find(|p| p.joints_used > joints) {
+            let primitive = self.meshes[mesh].most_jointed.map(|index| &self.meshes[mesh].primitives[index]);
+            if let Some(primitive) = primitive.filter(|primitive| primitive.joints_used > joints) {
                 let (place, joint) = (&primitive.place, primitive.joints_used - 1);
                 let problem = format!("the JOINTS of {place} use joint {joint}, and /skins/{skin} has {joints} joints");
                 return Err(json.get("skin").invalid(problem));
@@ -185,6 +186,9 @@ impl NodeReader<'_> {
             return Err(attributes.invalid(format!("the attributes must have one count, and have {counts:?}")));
         }
         self.budget.charge(count, size_of::<DAffine3>(), "the instances").map_err(|error| error.at(&json.path))?;
+        if rotation.as_ref().is_some_and(|data| (0..count).any(|i| !is_unit(data.get(i).map(f64::from)))) {
+            self.repairs.note(&attributes.get("ROTATION").path, QUATERNION_REPAIR);
+        }
         let vector =
             |data: &Option<Data>, i, default| data.as_ref().map_or(default, |data| data.get(i).map(f64::from).into());
         let copy = |i| Trs {

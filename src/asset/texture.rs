@@ -4,12 +4,14 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
+
 use super::bytes::Bytes;
 use super::json::Json;
-use super::uri::Files;
+use super::uri::{Files, file_name};
 use super::views::Views;
-use crate::error::{Error, Result};
-use crate::imaging::Bitmap;
+use crate::error::Result;
+use crate::imaging::{Bitmap, Footprint};
 use crate::input::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,8 +33,8 @@ pub(crate) struct Sampler {
 pub(crate) struct ImageFile {
     place: String,
     bytes: Bytes,
-    /// What is wrong with its header. That matters only once something uses the image.
-    pub(super) fault: Option<Error>,
+    /// A fault in its header matters only once something uses the image.
+    pub(super) footprint: Result<Footprint>,
     decoded: OnceLock<Result<Bitmap>>,
 }
 
@@ -48,8 +50,22 @@ impl ImageFile {
         self.decoded.get()?.as_ref().ok()
     }
 
-    pub(crate) fn file_size(&self) -> usize {
-        self.bytes.len()
+    /// Decodes the `images` on the asset's `budget`, if the `job` has room for all of them.
+    pub(crate) fn decode_all(mut images: Vec<&ImageFile>, budget: &Budget, job: &Budget) -> Result<()> {
+        // The largest start first, so that no thread is left with a long one at the end.
+        images.sort_by_key(|image| std::cmp::Reverse(image.bytes.len()));
+        let (job, mut scratches) = (job.branch(), Vec::new());
+        for image in images.iter().filter(|image| image.decoded.get().is_none()) {
+            let footprint = image.footprint.clone()?;
+            footprint.charge(&job).map_err(|error| error.at(&image.place))?;
+            scratches.push(footprint.scratch);
+        }
+        // Where memory is short, they take turns.
+        scratches.sort_unstable();
+        if scratches.iter().rev().take(rayon::current_num_threads()).all(|&bytes| job.charge(bytes, 1, "").is_ok()) {
+            images.iter().par_bridge().for_each(|image| _ = image.decode(budget));
+        }
+        images.iter().try_for_each(|image| image.decode(budget).map(drop))
     }
 }
 
@@ -75,11 +91,11 @@ impl<'a> ImageReader<'a> {
             return Ok(image.clone());
         }
         let json = &self.images[index];
-        let file = json.value["uri"].as_str().filter(|uri| !uri.starts_with("data:"));
+        let file = file_name(json);
         let place = file.map_or(json.path.clone(), |file| format!("{} ({file})", json.path));
         let image = embedded_or_linked(json, self.views, self.files)?.map(|bytes| {
-            let fault = Bitmap::check(&bytes).err().map(|error| error.at(&place));
-            Arc::new(ImageFile { place, bytes, fault, decoded: OnceLock::new() })
+            let footprint = Bitmap::measure(&bytes).map_err(|error| error.at(&place));
+            Arc::new(ImageFile { place, bytes, footprint, decoded: OnceLock::new() })
         });
         if image.is_none() {
             let what =

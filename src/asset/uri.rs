@@ -1,19 +1,22 @@
 //! From a URI to bytes: data URIs, and files beside the scene. No URI ever opens a socket.
 
 use std::cell::RefCell;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::percent_decode_str;
-use unicode_normalization::UnicodeNormalization;
 
 use super::bytes::Bytes;
+use super::finder::{Finder, unescaped};
 use super::json::Json;
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
-use crate::input::{Budget, decode_text, read_file};
+use crate::input::{Budget, read_file};
+
+/// Of a file, in bytes.
+const LONGEST_URI: usize = 4096;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -24,10 +27,7 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
 
 /// Reads the files of one scene, and remembers which they were.
 pub(super) struct Files<'a> {
-    /// Where relative URIs start. A scene that came as bytes may have no such place.
-    pub folder: Option<PathBuf>,
-    /// The canonical form of the folder that every file must lie in.
-    pub root: Option<PathBuf>,
+    pub finder: Finder,
     pub budget: &'a Budget,
     pub repairs: &'a Repairs,
     /// Where each file is hashed, while the next is read.
@@ -52,7 +52,7 @@ impl Inputs {
 
 impl Files<'_> {
     pub fn read_path(&self, path: &Path) -> Result<Bytes> {
-        self.confine(path)?;
+        self.finder.confine(path)?;
         let bytes = read_file(path, self.budget)?;
         self.read.borrow_mut().paths.push(path.to_owned());
         Ok(self.admit(bytes))
@@ -70,23 +70,20 @@ impl Files<'_> {
     /// What the URI names, or `None` if that is a file which does not exist.
     pub fn find(&self, json: &Json) -> Result<Option<Bytes>> {
         let uri = json.text()?;
-        let scheme = uri.split_once(':').filter(|(scheme, _)| {
-            scheme.len() > 1 && scheme.bytes().all(|c| c.is_ascii_alphanumeric() || b"+-".contains(&c))
-        });
-        let remote = || {
-            let remedy = "download it, and name it by a relative path";
-            Error::unsupported(format!("{uri} is not a local file, and trace never uses the network; {remedy}"))
-        };
-        let result = match scheme.map(|(scheme, rest)| (scheme.to_ascii_lowercase(), rest)) {
-            Some((scheme, rest)) if scheme == "data" => self.decode_data(rest).map(|data| Some(Bytes::new(data))),
-            Some((scheme, rest)) if scheme == "file" => self.find_file(rest.strip_prefix("//").unwrap_or(rest), json),
-            None if uri.is_empty() => Ok(None),
-            None if !uri.starts_with("//") => self.find_file(uri, json),
-            // What looks like a scheme may be a colon in a file's name.
-            Some((_, rest)) if !rest.starts_with('/') => {
-                self.find_file(uri, json).and_then(|found| found.map(Some).ok_or_else(remote))
+        let result = match split_scheme(uri).as_ref().map(|(scheme, rest)| (scheme.as_str(), *rest)) {
+            Some(("data", rest)) => self.decode_data(rest).map(|data| Some(Bytes::new(data))),
+            _ if uri.len() > LONGEST_URI => Err(Error::limit(format!(
+                "the URI passes the limit of {LONGEST_URI} bytes; data must start with \"data:\""
+            ))),
+            Some(("file", rest)) => {
+                let rest = rest.strip_prefix("//localhost").or(rest.strip_prefix("//")).unwrap_or(rest);
+                self.find_file(rest, json)
             }
-            _ => Err(remote()),
+            Some(("http" | "https" | "ftp" | "blob", _)) => Err(remote(uri)),
+            Some((_, rest)) if rest.starts_with('/') => Err(remote(uri)),
+            _ if uri.is_empty() => Ok(None),
+            // Whatever else looks like a scheme is a colon in a file's name.
+            _ => self.find_file(uri, json),
         };
         result.map_err(|error| error.at(&json.path))
     }
@@ -112,57 +109,36 @@ impl Files<'_> {
         BASE64.decode(text).map_err(|cause| Error::invalid(format!("the data URI is not valid base64: {cause}")))
     }
 
-    fn find_file(&self, uri: &str, json: &Json) -> Result<Option<Bytes>> {
-        let folder = self.folder.as_ref().ok_or_else(|| {
-            Error::usage(format!(
-                "the scene came as bytes, so {uri} cannot be found; set the root folder in LoadOptions"
-            ))
-        })?;
-        let unescape = |uri| decode_text(&percent_decode_str(uri).collect::<Vec<u8>>()).0.into_owned();
-        let proper = unescape(uri);
-        let spellings = [proper.clone(), uri.to_owned(), unescape(uri.split(['?', '#']).next().unwrap_or(uri))];
-        let spellings = spellings.map(|name| name.replace('\\', "/"));
-        self.confine(&folder.join(&spellings[0]))?;
-        let exact = spellings.iter().map(|name| folder.join(name)).find(|path| path.exists());
-        let Some(path) = exact.or_else(|| spellings.iter().find_map(|name| find_alike(folder, Path::new(name)))) else {
-            return Ok(None);
-        };
-        if path != folder.join(&proper) {
+    /// `path` is the URI without any scheme.
+    fn find_file(&self, path: &str, json: &Json) -> Result<Option<Bytes>> {
+        // Two slashes start the name of a host, on Windows too.
+        if unescaped(path).replace('\\', "/").starts_with("//") {
+            return Err(remote(json.text()?));
+        }
+        let Some(found) = self.finder.find(path)? else { return Ok(None) };
+        if let Some(name) = found.respelled {
             self.repairs.note(
-                &json.path,
+                &format!("{} ({})", json.path, name.display()),
                 "the URI is not spelled as its file is (letter case, accents, escapes or backslashes)",
             );
         }
-        self.read_path(&path).map(Some)
-    }
-
-    /// Refuses a path outside the root, whether or not anything is there.
-    fn confine(&self, path: &Path) -> Result<()> {
-        let Some(root) = &self.root else { return Ok(()) };
-        let mut real = PathBuf::new();
-        for part in std::path::absolute(path).map_err(|cause| Error::io("find", path, cause))?.components() {
-            match part {
-                Component::ParentDir => drop(real.pop()),
-                _ => real.push(part),
-            }
-            // Links are followed as far as the path exists.
-            real = real.canonicalize().unwrap_or(real);
-        }
-        if real.starts_with(root) {
-            return Ok(());
-        }
-        Err(Error::invalid(format!("{} is outside the folder {} that --root allows", path.display(), root.display())))
+        self.read_path(&found.path).map(Some)
     }
 }
 
-/// Finds a file as Windows and macOS would: whatever the letter case, and however accents are composed.
-fn find_alike(folder: &Path, name: &Path) -> Option<PathBuf> {
-    let fold = |name: &std::ffi::OsStr| name.to_string_lossy().nfc().collect::<String>().to_lowercase();
-    name.components().try_fold(folder.to_owned(), |path, part| {
-        if path.join(part).exists() {
-            return Some(path.join(part));
-        }
-        let entries = std::fs::read_dir(path.join(".")).ok()?.filter_map(|entry| Some(entry.ok()?.file_name()));
-        Some(path.join(entries.filter(|entry| fold(entry) == fold(part.as_os_str())).min()?))
-    })
+fn remote(uri: &str) -> Error {
+    let remedy = "download it, and name it by a relative path";
+    Error::unsupported(format!("{uri} is not a local file, and trace never uses the network; {remedy}"))
+}
+
+/// The scheme in lower case, and the rest. One letter is a drive.
+fn split_scheme(uri: &str) -> Option<(String, &str)> {
+    let (scheme, rest) = uri.trim_start().split_once(':')?;
+    let is_scheme = scheme.len() > 1 && scheme.bytes().all(|c| c.is_ascii_alphanumeric() || b"+-".contains(&c));
+    is_scheme.then(|| (scheme.to_ascii_lowercase(), rest))
+}
+
+/// The `uri` of a buffer or an image, unless that holds the data itself.
+pub(super) fn file_name<'a>(owner: &Json<'a>) -> Option<&'a str> {
+    owner.value["uri"].as_str().filter(|uri| split_scheme(uri).is_none_or(|(scheme, _)| scheme != "data"))
 }

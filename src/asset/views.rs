@@ -3,7 +3,7 @@
 use super::bytes::Bytes;
 use super::json::Json;
 use super::meshopt;
-use super::uri::Files;
+use super::uri::{Files, file_name};
 use crate::error::Result;
 use crate::input::identify;
 
@@ -41,7 +41,7 @@ fn read_buffer(json: &Json, binary_chunk: Option<Bytes>, files: &Files) -> Resul
         return Ok(None);
     }
     let Some(bytes) = uri.optional(|uri| files.require(uri))?.or(binary_chunk) else { return Ok(None) };
-    let name = uri.value.as_str().filter(|uri| !uri.starts_with("data:")).unwrap_or("the buffer");
+    let name = file_name(json).unwrap_or("the buffer");
     match identify(&bytes) {
         // Binary data can look like a text format by chance, but not like a web page.
         Some(what) if bytes.len() < length || what.contains("HTML") || what.contains("LFS") => {

@@ -6,11 +6,9 @@ use std::io::Cursor;
 
 use image::{ColorType, DynamicImage, ImageDecoder, ImageReader};
 
-use super::Words;
+use super::{Footprint, Words, jpeg, ktx2};
 use crate::error::{Error, Result};
-use crate::input::{Budget, check_image_size, guarded, identify};
-
-const KTX2_MAGIC: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
+use crate::input::{Budget, guarded, identify};
 
 /// RGBA texels at the depth that the file stored them, top row first, not premultiplied.
 #[derive(Debug)]
@@ -33,20 +31,16 @@ pub(crate) struct Bitmap {
 impl Bitmap {
     pub(crate) fn decode(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
         guarded(
-            || if bytes.starts_with(KTX2_MAGIC) { decode_ktx2(bytes, budget) } else { decode_common(bytes, budget) },
+            || if bytes.starts_with(ktx2::MAGIC) { ktx2::decode(bytes, budget) } else { decode_common(bytes, budget) },
         )
     }
 
     /// Checks the format and the size, without decoding.
-    pub(crate) fn check(bytes: &[u8]) -> Result<()> {
-        guarded(|| {
-            let (width, height) =
-                if bytes.starts_with(KTX2_MAGIC) { ktx2_size(bytes)? } else { open(bytes)?.dimensions() };
-            check_image_size(width.into(), height.into())
-        })
+    pub(crate) fn measure(bytes: &[u8]) -> Result<Footprint> {
+        guarded(|| if bytes.starts_with(ktx2::MAGIC) { ktx2::measure(bytes) } else { footprint(&open(bytes)?, bytes) })
     }
 
-    fn new(width: u32, height: u32, texels: Texels, has_alpha: bool) -> Bitmap {
+    pub(super) fn new(width: u32, height: u32, texels: Texels, has_alpha: bool) -> Bitmap {
         let least_alpha = match &texels {
             _ if !has_alpha => 1.0,
             Texels::Eight(words) => words.iter().map(|word| word >> 24).min().unwrap_or(0) as f32 / 255.0,
@@ -74,7 +68,7 @@ impl Bitmap {
     }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::invalid(format!("the image cannot be decoded ({}); export it again", cause.to_string().trim()))
 }
 
@@ -91,38 +85,37 @@ fn open(bytes: &[u8]) -> Result<impl ImageDecoder> {
     reader.into_decoder().map_err(damaged)
 }
 
-/// Whether the end marker is there. The decoder would fill what is missing with grey, and say nothing.
-fn jpeg_is_whole(mut bytes: &[u8]) -> bool {
-    loop {
-        let skipped = match *bytes {
-            [0xff, 0xd9, ..] => return true,
-            // A segment is passed over whole, since it may hold a thumbnail with an end marker of its own.
-            [0xff, 0xc0..=0xcf | 0xda..=0xfe, high, low, ..] => 2 + usize::from(u16::from_be_bytes([high, low])),
-            [_, ref rest @ ..] => 1 + rest.iter().position(|&byte| byte == 0xff).unwrap_or(rest.len()),
-            [] => return false,
-        };
-        bytes = bytes.get(skipped..).unwrap_or_default();
-    }
+fn is_deep(color: ColorType) -> bool {
+    color.bytes_per_pixel() > color.channel_count()
+}
+
+fn footprint(decoder: &impl ImageDecoder, bytes: &[u8]) -> Result<Footprint> {
+    let color = decoder.color_type();
+    let texel = if is_deep(color) { 8 } else { 4 };
+    // Any other layout stands in memory as the file has it, and then as RGBA, before it becomes words.
+    let converting = if matches!(color, ColorType::Rgb8 | ColorType::Rgba8) { 0 } else { texel };
+    let decoding = match bytes {
+        _ if bytes.starts_with(jpeg::MAGIC) => jpeg::scratch(bytes),
+        // WebP, whose planes or frame are decoded apart and then copied.
+        _ if bytes.starts_with(b"RIFF") => 8,
+        _ => 0,
+    };
+    Footprint::new(decoder.dimensions(), texel, converting + decoding)
 }
 
 fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
-    if bytes.starts_with(b"\xff\xd8") && !jpeg_is_whole(bytes) {
+    let decoder = open(bytes)?;
+    let (footprint @ Footprint { width, height, .. }, color) = (footprint(&decoder, bytes)?, decoder.color_type());
+    if bytes.starts_with(jpeg::MAGIC) && !jpeg::is_whole(bytes, footprint.pixels()) {
         return Err(damaged("it is truncated"));
     }
-    let decoder = open(bytes)?;
-    let (width, height) = decoder.dimensions();
-    check_image_size(width.into(), height.into())?;
-    let color = decoder.color_type();
-    let deep = color.bytes_per_pixel() > color.channel_count();
-    let (count, what) = (width as usize * height as usize, format!("an image of {width}x{height}"));
-    budget.charge(count, if deep { 8 } else { 4 }, &what)?;
+    footprint.charge(budget)?;
     if matches!(color, ColorType::Rgb8 | ColorType::Rgba8) {
-        return Ok(Bitmap::new(width, height, Texels::Eight(decode_in_place(decoder, count)?), color.has_alpha()));
+        let texels = Texels::Eight(decode_in_place(decoder, footprint.pixels())?);
+        return Ok(Bitmap::new(width, height, texels, color.has_alpha()));
     }
-    // While it is decoded, the image stands in memory in the file's layout too.
-    budget.branch().charge(count, 2 * usize::from(color.bytes_per_pixel()), &what)?;
     let texels = match DynamicImage::from_decoder(decoder).map_err(damaged)? {
-        image if deep => {
+        image if is_deep(color) => {
             let values = image.into_rgba16().into_raw();
             Texels::Sixteen(values.as_chunks().0.iter().map(|&[a, b]| u32::from(a) | u32::from(b) << 16).collect())
         }
@@ -151,44 +144,6 @@ fn decode_in_place(decoder: impl ImageDecoder, count: usize) -> Result<Words> {
     Ok(texels)
 }
 
-fn words(rgba: &[u8]) -> Words {
+pub(super) fn words(rgba: &[u8]) -> Words {
     rgba.as_chunks().0.iter().map(|&texel| u32::from_le_bytes(texel)).collect()
-}
-
-fn ktx2_field(bytes: &[u8], offset: usize) -> Result<u32> {
-    let field = bytes.get(offset..).and_then(<[u8]>::first_chunk);
-    field.map(|&field| u32::from_le_bytes(field)).ok_or_else(|| damaged("its header is cut short"))
-}
-
-fn ktx2_size(bytes: &[u8]) -> Result<(u32, u32)> {
-    Ok((ktx2_field(bytes, 20)?, ktx2_field(bytes, 24)?))
-}
-
-/// Basis Universal, ETC1S or UASTC (KHR_texture_basisu). Only the largest level is read.
-fn decode_ktx2(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
-    let (width, height) = ktx2_size(bytes)?;
-    check_image_size(width.into(), height.into())?;
-    let (count, what) = (width as usize * height as usize, format!("an image of {width}x{height}"));
-    budget.charge(count, 4, &what)?;
-    let inflated = u64::from(ktx2_field(bytes, 96)?) | u64::from(ktx2_field(bytes, 100)?) << 32;
-    budget.branch().charge(usize::try_from(inflated).unwrap_or(usize::MAX).saturating_add(4 * count), 1, &what)?;
-
-    let failed = |cause: basisu::Error| damaged(format!("Basis Universal: {cause:?}"));
-    let transcoder = basisu::Transcoder::new(bytes).map_err(failed)?;
-    let rgba = transcoder.transcode(0, basisu::TargetFormat::Rgba32, basisu::DecodeFlags::NONE).map_err(failed)?;
-    let mut texels = words(&rgba);
-    if texels.len() != count {
-        return Err(damaged("its levels disagree with its header"));
-    }
-    // A red-green ETC1S texture keeps green in its second slice, which is decoded as alpha.
-    const ETC1S: u32 = 163;
-    const GREEN_SLICE: u32 = 4;
-    let descriptor = ktx2_field(bytes, 48)? as usize;
-    let red_green = transcoder.has_alpha()
-        && ktx2_field(bytes, descriptor + 12)? & 0xff == ETC1S
-        && ktx2_field(bytes, descriptor + 44)? >> 24 & 0xf == GREEN_SLICE;
-    if red_green {
-        texels.iter_mut().for_each(|texel| *texel = *texel & 0xff | *texel >> 24 << 8 | 0xff00_0000);
-    }
-    Ok(Bitmap::new(width, height, Texels::Eight(texels), transcoder.has_alpha() && !red_green))
 }

@@ -1,7 +1,10 @@
 //! Images in memory, and the file formats that they come from and go to.
 
 mod bitmap;
+mod footprint;
 mod image;
+mod jpeg;
+mod ktx2;
 pub(crate) mod openexr;
 pub(crate) mod radiance;
 pub(crate) mod srgb;
@@ -9,5 +12,6 @@ mod words;
 
 pub(crate) use bitmap::{Bitmap, Texels};
 pub(crate) use image::Storage;
+pub(crate) use footprint::Footprint;
 pub use image::{Channel, Image};
 pub(crate) use words::Words;

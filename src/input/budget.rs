@@ -22,16 +22,24 @@ const STEP: u64 = 16 << 20;
 pub(crate) struct Budget {
     limit: u64,
     used: AtomicU64,
+    /// Whether what is counted is really allocated.
+    is_held: bool,
 }
 
 impl Budget {
     pub(crate) fn new(limit: u64) -> Self {
-        Budget { limit, used: AtomicU64::new(0) }
+        Budget { limit, used: AtomicU64::new(0), is_held: true }
     }
 
     /// A budget that starts from what this one has used, for memory that is freed sooner.
     pub(crate) fn branch(&self) -> Self {
-        Budget { limit: self.limit, used: AtomicU64::new(self.used.load(Ordering::Relaxed)) }
+        Budget { used: AtomicU64::new(self.used.load(Ordering::Relaxed)), ..*self }
+    }
+
+    /// A budget for data that is held once and worked through at each use, so that a small file cannot ask for all of
+    /// the day either.
+    pub(crate) fn for_reuse(&self) -> Self {
+        Budget { is_held: false, ..Budget::new(self.limit) }
     }
 
     pub(crate) fn left(&self) -> u64 {
@@ -49,19 +57,13 @@ impl Budget {
                 readable(self.limit)
             )));
         };
-        // A failed allocation aborts the process, so at every step of the total, ask first for this and a little more.
-        // Pages that are never touched cost nothing.
-        if before / STEP != (before + bytes) / STEP {
-            let mut probe = Vec::<u8>::new();
-            if usize::try_from(bytes.saturating_add(8 * STEP))
-                .map_or(true, |bytes| probe.try_reserve_exact(bytes).is_err())
-            {
-                return Err(Error::limit(format!(
-                    "{what} would take {}, which passes the memory limit that the system sets for this process",
-                    readable(bytes)
-                )));
-            }
-            std::hint::black_box(probe);
+        // A failed allocation aborts the process, so at every step of the total, the system is asked first.
+        if self.is_held && before / STEP != (before + bytes) / STEP && !system_has(bytes, before + bytes) {
+            self.used.fetch_sub(bytes, Ordering::Relaxed);
+            return Err(Error::limit(format!(
+                "{what} would take {}, which passes the memory limit that the system sets for this process",
+                readable(bytes)
+            )));
         }
         Ok(())
     }
@@ -71,6 +73,29 @@ impl Default for Budget {
     fn default() -> Self {
         Budget::new(DEFAULT_MEMORY_LIMIT)
     }
+}
+
+/// Whether `bytes` more can be had, with a little to spare, to make a `total`.
+fn system_has(bytes: u64, total: u64) -> bool {
+    const SPARE: u64 = 8 * STEP;
+    // Some of the total is yet to be allocated, and only a stated cap can tell whether all of it will fit.
+    if total > SPARE && process_cap().is_some_and(|cap| total.saturating_add(SPARE) > cap) {
+        return false;
+    }
+    // Pages that are never touched cost nothing.
+    let mut probe = Vec::<u8>::new();
+    let granted =
+        usize::try_from(bytes.saturating_add(SPARE)).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(probe);
+    granted
+}
+
+/// The lesser of `ulimit -v` and `ulimit -d`, on Linux.
+fn process_cap() -> Option<u64> {
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    let caps =
+        limits.lines().filter_map(|line| line.strip_prefix("Max address space").or(line.strip_prefix("Max data size")));
+    caps.filter_map(|cap| cap.split_whitespace().next()?.parse().ok()).min()
 }
 
 pub(crate) fn check_image_size(width: u64, height: u64) -> Result<()> {

@@ -6,6 +6,11 @@ use std::path::Path;
 use super::Budget;
 use crate::error::{Error, Result};
 
+/// How many bytes tell what a file is.
+const HEAD: usize = 16 << 10;
+
+const FILM: &str = "this is a shard or a checkpoint; `trace merge` makes an image of it";
+
 /// Reads a regular file. A pipe or a device is refused unopened, since reading one may never end.
 pub(crate) fn read_file(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
     let failed = |cause| Error::io("read", path, cause);
@@ -15,15 +20,24 @@ pub(crate) fn read_file(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
         return Err(Error::invalid(format!("{} is {kind}, not a regular file", path.display())));
     }
     let length = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
-    budget.charge(length, 1, path.display())?;
-    let mut bytes = Vec::with_capacity(length);
-    std::fs::File::open(path).and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes)).map_err(failed)?;
-    Ok(bytes)
+    let read = |length: usize| {
+        let mut bytes = Vec::with_capacity(length);
+        std::fs::File::open(path).and_then(|file| file.take(length as u64).read_to_end(&mut bytes)).map_err(failed)?;
+        Ok(bytes)
+    };
+    match budget.charge(length, 1, path.display()) {
+        Ok(()) => read(length),
+        // Raising the limit would not help with a file of the wrong kind.
+        Err(error) => Err(match identify(&read(HEAD)?) {
+            Some(what) if what != FILM => Error::invalid(what).at(path.display()),
+            _ => error,
+        }),
+    }
 }
 
 /// Recognises the files that people most often hand over by mistake, and says what to do.
 pub(crate) fn identify(bytes: &[u8]) -> Option<&'static str> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(4096)]).to_ascii_lowercase();
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(HEAD)]).to_ascii_lowercase();
     let text = head.trim_start_matches('\u{feff}').trim_start();
     let has_line = |starts: &[&str]| text.lines().any(|line| starts.iter().any(|start| line.starts_with(start)));
     Some(if bytes.is_empty() {
@@ -41,10 +55,10 @@ pub(crate) fn identify(bytes: &[u8]) -> Option<&'static str> {
     } else if text.starts_with("kaydara fbx") || text.starts_with("; fbx") || has_line(&["fbxheaderextension"]) {
         "this is an FBX file; export it as glTF 2.0, with Blender or FBX2glTF"
     } else if bytes.starts_with(b"TRACEFLM") {
-        "this is a shard or a checkpoint; `trace merge` makes an image of it"
+        FILM
     } else if bytes.starts_with(b"BLENDER") {
         "this is a Blender file; export it as glTF 2.0"
-    } else if !head.contains('\0') && has_line(&["v ", "vn ", "mtllib ", "usemtl "]) {
+    } else if !head.contains('\0') && has_line(&["v ", "v\t", "vn ", "mtllib ", "usemtl "]) {
         "this is a Wavefront OBJ file; export it as glTF 2.0, with Blender or obj2gltf"
     } else {
         return None;

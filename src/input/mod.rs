@@ -8,4 +8,4 @@ mod text;
 pub(crate) use budget::{Budget, DEFAULT_MEMORY_LIMIT, check_image_size};
 pub(crate) use file::{identify, read_file};
 pub(crate) use guard::guarded;
-pub(crate) use text::decode_text;
+pub(crate) use text::{decode_legacy, decode_text};

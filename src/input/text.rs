@@ -13,9 +13,15 @@ pub(crate) fn decode_text(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static str>) 
         _ => (UTF_8, 0),
     });
     match encoding.decode_without_bom_handling(&bytes[mark..]) {
-        (_, true) if encoding == UTF_8 => {
-            (WINDOWS_1252.decode_without_bom_handling(&bytes[mark..]).0, Some("Windows-1252"))
-        }
+        (_, true) if encoding == UTF_8 => (decode_legacy(&bytes[mark..]).into(), Some("Windows-1252")),
         (text, _) => (text, (encoding != UTF_8).then_some("UTF-16")),
     }
+}
+
+/// Windows-1252, but for what is valid as UTF-8: an exporter that copies names byte for byte mixes the two.
+pub(crate) fn decode_legacy(bytes: &[u8]) -> String {
+    let parts = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [Cow::Borrowed(chunk.valid()), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+    parts.collect()
 }

@@ -9,7 +9,7 @@ use super::animate::State;
 use super::geometry::{Geometry, Instance, Look, Shape, Stroke, Style, Triangle};
 use super::morph::Morphed;
 use super::transform::{FARTHEST, Motion, Mover, Piece, is_mirror, normal_matrix, place};
-use crate::asset::{Document, Primitive, Repairs, Semantic, Topology};
+use crate::asset::{Document, Primitive, Repairs, Semantic, Topology, count_values};
 use crate::error::{Error, Result};
 use crate::input::Budget;
 
@@ -73,7 +73,8 @@ pub(super) fn assemble(
     budget: &Budget,
     repairs: &Repairs,
 ) -> Result<(Geometry, DVec3)> {
-    let usages = usages(document, state, nodes, budget)?;
+    let reuse = &budget.for_reuse();
+    let usages = usages(document, state, nodes, budget, reuse)?;
     let joints = |skin: &crate::asset::Skin| {
         skin.joints.iter().zip(&skin.inverse_binds).map(|(&j, &bind)| state.world[j] * bind).collect()
     };
@@ -106,6 +107,7 @@ pub(super) fn assemble(
 
     let stored = || shared.iter().copied().chain(flattened.iter().map(|(usage, _)| *usage));
     charge(stored().map(|usage| &usages[usage]), budget)?;
+    usages.iter().try_for_each(|usage| charge_deformation(usage, budget, reuse))?;
     let morphed: Vec<Vec<Morphed>> = usages.par_iter().map(|usage| morph(usage, state, variant)).collect();
     let rows: usize = stored().flat_map(|usage| &morphed[usage]).map(|m| m.vertex_count() * m.look.rows()).sum();
     if rows > u32::MAX as usize {
@@ -135,7 +137,13 @@ pub(super) fn assemble(
     Ok((builder.finish(), origin))
 }
 
-fn usages<'a>(document: &'a Document, state: &'a State, nodes: &[usize], budget: &Budget) -> Result<Vec<Usage<'a>>> {
+fn usages<'a>(
+    document: &'a Document,
+    state: &'a State,
+    nodes: &[usize],
+    budget: &Budget,
+    reuse: &Budget,
+) -> Result<Vec<Usage<'a>>> {
     let (mut usages, mut known) = (Vec::new(), HashMap::new());
     for &index in nodes.iter().filter(|&&node| state.visible[node]) {
         let node = &document.nodes[index];
@@ -143,9 +151,11 @@ fn usages<'a>(document: &'a Document, state: &'a State, nodes: &[usize], budget:
         let weights = state.weights(document, index);
         let copies = node.copies.as_deref().unwrap_or(&[DAffine3::IDENTITY]);
         let placement = |&copy| Placement { node: index, matrix: state.world[index] * copy, skin: node.skin };
+        reuse.charge(weights.len(), 8, "the morph weights, counted at each node,")?;
         let active: Vec<_> =
             weights.iter().map(|weight| weight.to_bits()).enumerate().filter(|weight| weight.1 != 0).collect();
         for triangles in [true, false] {
+            let first_new = usages.len();
             let usage = *known.entry((mesh, triangles, active.clone())).or_insert_with(|| {
                 let all = document.meshes[mesh].primitives.iter();
                 let primitives =
@@ -153,6 +163,10 @@ fn usages<'a>(document: &'a Document, state: &'a State, nodes: &[usize], budget:
                 usages.push(Usage { primitives, weights, placements: Vec::new() });
                 usages.len() - 1
             });
+            if usage == first_new {
+                let size = size_of::<Morphed>() + size_of::<Piece>();
+                budget.charge(usages[usage].primitives.len(), size, "the primitives")?;
+            }
             if !usages[usage].primitives.is_empty() {
                 budget.charge(copies.len(), 2 * size_of::<Placement>() + size_of::<Instance>(), "the instances")?;
                 // A scale of zero is the usual way to hide a thing.
@@ -182,6 +196,20 @@ fn charge<'a>(stored: impl Iterator<Item = &'a Usage<'a>>, budget: &Budget) -> R
     }
     // The BVH is counted now, so that a scene that cannot be rendered is refused before it is posed.
     budget.charge(triangles, size_of::<Triangle>() + 112, format!("{triangles} triangles"))
+}
+
+/// Counts what morphing allocates, and what it and skinning read.
+fn charge_deformation(usage: &Usage, budget: &Budget, reuse: &Budget) -> Result<()> {
+    let skinned = usage.placements.iter().filter(|placement| placement.skin.is_some()).count();
+    for primitive in &usage.primitives {
+        let (own, targets) = (count_values(&primitive.attributes), primitive.targets.iter().zip(usage.weights));
+        let moved: usize = targets.filter(|(_, weight)| **weight != 0.0).map(|(target, _)| count_values(target)).sum();
+        let read = moved + primitive.targets.len() + own.saturating_mul(skinned);
+        (budget.charge(own.min(moved), 4, "the morphed vertices"))
+            .and_then(|()| reuse.charge(read, 4, "the morph targets and skins, counted at each node,"))
+            .map_err(|error| error.at(&primitive.place))?;
+    }
+    Ok(())
 }
 
 fn morph<'a>(usage: &Usage<'a>, state: &State, variant: Option<usize>) -> Vec<Morphed<'a>> {

@@ -6,6 +6,7 @@ use bevy_mikktspace::Geometry;
 use glam::Vec3;
 
 use crate::asset::{Attributes, Data, Semantic, spans_a_plane};
+use crate::input::guarded;
 
 /// MikkTSpace's time grows with the square of the triangles around a vertex, and its stack with their number.
 /// A mesh with more than this at one point gets each triangle's own tangent.
@@ -41,9 +42,8 @@ pub(super) fn complete(indices: &[u32], attributes: &Attributes, uvs: Option<&Da
         Mesh { indices: &indices, positions, scale, normals, uvs: uvs?, corners: vec![[0.0; 4]; indices.len()] };
     let mut places: Vec<_> = indices.iter().map(|&vertex| key(vertex)).collect();
     places.sort_unstable();
-    if places.chunk_by(|a, b| a == b).all(|fan| fan.len() <= LARGEST_FAN) {
-        bevy_mikktspace::generate_tangents(&mut mesh).ok()?;
-    } else {
+    let is_modest = places.chunk_by(|a, b| a == b).all(|fan| fan.len() <= LARGEST_FAN);
+    if !(is_modest && guarded(|| Ok(bevy_mikktspace::generate_tangents(&mut mesh).is_ok())) == Ok(true)) {
         (0..indices.len() / 3).for_each(|face| mesh.set_flat_tangent(face));
     }
 

@@ -1,0 +1,50 @@
+//! What the segments of a JPEG file say that its decoder does not.
+
+pub(super) const MAGIC: &[u8] = b"\xff\xd8";
+
+const END: u8 = 0xd9;
+const SCAN: u8 = 0xda;
+const PROGRESSIVE_FRAME: u8 = 0xc2;
+
+/// Each marker that has a segment, with what follows its length, and the end marker.
+fn segments(mut bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
+    std::iter::from_fn(move || {
+        loop {
+            let (skipped, found) = match *bytes {
+                [0xff, END, ref rest @ ..] => (bytes.len(), Some((END, rest))),
+                // A segment is passed over whole, since it may hold a thumbnail with markers of its own.
+                [0xff, marker @ (0xc0..=0xcf | 0xda..=0xfe), high, low, ref rest @ ..] => {
+                    (2 + usize::from(u16::from_be_bytes([high, low])), Some((marker, rest)))
+                }
+                [_, ref rest @ ..] => (1 + rest.iter().position(|&byte| byte == 0xff).unwrap_or(rest.len()), None),
+                [] => return None,
+            };
+            bytes = bytes.get(skipped..).unwrap_or_default();
+            if found.is_some() {
+                return found;
+            }
+        }
+    })
+}
+
+/// Whether a file can hold so many pixels. The decoder would fill what is missing with grey, and say nothing.
+pub(super) fn is_whole(bytes: &[u8], pixels: usize) -> bool {
+    // Each block of 64 pixels takes at least a bit.
+    pixels / 64 / 8 <= bytes.len() && segments(bytes).any(|(marker, _)| marker == END)
+}
+
+/// The bytes a pixel that the decoder needs for itself. It keeps every coefficient of a file with several scans.
+pub(super) fn scratch(bytes: &[u8]) -> usize {
+    let (mut components, mut is_progressive) = (0, false);
+    for segment in segments(bytes) {
+        match segment {
+            (marker @ 0xc0..=PROGRESSIVE_FRAME, &[_, _, _, _, _, count, ..]) => {
+                (components, is_progressive) = (count, marker == PROGRESSIVE_FRAME);
+            }
+            (SCAN, &[count, ..]) if count == components && !is_progressive => return 0,
+            (SCAN, _) => break,
+            _ => {}
+        }
+    }
+    2 * usize::from(components)
+}
