@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-
 use super::camera::Projector;
 use super::media::Media;
 use super::settings::{Backfaces, Settings, Transport};
@@ -110,15 +108,12 @@ fn decode_images<'a>(
         material.images.iter().chain(material.occlusion.map.iter().filter(move |_| occlusion).map(|map| &map.image))
     };
     let mut seen = std::collections::HashSet::new();
-    let mut images: Vec<&ImageFile> = materials
+    let images: Vec<&ImageFile> = materials
         .flat_map(images)
         .map(|image| &**image)
         .filter(|&image| seen.insert(std::ptr::from_ref(image)))
         .collect();
-    // The largest start first, so that no thread is left with a long one at the end.
-    images.sort_by_key(|image| std::cmp::Reverse(image.file_size()));
-    images.iter().par_bridge().for_each(|image| _ = image.decode(&scene.asset.0.budget));
-    images.iter().try_for_each(|image| image.decode(&scene.asset.0.budget).map(|_| ()))?;
+    ImageFile::decode_all(images, &scene.asset.0.budget, &scene.budget)?;
     Ok(start.elapsed())
 }
 

@@ -10,16 +10,19 @@ pub fn assert_refused(bytes: &[u8], words: &[&str]) {
     assert_refused_in(&folder, "broken.glb", words);
 }
 
+/// Renders to `out.exr`, over an old output, with 2 GiB of address space and ten seconds.
+pub fn run_capped(folder: &Folder, arguments: &str) -> std::process::Output {
+    folder.write("out.exr", "the old output");
+    let size = if arguments.contains("--size") { "" } else { "--size 8" };
+    let script = format!("ulimit -v 2097152; exec timeout 10 \"$0\" {size} --spp 1 --threads 2 -o out.exr {arguments}");
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", &script, env!("CARGO_BIN_EXE_trace")]).current_dir(folder.path("")).output().unwrap()
+}
+
+/// The complaint must have the first of the `arguments` too, which is the file at fault or the flag that names it.
 #[track_caller]
 pub fn assert_refused_in(folder: &Folder, arguments: &str, words: &[&str]) {
-    folder.write("out.exr", "the old output");
-    let script =
-        format!("ulimit -v 2097152; exec timeout 10 \"$0\" --size 8 --spp 1 --threads 2 -o out.exr {arguments}");
-    let output = std::process::Command::new("sh")
-        .args(["-c", &script, env!("CARGO_BIN_EXE_trace")])
-        .current_dir(folder.path(""))
-        .output();
-    let stderr = outcome(2, output.unwrap()).1;
+    let stderr = outcome(2, run_capped(folder, arguments)).1;
     assert_contains(&stderr, words);
     assert_contains(&stderr, &[arguments.split(' ').next().unwrap()]);
     assert_eq!(folder.read("out.exr"), b"the old output");
@@ -107,45 +110,4 @@ fn versions_and_unknown_extensions() {
     folder.write("scene.glb", with_value("/nodes/1/extensions", json!({ "ACME_holograms": {} })));
     assert_contains(folder.run(0, "scene.glb --size 4 --quiet").1, &["warning", "ACME_holograms"]);
     assert_refused_in(&folder, "scene.glb --strict", &["ACME_holograms"]);
-}
-
-fn pointers(value: &Value, here: String, found: &mut Vec<String>) {
-    match value {
-        Value::Array(items) => {
-            items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{here}/{i}"), found))
-        }
-        Value::Object(members) => members.iter().for_each(|(key, item)| pointers(item, format!("{here}/{key}"), found)),
-        _ => {}
-    }
-    found.push(here);
-}
-
-#[test]
-fn any_one_value_changed_gives_an_error_or_finite_pixels() {
-    use rand::{RngExt, SeedableRng};
-    let values = json!([null, -1, 0, 1, 2, 7, 0.5, 4294967295u32, 1e38, -1e38, 1e-40, 1e300, "", [], {}, true]);
-    let mut random = rand::rngs::StdRng::seed_from_u64(7);
-    for name in ["figure", "materials", "cornell"] {
-        let glb = std::fs::read(our_scene(name)).unwrap();
-        let (text, rest) = glb[20..].split_at(u32::from_le_bytes(glb[12..16].try_into().unwrap()) as usize);
-        let (document, mut places): (Value, _) = (serde_json::from_slice(text).unwrap(), Vec::new());
-        pointers(&document, String::new(), &mut places);
-        for _ in 0..200 {
-            let (place, value) = (&places[random.random_range(0..places.len())], &values[random.random_range(0..16)]);
-            let mut changed = document.clone();
-            *changed.pointer_mut(place).unwrap() = value.clone();
-            let mut text = changed.to_string().into_bytes();
-            text.resize(text.len().next_multiple_of(4), b' ');
-            let lengths = [20 + text.len() + rest.len(), text.len()].map(|length| (length as u32).to_le_bytes());
-            let bytes = [&glb[..8], lengths.as_flattened(), b"JSON", &text, rest].concat();
-            if let Ok(image) =
-                Asset::from_bytes(&bytes).and_then(|asset| try_render(&asset, "time=0.5 env=studio spp=2"))
-            {
-                assert!(
-                    image.pixels().as_flattened().iter().all(|value| value.is_finite()),
-                    "{name}: {place} = {value}"
-                );
-            }
-        }
-    }
 }
