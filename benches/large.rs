@@ -21,6 +21,7 @@ use serde_json::json;
 use shapes::Mesh;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Maker = fn() -> Gltf;
 
 /// 110,000 nodes with one knot of 9,000 triangles.
 fn crowd() -> Gltf {
@@ -28,17 +29,30 @@ fn crowd() -> Gltf {
     let mesh = scene.mesh(&Mesh::knot(250, 18), pbr([0.7, 0.4, 0.2], 0.0, 0.5));
     for i in 0..110_000 {
         let translation = [i % 100, i / 100 % 11, i / 1100].map(|step| 2.5 * f64::from(step));
-        scene.root(json!({ "mesh": mesh, "translation": translation, "rotation": turn([1.0, 2.0, 3.0], f64::from(i)) }));
+        scene
+            .root(json!({ "mesh": mesh, "translation": translation, "rotation": turn([1.0, 2.0, 3.0], f64::from(i)) }));
     }
     scene
 }
 
-/// Hills, as one mesh with normals and UVs.
-fn terrain(triangles: u32) -> Gltf {
-    let (mut scene, side) = (Gltf::new(), (triangles / 2).isqrt() + 1);
-    let height = |u: f32, v: f32| (1..6).map(|k| 3f32.powi(k)).map(|f| (f * u).sin() * (f * v + f).cos() * 0.3 / f).sum();
-    let mesh = Mesh::surface(side, side, |u, v| (vec3(u, height(u, v), v), Vec3::Y));
-    scene.object(&mesh, pbr([0.3, 0.5, 0.2], 0.0, 0.8), json!({}));
+/// With normals and UVs.
+fn hills(triangles: u32) -> Mesh {
+    let side = (triangles / 2).isqrt() + 1;
+    let height =
+        |u: f32, v: f32| (1..6).map(|k| 3f32.powi(k)).map(|f| (f * u).sin() * (f * v + f).cos() * 0.3 / f).sum();
+    Mesh::surface(side, side, |u, v| (vec3(u, height(u, v), v), Vec3::Y))
+}
+
+/// No two triangles share a vertex, as in a converted STL file.
+fn unwelded(mesh: &Mesh) -> Mesh {
+    let corners = |values: &[[f32; 3]]| mesh.indices.iter().map(|&index| values[index as usize]).collect();
+    let indices = (0..mesh.indices.len() as u32).collect();
+    Mesh { positions: corners(&mesh.positions), normals: corners(&mesh.normals), uvs: Vec::new(), indices }
+}
+
+fn alone(mesh: &Mesh) -> Gltf {
+    let mut scene = Gltf::new();
+    scene.object(mesh, pbr([0.3, 0.5, 0.2], 0.0, 0.8), json!({}));
     scene
 }
 
@@ -61,13 +75,17 @@ fn main() -> Result<()> {
         return measure(&path);
     }
     let folder = tempfile::tempdir()?;
-    let scenes: [(&str, fn() -> Gltf); 3] =
-        [("instances", crowd), ("one million", || terrain(1_000_000)), ("ten million", || terrain(10_000_000))];
+    let scenes: [(&str, Maker); 4] = [
+        ("instances", crowd),
+        ("one million", || alone(&hills(1_000_000))),
+        ("ten million", || alone(&hills(10_000_000))),
+        ("unwelded", || alone(&unwelded(&hills(10_000_000)))),
+    ];
     let path = |name: &str| folder.path().join(format!("{name}.glb"));
     scenes.iter().try_for_each(|(name, make)| std::fs::write(path(name), make().glb()))?;
 
     // The scenes take turns, and the least of each figure counts.
-    let mut best = [[f64::INFINITY; 4]; 3];
+    let mut best = [[f64::INFINITY; 4]; 4];
     for _ in 0..3 {
         for ((name, _), best) in scenes.iter().zip(&mut best) {
             let output = Command::new(std::env::current_exe()?).arg(path(name)).output()?;

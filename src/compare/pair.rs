@@ -120,14 +120,15 @@ impl Side {
     fn shown(image: &Image, display: &Display) -> Side {
         let (linear, show) = (Side::linear(image), image.screen(display));
         let over_black = |[r, g, b, alpha]: [f32; 4]| (Vec3::new(r, g, b) * alpha).map(srgb::encode).extend(alpha);
-        let code = |value: f32| (value * 255.0).round() / 255.0;
-        let value = |&value: &Vec4| match show(value.into()) {
-            _ if !value.is_finite() => value,
-            shown if image.is_tone_mapped() => over_black(shown),
-            [r, g, b, alpha] => {
-                let [r, g, b] = [r, g, b].map(|value| srgb::decode(code(srgb::encode(value)).into()) as f32);
-                over_black([r, g, b, code(alpha)])
-            }
+        let code = |value: f32| (value * 255.0 + 0.5) as u8;
+        let stored = |[r, g, b, alpha]: [f32; 4]| {
+            let [r, g, b] = [r, g, b].map(|value| srgb::EIGHT_BIT[usize::from(code(srgb::encode(value)))]);
+            [r, g, b, f32::from(code(alpha)) / 255.0]
+        };
+        let value = |&value: &Vec4| match value.is_finite() {
+            false => value,
+            true if image.is_tone_mapped() => value.truncate().map(srgb::encode).extend(value.w),
+            true => over_black(stored(show(value.into()))),
         };
         // Tone mappers mix the channels, so each channel's noise is carried through on its own, and they add up.
         let deviation = |(&value, variance): (&Vec4, &Vec3)| -> Vec3 {

@@ -73,7 +73,6 @@ pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
                 let scattered = one_by_one > by_sum && by_sum <= 1.0;
                 Finding { excess: by_sum.max(one_by_one), region, channel, scattered, evidence }
             };
-            let worse = |a: Finding, b: Finding| if b.excess > a.excess { b } else { a };
             worst = worse(worst, (0..across * down).into_par_iter().map(judge).reduce(Finding::default, worse));
             match span {
                 SPAN if across * down == 1 => break,
@@ -83,6 +82,10 @@ pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
         }
     }
     worst
+}
+
+fn worse(a: Finding, b: Finding) -> Finding {
+    if b.excess > a.excess { b } else { a }
 }
 
 /// The difference of the sums, over the most that noise reaches with a chance of `exp(-rarity)`.

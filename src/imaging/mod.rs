@@ -11,7 +11,7 @@ pub(crate) mod srgb;
 mod words;
 
 pub(crate) use bitmap::{Bitmap, Texels};
-pub(crate) use image::Storage;
 pub(crate) use footprint::Footprint;
+pub(crate) use image::Storage;
 pub use image::{Channel, Image};
 pub(crate) use words::Words;

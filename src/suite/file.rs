@@ -16,6 +16,9 @@ use crate::output::Format;
 
 const VERSION: u32 = 1;
 
+/// The most bytes that the defaults may come to, once every case has its copy.
+const MOST_COPIED: usize = 32 << 20;
+
 /// How long a renderer may take, unless the suite says otherwise.
 const TIMEOUT: Duration = Duration::from_secs(600);
 
@@ -38,9 +41,9 @@ struct Reader<'a> {
 pub(super) fn read(text: &str, folder: &Path) -> Result<Vec<Case>> {
     let reader = Reader { line_ends: text.match_indices('\n').map(|(at, _)| at).collect(), folder };
     let root = DeTable::parse(text).map_err(|error| {
-        let hint =
-            if error.message().contains("escape") { "; put a path with backslashes in 'single quotes'" } else { "" };
         let line = reader.line(error.span().map_or(0, |span| span.start));
+        let has_backslash = text.lines().nth(line - 1).is_some_and(|line| line.contains('\\'));
+        let hint = if has_backslash { "; put a path with backslashes in 'single quotes'" } else { "" };
         Error::invalid(format!("line {line}: this is not valid TOML: {}{hint}", error.message()))
     })?;
     let (mut defaults, mut cases) = (Entries::new(), Vec::new());
@@ -65,6 +68,11 @@ pub(super) fn read(text: &str, folder: &Path) -> Result<Vec<Case>> {
     }
     if cases.is_empty() {
         return Err(Error::invalid("the suite has no cases; begin each with [[case]]"));
+    }
+    let size = |(key, entry): (&String, &Entry)| key.len() + entry.items.len() + entry.text().len();
+    if defaults.iter().map(size).sum::<usize>().saturating_mul(cases.len()) > MOST_COPIED {
+        let limit = MOST_COPIED >> 20;
+        return Err(Error::limit(format!("the defaults, repeated for each case, pass {limit} MiB; split the suite")));
     }
     let mut names = HashSet::new();
     let case = |table: &Spanned<DeValue>| {

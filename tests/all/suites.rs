@@ -107,6 +107,7 @@ fn a_fault_in_a_suite_is_named_with_its_line() {
         ("[[case]]\nscene = \"models\\x.glb\"", ["line 2", "single quotes"]),
         ("[[case]]\nname = 'a'", ["line 1", "scene or an image"]),
         ("spp = 4", ["line 1", "[defaults]"]),
+        (&format!("[defaults]\nscene = '{}'{}", "a".repeat(50_000), "\n[[case]]".repeat(1000)), ["32 MiB", "split"]),
         ("", ["no cases", "[[case]]"]),
         ("version = 2\n[[future]]", ["version 2", "newer"]),
         ("version https://git-lfs.github.com/spec/v1", ["LFS", "pull"]),
