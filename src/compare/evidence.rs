@@ -116,7 +116,8 @@ impl<'a> Witness<'a> {
             squares: difference * difference,
             slack,
             variance,
-            doubt: doubt / LEAST_FREEDOM,
+            // The square of an estimate with k degrees of freedom is too high by (k + 2) / k.
+            doubt: doubt / (LEAST_FREEDOM + 2.0),
             surprise: if beyond > 0.0 { beyond / (beyond + 3.0 * variance) } else { 0.0 },
         }
     }
@@ -139,8 +140,9 @@ impl<'a> Witness<'a> {
             let variance = match stated[side] {
                 Some(own) if ratio > 1.0 => own.max(other * ratio),
                 Some(own) => own,
-                // The variance of stratified samples falls as the power 1.5 of their number at an edge, and 1 at worst.
-                None => other * ratio.max(ratio.powf(1.5)),
+                // The variance of stratified samples falls as the power 1.5 of their number at an edge. A longer render
+                // is taken to be no better, since nothing tells what the shorter one has missed.
+                None => other * ratio.powf(1.5).max(1.0),
             };
             variance + (edge / samples[side]).powi(2)
         })

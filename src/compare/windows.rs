@@ -11,7 +11,7 @@ use super::evidence::{Evidence, Witness};
 use super::pair::Pair;
 
 /// The chance of a false alarm in one comparison, were the noise Gaussian. It is not, so this is set far too low.
-const FALSE_ALARM: f64 = 1e-6;
+const FALSE_ALARM: f64 = 1e-5;
 
 /// The mean surprise of a pixel of pure noise is about 0.2, and 0.25 for a firefly. This leaves a margin.
 const USUAL_SURPRISE: f64 = 0.35;
@@ -95,12 +95,10 @@ fn shifted(evidence: &Evidence, rarity: f64, unknown_noise: bool) -> f64 {
         return 0.0;
     }
     // Few pixels, or one that drowns the rest, give an estimate of the variance that is itself uncertain.
-    let mut freedom = if doubt > 0.0 { variance * variance / doubt } else { f64::INFINITY };
+    let freedom = if doubt > 0.0 { variance * variance / doubt - 2.0 } else { f64::INFINITY };
+    // A firefly that no variance speaks of adds as much to the spread of the differences as to their sum.
     if unknown_noise {
-        let spread = (squares - difference * difference / pixels) * pixels / (pixels - 1.0);
-        if spread > variance {
-            (variance, freedom) = (spread, freedom.min(pixels - 1.0));
-        }
+        variance = variance.max((squares - difference * difference / pixels) * pixels / (pixels - 1.0));
     }
     difference.abs() / (slack + student(rarity, freedom) * variance.sqrt())
 }

@@ -167,8 +167,7 @@ fn write_fuzz_seeds() {
     }
 
     write("suite", include_bytes!("../../references/suite.toml").to_vec());
-    write("suite", include_bytes!("../../examples/threejs/suite.toml").to_vec());
-    let keys = "image='a.png'\nmask='m.png'\nlayer='normal'\nsize=[4,0x8]\ncrop=[0,0,2,2]\norbit=[1,2.0,3e1]\nfov=9\n\
+    let keys = "transport='raster'\nimage='a.png'\nmask='m.png'\nlayer='normal'\nsize=[4,0x8]\ncrop=[0,0,2,2]\norbit=[1,2.0,3e1]\nfov=9\n\
         animation=['a',1]\nloop=true\ntime=1\naov='all'\nexposure='auto'\ntarget-error=0.1\nmemory-limit='1G'\n\
         [[case]]\nscene='b'\ncommand=['a','{output}']\ntimeout=1\noutput='exr'\nlook-from='1,2,3'\nmax-flip='1%'";
     write("suite", format!("[[case]]\n{keys}").into_bytes());

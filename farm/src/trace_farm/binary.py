@@ -21,7 +21,7 @@ def find(name: str | None) -> str:
 def run(binary: str, arguments: Sequence[str], folder: Path | None = None) -> subprocess.CompletedProcess[str]:
     """Runs it to its end. If it fails, its own message is the error."""
     program = Path(shutil.which(binary) or binary).absolute()
-    # In a group of its own it gets no Ctrl-C, so it is never cut off in the middle of a file.
+    # In a group of its own it gets no Ctrl-C, so a merge that is under way is not lost.
     process = subprocess.run(
         [binary, *arguments],
         executable=program,
