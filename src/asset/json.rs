@@ -36,7 +36,7 @@ impl<'a> Json<'a> {
 
     fn expected(&self, what: &str) -> Error {
         let found = match self.value {
-            Value::Null => return self.invalid(format!("is missing; it must be {what}")),
+            Value::Null => return self.invalid(format!("is missing, null or NaN; it must be {what}")),
             Value::Array(items) => format!("an array of {}", items.len()),
             Value::Object(_) => "an object".to_owned(),
             other => other.to_string().chars().take(60).collect(),

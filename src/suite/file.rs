@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use unicode_normalization::UnicodeNormalization;
 
 use super::case::{Case, Subject};
 use super::command::Template;
@@ -221,10 +222,10 @@ fn seconds(text: &str) -> Result<Duration> {
     duration.ok_or_else(|| Error::usage(format!("'{text}' is not a number of seconds above 0")))
 }
 
-/// A case's name, as one part of a path on any system.
+/// A case's name, as one part of a path on any system, however its accents are composed.
 pub(super) fn file_name(name: &str) -> String {
     let safe = |c: char| if c.is_control() || r#"/\:*?"<>|"#.contains(c) { '_' } else { c };
-    if name.chars().all(|c| c == '.') { name.replace('.', "_") } else { name.chars().map(safe).collect() }
+    if name.chars().all(|c| c == '.') { name.replace('.', "_") } else { name.nfc().map(safe).collect() }
 }
 
 /// The folder that a suite's paths start from.

@@ -92,6 +92,8 @@ fn a_suite_is_read_however_an_editor_saved_it() {
         folder.write("tests/SUITE.TOML", bytes);
         assert_contains(folder.run(0, "test tests/SUITE.TOML").0, &["café", "2 passed"]);
     }
+    folder.write("tests/SUITE.TOML", TWO_CASES.replace('é', "e\u{301}"));
+    assert_contains(folder.run(0, "test tests/SUITE.TOML").0, &["2 passed"]);
 }
 
 #[test]

@@ -58,4 +58,6 @@ OpenEXR.File({"type": OpenEXR.tiledimage, "tiles": tiles}, {"RGB": sky}).write("
 window = (np.array([-5, 3], "i4"), np.array([10, 10], "i4"))
 OpenEXR.File({"dataWindow": window, "lineOrder": OpenEXR.DECREASING_Y}, {"RGB": sky}).write("window.exr")
 named = {f"beauty.{name}": sky[..., c].copy() for c, name in enumerate(["red", "green", "blue"])}
-OpenEXR.File([OpenEXR.Part({}, {"Z": sky[..., 0].copy()}, "depth"), OpenEXR.Part({}, named, "beauty")]).write("parts.exr")
+OpenEXR.File([OpenEXR.Part({}, {"Z": sky[..., 0].copy()}, "depth"), OpenEXR.Part({}, named, "beauty")]).write(
+    "parts.exr"
+)
