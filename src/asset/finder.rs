@@ -43,7 +43,10 @@ impl Finder {
         })?;
         let proper = unescaped(uri);
         let without_query = unescaped(uri.split(['?', '#']).next().unwrap_or(uri));
-        let spellings = [proper.clone(), uri.to_owned(), without_query, unescaped(&uri.replace('+', " "))];
+        // Of a path on its author's own drive, only the last part can be of any use.
+        let has_drive = matches!(proper.trim_start_matches('/').as_bytes(), [_, b':', b'/' | b'\\', ..]);
+        let last = proper.rsplit(['/', '\\']).next().filter(|_| has_drive).unwrap_or_default().to_owned();
+        let spellings = [proper.clone(), uri.to_owned(), without_query, unescaped(&uri.replace('+', " ")), last];
         let spellings = spellings.map(|name| PathBuf::from(name.replace('\\', "/")));
         let spellings = || spellings.iter().filter(|name| !name.as_os_str().is_empty());
         for name in spellings().cloned().chain(spellings().map(|name| self.alike(folder, name))) {

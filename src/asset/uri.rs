@@ -119,7 +119,7 @@ impl Files<'_> {
         if let Some(name) = found.respelled {
             self.repairs.note(
                 &format!("{} ({})", json.path, name.display()),
-                "the URI is not spelled as its file is (letter case, accents, escapes or backslashes)",
+                "the URI is not spelled as its file is (letter case, accents, escapes, backslashes or a drive)",
             );
         }
         self.read_path(&found.path).map(Some)

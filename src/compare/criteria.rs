@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Comparison;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
-use crate::options::number;
+use crate::options::{number, whole};
 use crate::output::Display;
 
 /// How two images are held against each other. By default they must agree within noise and rounding.
@@ -32,14 +32,26 @@ pub struct Criteria {
     pub mask: Option<Image>,
     /// Compares this layer, such as `normal`. An image that lacks it gives its colour in its place.
     pub layer: Option<String>,
+    /// The samples a pixel of an image that does not say. Else it is taken to be no noisier than the reference.
+    pub image_samples: Option<u32>,
     /// What a linear image goes through to meet an 8-bit one.
     pub display: Display,
 }
 
 impl Criteria {
     /// The names that [`Criteria::set`] takes.
-    pub const NAMES: &[&str] =
-        &["tolerance", "outliers", "max-flip", "max-rmse", "max-relmse", "min-psnr", "max-abs", "mask", "layer"];
+    pub const NAMES: &[&str] = &[
+        "tolerance",
+        "outliers",
+        "max-flip",
+        "max-rmse",
+        "max-relmse",
+        "min-psnr",
+        "max-abs",
+        "mask",
+        "layer",
+        "image-spp",
+    ];
 
     /// Reads one flag of `trace compare`, named without its dashes. The path of a mask starts from `folder`.
     pub fn set(&mut self, name: &str, text: &str, folder: impl AsRef<Path>) -> Result<()> {
@@ -50,7 +62,8 @@ impl Criteria {
                     self.layer = Some(text.replace('-', "_"));
                     return Ok(());
                 }
-                "tolerance" => (&mut self.tolerance, f64::INFINITY),
+                "image-spp" => return whole(text).map(|samples: u32| self.image_samples = Some(samples.max(1))),
+                "tolerance" => (&mut self.tolerance, if text.contains('%') { f64::INFINITY } else { 1.0 }),
                 "outliers" => (&mut self.outliers, 1.0),
                 "max-flip" => (&mut self.max_flip, f64::INFINITY),
                 "max-rmse" => (&mut self.max_rmse, f64::INFINITY),

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::Criteria;
 use super::pair::{Pair, Side};
+use super::plane::around;
 
 /// The variance of a pixel comes from four to seven blocks of its samples.
 const LEAST_FREEDOM: f64 = 3.0;
@@ -19,8 +20,9 @@ pub(super) struct Evidence {
     pub level: f64,
     /// The image less the reference.
     pub difference: f64,
-    /// The squares of those differences.
-    pub squares: f64,
+    /// The differences that may be fireflies which no variance speaks of, and their squares.
+    pub strays: f64,
+    pub stray_squares: f64,
     /// The difference that rounding and the tolerance allow.
     pub slack: f64,
     /// The variance of the difference.
@@ -39,7 +41,8 @@ impl std::ops::Add for Evidence {
             pixels: self.pixels + other.pixels,
             level: self.level + other.level,
             difference: self.difference + other.difference,
-            squares: self.squares + other.squares,
+            strays: self.strays + other.strays,
+            stray_squares: self.stray_squares + other.stray_squares,
             slack: self.slack + other.slack,
             variance: self.variance + other.variance,
             doubt: self.doubt + other.doubt,
@@ -113,7 +116,8 @@ impl<'a> Witness<'a> {
             pixels: 1.0,
             level,
             difference,
-            squares: difference * difference,
+            strays: difference,
+            stray_squares: difference * difference,
             slack,
             variance,
             // The square of an estimate with k degrees of freedom is too high by (k + 2) / k.
@@ -151,9 +155,7 @@ impl<'a> Witness<'a> {
     /// The greatest difference between a pixel and the eight around it.
     fn contrast(&self, side: usize, pixel: usize, channel: usize) -> f64 {
         let (values, width) = (&self.pair.sides[side].values, self.pair.width);
-        let around = |at: usize, size: usize| at.saturating_sub(1)..size.min(at + 2);
-        let rows = around(pixel / width, values.len() / width);
-        let neighbours = rows.flat_map(|y| around(pixel % width, width).map(move |x| values[y * width + x][channel]));
+        let neighbours = around(pixel, 1, [width, values.len() / width]).map(|near| values[near][channel]);
         let apart = neighbours.map(|value| (f64::from(value) - f64::from(values[pixel][channel])).abs());
         apart.filter(|apart| apart.is_finite()).fold(0.0, f64::max)
     }

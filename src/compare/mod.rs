@@ -2,6 +2,7 @@
 
 mod criteria;
 mod evidence;
+mod fireflies;
 mod flip;
 mod pair;
 mod plane;

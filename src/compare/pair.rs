@@ -67,9 +67,11 @@ impl Pair {
             return Err(Error::usage("the mask leaves out every pixel; paint it white where the images should count"));
         }
         let has_alpha = |image: &&Image| matches!(image.storage, Storage::Float | Storage::Lossless);
+        let mut sides = images.map(|image| if on_screen { Side::shown(image, &display) } else { Side::linear(image) });
+        sides[1].samples = criteria.image_samples.map(f64::from).or(sides[1].samples);
         Ok(Pair {
             width: reference.width as usize,
-            sides: images.map(|image| if on_screen { Side::shown(image, &display) } else { Side::linear(image) }),
+            sides,
             counted,
             on_screen,
             stops,
@@ -160,5 +162,12 @@ fn layer(image: &Image, name: &str) -> Option<Image> {
     };
     channels.first()?;
     let pixels = (0..image.pixels.len()).map(|i| [value(0, i), value(1, i), value(2, i), 1.0]).collect();
-    Image::new(image.width, image.height, pixels).ok()
+    let mut layer = Image::new(image.width, image.height, pixels).ok()?;
+    // A part of the light is taken to be as noisy as the whole.
+    if ["direct", "indirect"].contains(&name) {
+        layer.channels =
+            image.channels.iter().filter(|channel| channel.name.starts_with("variance.")).cloned().collect();
+        layer.header = image.header.clone();
+    }
+    Some(layer)
 }

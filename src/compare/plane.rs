@@ -31,6 +31,12 @@ impl Plane {
     }
 }
 
+/// The pixels within `reach` of one, in a `width` by `height` image.
+pub(super) fn around(pixel: usize, reach: usize, [width, height]: [usize; 2]) -> impl Iterator<Item = usize> {
+    let span = move |at: usize, size: usize| at.saturating_sub(reach)..size.min(at + reach + 1);
+    span(pixel / width, height).flat_map(move |y| span(pixel % width, width).map(move |x| y * width + x))
+}
+
 fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }

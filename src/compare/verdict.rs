@@ -28,7 +28,7 @@ pub(super) fn reach(comparison: &mut Comparison, criteria: &Criteria, images: [&
         let holds = finding.excess <= 1.0;
         comparison.excess = Some(finding.excess.min(f64::MAX));
         comparison.region = (!holds).then(|| finding.region.map(|value| value as u32));
-        findings.push((holds, explain(comparison, &finding, is_loosened)));
+        findings.push((holds, explain(comparison, &finding, criteria)));
     }
     comparison.differs = findings.iter().any(|&(holds, _)| !holds);
     let decisive = findings.into_iter().filter(|&(holds, _)| holds != comparison.differs);
@@ -48,8 +48,8 @@ fn broken_pixel(pair: &Pair) -> Option<(usize, String)> {
     })
 }
 
-fn explain(comparison: &Comparison, finding: &Finding, is_loosened: bool) -> String {
-    let sides = &comparison.pair.sides;
+fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> String {
+    let (sides, is_loosened) = (&comparison.pair.sides, criteria.tolerance.or(criteria.outliers).is_some());
     let has_variance = sides.iter().any(|side| side.variance.is_some());
     let allowance = match (has_variance, is_loosened) {
         (true, true) => "noise and the tolerance",
@@ -79,7 +79,11 @@ fn explain(comparison: &Comparison, finding: &Finding, is_loosened: bool) -> Str
         true => format!("the detail in {channel} differs"),
         false => format!("{channel} is {} for {}{share}", rounded(level + change), rounded(level)),
     };
-    let is_bare = !has_variance && sides.iter().all(|side| side.samples.is_some());
-    let advice = if is_bare { "; to allow for noise, render them with --aov variance" } else { "" };
+    let advice = match (has_variance, sides.each_ref().map(|side| side.samples.is_some())) {
+        (false, _) if criteria.layer.is_some() => "; a layer is exact only with --filter point",
+        (false, [true, true]) => "; to allow for noise, render them with --aov variance",
+        (true, [true, false]) if finding.scattered => "; if the image is noisier than the reference, give --image-spp",
+        _ => "",
+    };
     format!("{place}, {what}, which is beyond {allowance}{advice}")
 }

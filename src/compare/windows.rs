@@ -6,9 +6,9 @@
 
 use rayon::prelude::*;
 
-use super::Criteria;
 use super::evidence::{Evidence, Witness};
 use super::pair::Pair;
+use super::{Criteria, fireflies};
 
 /// The chance of a false alarm in one comparison, were the noise Gaussian. It is not, so this is set far too low.
 const FALSE_ALARM: f64 = 1e-5;
@@ -59,7 +59,10 @@ pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
     let scales = size[0].max(size[1]).ilog2() as usize + 2;
     let mut worst = Finding::default();
     for channel in 0..pair.channels {
-        let cells = (0..pixels).into_par_iter().map(|pixel| witness.at(pixel, channel)).collect();
+        let mut cells: Vec<_> = (0..pixels).into_par_iter().map(|pixel| witness.at(pixel, channel)).collect();
+        if unknown_noise {
+            fireflies::rule_out(&mut cells, size);
+        }
         let mut grid = Grid { scale: 1, size, cells };
         for span in [1, 2].into_iter().chain(std::iter::repeat(SPAN)) {
             let [across, down] = grid.size.map(|size| size.saturating_sub(span) + 1);
@@ -90,15 +93,15 @@ fn worse(a: Finding, b: Finding) -> Finding {
 
 /// The difference of the sums, over the most that noise reaches with a chance of `exp(-rarity)`.
 fn shifted(evidence: &Evidence, rarity: f64, unknown_noise: bool) -> f64 {
-    let &Evidence { pixels, difference, squares, slack, mut variance, doubt, .. } = evidence;
-    if difference == 0.0 || (unknown_noise && pixels < 2.0) {
+    let &Evidence { pixels, difference, strays, stray_squares, slack, mut variance, doubt, .. } = evidence;
+    if difference == 0.0 || (unknown_noise && pixels < 2.0 && strays != 0.0) {
         return 0.0;
     }
     // Few pixels, or one that drowns the rest, give an estimate of the variance that is itself uncertain.
     let freedom = if doubt > 0.0 { variance * variance / doubt - 2.0 } else { f64::INFINITY };
     // A firefly that no variance speaks of adds as much to the spread of the differences as to their sum.
     if unknown_noise {
-        variance = variance.max((squares - difference * difference / pixels) * pixels / (pixels - 1.0));
+        variance = variance.max((stray_squares - strays * strays / pixels) * pixels / (pixels - 1.0).max(1.0));
     }
     difference.abs() / (slack + student(rarity, freedom) * variance.sqrt())
 }

@@ -63,12 +63,16 @@ impl Image {
 
     /// Reads an EXR, Radiance HDR, PNG or JPEG file, known by its bytes. PNG and JPEG are decoded from sRGB.
     pub fn load(path: impl AsRef<Path>) -> Result<Image> {
-        let (path, budget) = (path.as_ref(), Budget::default());
-        Image::decode(&read_file(path, &budget)?, &budget).map_err(|error| error.at(path.display()))
+        let path = path.as_ref();
+        Image::from_bytes(&read_file(path, &Budget::default())?).map_err(|error| error.at(path.display()))
     }
 
     /// As [`Image::load`], from memory.
     pub fn from_bytes(bytes: &[u8]) -> Result<Image> {
+        let header = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().ok();
+        if header.and_then(|header| header.info().animation_control).is_some_and(|movie| movie.num_frames > 1) {
+            return Err(Error::unsupported("this PNG is animated; write its frames apart, with #### in the name"));
+        }
         Image::decode(bytes, &Budget::default())
     }
 

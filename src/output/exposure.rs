@@ -25,35 +25,37 @@ impl Image {
         let middle = body.iter().map(|&y| libm::log2(y.into())).sum::<f64>() / body.len() as f64;
         (libm::log2(0.22) - middle).min(libm::log2(1.0 / f64::from(bright))).clamp(-120.0, 120.0) as f32
     }
+
+    /// If the picture is all but black or blown out: that, and the flag that helps. [`Renderer::advice`] knows more.
+    pub fn advice(&self, display: &Display) -> Option<String> {
+        self.exposure_advice(display, false)
+    }
+
+    fn exposure_advice(&self, display: &Display, blame_lights: bool) -> Option<String> {
+        let (lit, scale) = (self.lit_luminances(), libm::exp2f(display.stops(self)));
+        let quantile = |percent: usize| lit.get(lit.len() * percent / 100).map(|y| y * scale);
+        // A lamp or two may be in view of a dark scene, and a blown-out model may fill only a part of the frame.
+        let (trouble, guess) = match (quantile(40)?, quantile(85)?, quantile(95)?) {
+            (_, _, ..0.01) => {
+                ("all but black", " (its lights may be in watts: glTF's candela and lux are 683 times as many)")
+            }
+            (4.0.., _, _) | (_, 30.0.., _) => {
+                ("blown out", " (its lights are bright: some exporters multiply watts by 683)")
+            }
+            _ => return None,
+        };
+        let (guess, stops) = (if blame_lights { guess } else { "" }, self.auto_exposure());
+        Some(format!("the image is {trouble}{guess}; try --exposure auto, which gives {stops:+.1} stops"))
+    }
 }
 
 impl Renderer<'_> {
     /// If the picture is empty, all but black or blown out: why, and which flag helps.
     pub fn advice(&self, image: &Image, display: &Display) -> Option<String> {
-        if let Some(reason) = self.why_empty() {
-            return Some(format!("the image is empty: {reason}"));
-        }
-        let (lit, scale) = (image.lit_luminances(), libm::exp2f(display.stops(image)));
-        let quantile = |share: f32| {
-            lit.get(((lit.len() as f32 * share) as usize).min(lit.len().saturating_sub(1))).map(|y| y * scale)
-        };
-        let remedy = |trouble: &str, guess: &str| {
-            let units = if self.has_punctual_lights() { guess } else { "" };
-            format!(
-                "the image is {trouble}{units}; try --exposure auto, which gives {:+.1} stops",
-                image.auto_exposure()
-            )
-        };
-        match (quantile(0.4), quantile(0.99)) {
-            (None, _) => Some(format!("the image is black: {}", self.why_black())),
-            (_, Some(..0.01)) => Some(remedy(
-                "all but black",
-                " (its lights may be in watts: glTF's candela and lux are 683 times as many)",
-            )),
-            (Some(4.0..), _) => {
-                Some(remedy("blown out", " (its lights are bright: some exporters multiply watts by 683)"))
-            }
-            _ => None,
+        match self.why_empty() {
+            Some(reason) => Some(format!("the image is empty: {reason}")),
+            None if image.lit_luminances().is_empty() => Some(format!("the image is black: {}", self.why_black())),
+            None => image.exposure_advice(display, self.has_punctual_lights()),
         }
     }
 }

@@ -94,6 +94,7 @@ impl Film {
             job,
             shard,
             goal: samples,
+            stop_rule: None,
             pixels: bytemuck::pod_collect_to_vec(pixels),
             layer_sums: bytemuck::pod_collect_to_vec(layer_sums),
         };

@@ -9,33 +9,32 @@ use crate::imaging::Image;
 use crate::pose::Scene;
 use crate::render::Settings;
 
-/// The comment of a file that is not an EXR. With no sample count, it is the start that any count has.
-fn comment(job: &str, samples: Option<&str>, format: Format, display: &Display) -> String {
+/// How the comment of a file that is not an EXR starts.
+fn comment(job: &str, format: Format, display: &Display) -> String {
     let exposure = if let Exposure::Stops(stops) = display.exposure { stops.to_string() } else { "auto".to_owned() };
-    let display = if format.is_tone_mapped() {
-        format!(" exposure={exposure} tonemap={}", display.tonemap)
-    } else {
-        String::new()
-    };
-    format!("trace job={job}{display} samples={}", samples.map_or(String::new(), |samples| format!("{samples};")))
+    match format.is_tone_mapped() {
+        true => format!("trace job={job} exposure={exposure} tonemap={} ", display.tonemap),
+        false => format!("trace job={job} "),
+    }
 }
 
 pub(super) fn of_image(image: &Image, format: Format, display: &Display) -> String {
-    image.attribute("job").map_or("trace".to_owned(), |job| comment(job, image.attribute("samples"), format, display))
+    let Some(job) = image.attribute("job") else { return "trace".to_owned() };
+    let field = |key| image.attribute(key).map_or(String::new(), |value| format!("{key}={value};"));
+    comment(job, format, display) + &field("samples") + &field("stop")
 }
 
 impl Scene {
-    /// Whether the file at `path` is a finished render of these very inputs and settings. Nothing is rendered.
+    /// Whether the file at `path` is a whole and finished render of these very inputs and settings. Nothing is rendered.
     pub fn is_rendered(&self, path: impl AsRef<Path>, settings: &Settings, display: &Display) -> Result<bool> {
-        let (format, job) = (Format::of(&path)?, self.fingerprint(settings)?);
-        let open_ended = settings.target_error.is_some() || settings.time_limit.is_some();
-        let samples = (!open_ended).then(|| settings.sample_limit().to_string());
-        let wanted = match (format, &samples) {
-            (Format::Exr, Some(samples)) => format!("\"job\":\"{job}\",\"samples\":\"{samples}\""),
-            (Format::Exr, None) => format!("\"job\":\"{job}\""),
-            _ => comment(&job, samples.as_deref(), format, display),
+        let (path, job) = (path.as_ref(), self.fingerprint(settings)?);
+        let (key, value) =
+            settings.stop_rule().map_or(("samples", settings.sample_limit().to_string()), |rule| ("stop", rule));
+        let marks = match Format::of(path)? {
+            Format::Exr => [format!(r#""job":"{job}""#), format!(r#""{key}":"{value}""#)],
+            format => [comment(&job, format, display), format!("{key}={value};")],
         };
-        Ok(head_holds(path.as_ref(), &wanted))
+        Ok(marks.iter().all(|mark| head_holds(path, mark)) && Image::load(path).is_ok())
     }
 }
 

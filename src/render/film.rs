@@ -125,6 +125,8 @@ pub struct Film {
     pub(crate) shard: (u32, u32),
     /// The samples per pixel that were asked for.
     pub(crate) goal: u32,
+    /// The `Settings::stop_rule` that it was last exposed under. A film's file does not keep this.
+    pub(crate) stop_rule: Option<String>,
     pub(crate) pixels: Vec<Pixel>,
     /// For each pixel, the sums of the job's columns.
     pub(crate) layer_sums: Vec<f64>,
@@ -144,7 +146,14 @@ impl Film {
 
     pub(crate) fn new(job: Job, shard: (u32, u32), goal: u32) -> Film {
         let (count, columns) = (job.pixels(shard).count(), job.columns().len());
-        Film { job, shard, goal, pixels: bytemuck::zeroed_vec(count), layer_sums: vec![0.0; count * columns] }
+        Film {
+            job,
+            shard,
+            goal,
+            stop_rule: None,
+            pixels: bytemuck::zeroed_vec(count),
+            layer_sums: vec![0.0; count * columns],
+        }
     }
 
     /// Whether the film can be taken on to `goal` samples of this job.
@@ -210,7 +219,8 @@ impl Film {
             ("job", job.fingerprint()),
             ("samples", self.samples().to_string()),
         ];
-        let header = header.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        let stop = self.stop_rule.clone().map(|rule| ("stop", rule));
+        let header = header.into_iter().chain(stop).map(|(name, value)| (name.to_owned(), value)).collect();
         Image { width, height, pixels, channels: extra, header, storage: Storage::Float }
     }
 }

@@ -169,7 +169,7 @@ impl<'a> Renderer<'a> {
     ) -> Result<ControlFlow<()>> {
         let settings = &self.world.settings;
         self.check(film)?;
-        film.goal = settings.sample_limit();
+        (film.goal, film.stop_rule) = (settings.sample_limit(), settings.stop_rule());
         let (start, earlier) = (Instant::now(), self.stats().render_time);
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
         let taken = AtomicU64::new(film.pixels.iter().map(|pixel| u64::from(pixel.count)).sum());

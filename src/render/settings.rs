@@ -258,6 +258,14 @@ impl Settings {
         self.samples.unwrap_or(if open_ended { MOST_SAMPLES } else { DEFAULT_SAMPLES })
     }
 
+    /// What ends the render, as flags, if it is not the sample count alone.
+    pub(crate) fn stop_rule(&self) -> Option<String> {
+        let limits = [("target-error", self.target_error), ("time-limit", self.time_limit.map(|t| t.as_secs_f64()))];
+        let flags: String =
+            limits.iter().filter_map(|(name, value)| Some(format!("--{name} {} ", (*value)?))).collect();
+        (!flags.is_empty()).then(|| format!("{flags}--spp {}", self.sample_limit()))
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         let is_light = |values: &[f32]| values.iter().all(|value| (0.0..=1e18).contains(value));
         let points = match &self.camera {

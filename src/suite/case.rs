@@ -29,6 +29,15 @@ pub(super) struct Case {
     pub criteria: Vec<(String, String)>,
 }
 
+impl Case {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let image = if let Subject::Image(path) = &self.subject { Some(path) } else { None };
+        let named = [self.scene.as_ref(), Some(&self.reference), image, self.options.environment_file.as_ref()];
+        let mask = self.criteria.iter().filter(|(name, _)| name == "mask").map(|(_, path)| Path::new(path));
+        named.into_iter().flatten().map(PathBuf::as_path).chain(mask)
+    }
+}
+
 /// What is under test.
 pub(super) enum Subject {
     Trace,
@@ -152,7 +161,7 @@ impl Runner {
             }
         }
         let is_ours = is_stamped(path);
-        if is_ours && scene.is_rendered(path, &settings, &options.display)? && !is_too_noisy(path, &settings) {
+        if is_ours && scene.is_rendered(path, &settings, &options.display)? {
             return Ok(None);
         }
         if !self.update {
@@ -185,16 +194,6 @@ impl Runner {
         create_folder_for(&path)?;
         write_atomically(path, &bytes()?)
     }
-}
-
-/// Whether a reference stopped at a looser `target-error` than is now asked for.
-fn is_too_noisy(path: &Path, settings: &Settings) -> bool {
-    let Some((wanted, Ok(image))) = settings.target_error.map(|wanted| (wanted, Image::load(path))) else {
-        return false;
-    };
-    let ran_out =
-        settings.time_limit.is_some() || image.attribute("samples") == Some(&settings.sample_limit().to_string());
-    !ran_out && image.error().is_some_and(|error| error > wanted)
 }
 
 fn create_folder_for(path: &Path) -> Result<()> {

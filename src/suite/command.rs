@@ -73,7 +73,9 @@ impl Template {
         let mut command = Command::new(&program);
         command.args(&words[1..]).current_dir(&self.folder).stdin(Stdio::null());
         command.stdout(file.try_clone().map_err(no_log)?).stderr(file.try_clone().map_err(no_log)?);
+        let guard = Guard::over(&mut command);
         let status = command.spawn().and_then(|child| wait(child, self.timeout));
+        guard.into_iter().for_each(|guard| guard.end(matches!(status, Ok(Some(_)))));
         let status = status.map_err(|cause| Error::io("run", &program, cause))?;
         *log = tail(file).map_err(no_log)?;
 
@@ -84,6 +86,34 @@ impl Template {
             Some(_) => return read_file(&handover.output, &Budget::default()).map(Ok),
         };
         Ok(Err(format!("{} {failure}", words[0])))
+    }
+}
+
+/// The leader of the renderer's process group. It kills the group if its input ends unannounced, so a browser that the
+/// renderer started outlives neither a timeout nor this process.
+struct Guard(Child);
+
+impl Guard {
+    #[cfg(unix)]
+    fn over(command: &mut Command) -> Option<Guard> {
+        use std::os::unix::process::CommandExt;
+        let mut guard = Command::new("/bin/sh");
+        guard.args(["-c", "read _ || kill -s KILL 0"]).stdin(Stdio::piped()).process_group(0);
+        let guard = guard.spawn().ok()?;
+        command.process_group(guard.id() as i32);
+        Some(Guard(guard))
+    }
+
+    #[cfg(not(unix))]
+    fn over(_: &mut Command) -> Option<Guard> {
+        None
+    }
+
+    fn end(mut self, spare_group: bool) {
+        if let Some(mut input) = self.0.stdin.take().filter(|_| spare_group) {
+            _ = std::io::Write::write_all(&mut input, b"\n");
+        }
+        _ = self.0.wait();
     }
 }
 

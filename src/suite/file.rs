@@ -175,7 +175,11 @@ impl Reader<'_> {
                 "size" => ("size", vec![entry.items.join("x")]),
                 "animation" => ("animation", entry.items.clone()),
                 "env" | "root" => (key.as_str(), vec![entry.path()]),
-                "shard" => return Err(entry.blame(Error::usage("shard: a case is rendered whole"))),
+                "shard" | "frames" | "fps" | "resume" | "stats" | "quiet" | "plan" => {
+                    return Err(
+                        entry.blame(Error::usage(format!("{key}: a case is one whole picture; leave this out")))
+                    );
+                }
                 // The file is read only when the case is run.
                 "mask" => {
                     criteria.push((key.clone(), self.folder.join(entry.path()).to_string_lossy().into_owned()));
@@ -192,6 +196,10 @@ impl Reader<'_> {
             Options::parse(values.iter().map(|value| (name, value.as_str())), "")
                 .map_err(|error| entry.blame(error))?;
             flags.extend(values.into_iter().map(|value| (name, value)));
+        }
+        // A layer has no variance of its own, and is exact only at a pixel's centre.
+        if entries.contains_key("layer") && !entries.contains_key("filter") {
+            flags.push(("filter", "point".to_owned()));
         }
         let options = Options::parse(flags.iter().map(|(name, value)| (*name, value.as_str())), self.folder);
         Ok((options.map_err(|error| error.at(place))?, criteria))

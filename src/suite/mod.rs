@@ -59,6 +59,11 @@ impl Suite {
         self.cases.iter().map(|case| case.name.as_str())
     }
 
+    /// The scenes, references, images, masks and environment maps that the cases name.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.cases.iter().flat_map(Case::files)
+    }
+
     /// Runs the cases one by one, as the iterator is read. Filters that match nothing are an error.
     pub fn run(&self, options: &SuiteOptions) -> Result<impl ExactSizeIterator<Item = Outcome> + use<'_>> {
         if let Some(idle) = options.filters.iter().find(|filter| !self.names().any(|name| name.contains(*filter))) {

@@ -142,3 +142,34 @@ fn an_unwritable_output_is_found_before_rendering() {
         );
     }
 }
+
+#[test]
+fn no_command_writes_over_what_it_reads_or_has_written() {
+    let folder = with_card([1.0; 3], 1.0);
+    folder.write("suite.toml", "[[case]]\nscene = 'card.glb'\nsize = 4\nreference = 'card.exr'");
+    folder.run(0, "card.glb --size 4 --shard 0/1 -o shard.exr");
+    folder.run(0, "card.glb --size 4 -o card.exr -o sky.png");
+    let before = ["card.glb", "card.exr", "shard.exr", "sky.png"].map(|name| (name, folder.read(name)));
+    for (arguments, words) in [
+        ("test suite.toml --junit ./card.glb", "is an input"),
+        ("test suite.toml --report card.exr", "is an input"),
+        ("test suite.toml --report new --junit ./new", "two outputs"),
+        ("card.glb --size 4 -o card.exr --stats card.exr", "two outputs"),
+        ("merge shard.exr -o shard.exr", "is an input"),
+        ("compare card.exr card.exr --mask sky.png --report sky.png", "is an input"),
+        (r#"fidelity {"scenario":{"model":"card.glb","lighting":"sky.png"},"outputFile":"sky.png"}"#, "is an input"),
+    ] {
+        assert_contains(folder.run(2, arguments).1, &[words]);
+    }
+    before.iter().for_each(|(name, bytes)| assert!(folder.read(name) == *bytes, "{name}"));
+}
+
+#[test]
+fn the_habits_of_other_tools_work_or_are_explained() {
+    let folder = with_card([1.0; 3], 1.0);
+    assert_contains(folder.run(2, "render card.glb").1, &["'card.glb'", "trace SCENE -o OUT"]);
+    assert_contains(folder.run(2, "card.glb --frames 0:1 -o f%04d.png").1, &["####"]);
+    assert_contains(folder.run(0, "card.glb --size 2 --frames 0:1 --fps 3000/1001").1, &["card.png (3 frames)"]);
+    assert_contains(folder.run(2, "compare card.png card.png").1, &["card.png", "animated", "####"]);
+    assert!(!folder.run(2, "card.glb --\u{9b}31m").1.contains('\u{9b}'));
+}

@@ -57,6 +57,20 @@ fn a_small_model_is_judged_apart_from_its_background() {
 }
 
 #[test]
+fn a_blown_out_model_before_a_sound_background_is_noted_also_by_merge() {
+    let mut scene = sunlit(683.0);
+    scene.json["nodes"][1]["scale"] = json!([0.5, 0.5, 0.5]);
+    assert_advice(&scene, "--background 0.2,0.2,0.2", &["blown out"], "--exposure auto");
+
+    let folder = Folder::new();
+    folder.write("scene.glb", sunlit(683.0).glb());
+    folder.run(0, "scene.glb --size 16 --spp 1 --shard 0/1 -o all.shard");
+    assert_contains(folder.run(0, "merge all.shard -o out.png").1, &["blown out", "--exposure auto"]);
+    let stops = format!("exposure {:+.2} stops", (0.22f64 / (0.5 * 683.0)).log2());
+    assert_contains(folder.run(0, "merge all.shard -o out.png --exposure auto").1, &[&stops]);
+}
+
+#[test]
 fn a_black_image_says_why() {
     assert_advice(&card(matte([0.5; 3])), "--env none", &["black", "no light"], "--env studio");
     assert_advice(&sunlit(1.0), "--bounces 0", &["black"], "--bounces 1");

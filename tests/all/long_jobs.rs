@@ -48,6 +48,19 @@ fn a_resumed_sequence_skips_the_frames_that_are_finished() {
     assert_contains(&log, &["skipped: f_0.exr", "wrote: f_1.exr", "skipped: f_2.exr"]);
     assert!(folder.read("f_1.exr") == lost);
     assert!(!folder.run(0, &job(3)).1.contains("skipped"));
+
+    for name in ["f_#.exr", "f_#.hdr", "f_#.png", "f_#.jpg"] {
+        let skipped = |flags: &str| {
+            let log = folder.run(0, &format!("{JOB} --frames 0:1 --fps 2 --resume -o {name} {flags}")).1;
+            log.matches("skipped").count()
+        };
+        let rules =
+            ["--spp 99 --target-error 0.9", "--spp 99 --target-error 0.9", "--spp 99 --target-error 0.5", "--spp 1"];
+        assert_eq!(rules.map(skipped), [0, 2, 0, 0], "{name}");
+        let whole = folder.read(&name.replace('#', "1"));
+        folder.write(&name.replace('#', "1"), &whole[..whole.len() - 40]);
+        assert_eq!(skipped("--spp 1"), 1, "{name}");
+    }
 }
 
 /// Rays stand in for time, which a test cannot measure. The top of this picture costs far less than its middle.

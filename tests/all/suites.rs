@@ -50,7 +50,7 @@ fn a_missing_reference_fails_and_an_update_renders_only_what_changed() {
 }
 
 #[test]
-fn a_tighter_target_error_renders_the_reference_again() {
+fn another_target_error_renders_the_reference_again() {
     let folder = Folder::with("cornell");
     let update = |error: f64| {
         folder.write(
@@ -59,7 +59,11 @@ fn a_tighter_target_error_renders_the_reference_again() {
         );
         test(&folder, 0, "--update").contains("updated")
     };
-    assert_eq!([0.2, 0.2, 0.02, 0.2].map(update), [true, false, true, false]);
+    assert_eq!([0.2, 0.2, 0.02, 0.02].map(update), [true, false, true, false]);
+    // So does damage.
+    let reference = folder.read("tests/references/cornell.exr");
+    folder.write("tests/references/cornell.exr", &reference[..reference.len() - 50]);
+    assert!(update(0.02));
 }
 
 #[test]
@@ -69,6 +73,15 @@ fn an_update_leaves_a_reference_that_trace_did_not_render() {
     let theirs = folder.read("tests/theirs.png");
     assert_contains(test(&folder, 1, "--update"), &["did not render", "theirs.png"]);
     assert!(folder.read("tests/theirs.png") == theirs);
+}
+
+#[test]
+fn a_layer_matches_a_reference_of_more_samples() {
+    let folder = Folder::with("figure");
+    let cases = "[[case]]\nname = 'a'\nlayer = 'normal'\n[[case]]\nname = 'b'\nlayer = 'direct'";
+    let defaults = "scene = '../figure.glb'\nsize = 32\nspp = 16\nreference-spp = 64";
+    folder.write("tests/suite.toml", format!("[defaults]\n{defaults}\n{cases}"));
+    assert_contains(test(&folder, 0, "--update"), &["2 passed"]);
 }
 
 #[test]
@@ -170,6 +183,16 @@ fn a_command_has_no_shell_and_may_not_hang_or_write_nothing() {
         run(1, "command = ['sh', '-c', 'exec sleep 60', '{output}']\ntimeout = 0.1").0,
         &["stopped after 0.1 s"],
     );
+    // The pipe ends only once the renderer's own child, which holds it open, has been killed too.
+    let script = "(echo started; exec sleep 600) > pipe & wait";
+    let folder = with_suite(&format!(
+        "[[case]]\nscene = 'red.glb'\nsize = 8\ntimeout = 1\ncommand = ['sh', '-c', '{script}', '{{output}}']"
+    ));
+    let (pipe, (sender, receiver)) = (folder.path("tests/pipe"), std::sync::mpsc::channel());
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    std::thread::spawn(move || sender.send(std::fs::read_to_string(pipe).unwrap()));
+    test(&folder, 1, "--update");
+    assert_eq!(receiver.recv_timeout(std::time::Duration::from_secs(30)).unwrap(), "started\n");
     assert_contains(run(2, "command = ['./no-such-viewer', '{output}']").0, &["cannot run", "no-such-viewer"]);
 
     let (_, folder) = run(1, "command = ['cp', '{settings}', 'copy.json']\nbackground = [0.1, 0, 0]");

@@ -46,6 +46,8 @@ fn a_uri_that_is_not_spelled_as_its_file_is_found_with_a_warning() {
         ("old%20wood.png", "old%20wood.png"),
         ("old+wood.png", "old wood.png"),
         ("wood.png?v=2", "wood.png"),
+        (r"C:\Users\me\wood.png", "wood.png"),
+        ("file:///D:/maps/wood.png", "wood.png"),
     ] {
         assert_finds(uri, file, &["/images/0/uri", file]);
     }

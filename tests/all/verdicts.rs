@@ -1,5 +1,7 @@
 //! The statistical verdict passes noise, and catches small faults. `benches/verdicts.rs` tries many more seeds.
 
+use std::path::Path;
+
 use gltf_trace::{Comparison, Criteria, Display, Format};
 
 use crate::support::*;
@@ -67,7 +69,7 @@ fn small_faults_are_caught() {
 fn a_bright_patch_is_found_where_it_is() {
     let asset = Asset::load(our_scene("cornell")).unwrap();
     let [reference, other] =
-        [0, 1].map(|seed| try_render(&asset, &format!("size=64 spp=64 filter=box aov=variance seed={seed}")).unwrap());
+        [0, 1].map(|seed| try_render(&asset, &format!("size=64 spp=256 filter=box aov=variance seed={seed}")).unwrap());
     for (left, top) in [(30, 18), (5, 33), (41, 57), (14, 6)] {
         let mut pixels = other.pixels().to_vec();
         for (x, y) in (0..16).map(|i| (left + i % 4, top + i / 4)) {
@@ -77,6 +79,33 @@ fn a_bright_patch_is_found_where_it_is() {
         let [x, y, width, height] = comparison.region.unwrap_or_else(|| panic!("{left},{top}: {comparison:?}"));
         assert!(x.abs_diff(left as u32) < 4 && y.abs_diff(top as u32) < 4 && width.max(height) <= 8, "{comparison:?}");
     }
+}
+
+#[test]
+fn an_image_with_no_variance_is_forgiven_fireflies_and_no_more() {
+    let reference = Image::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("references/grid.exr")).unwrap();
+    let (width, height) = (reference.width(), reference.height());
+    let differs = |is_hit: &dyn Fn(u32, u32) -> bool, factor: f32| {
+        let mut pixels = reference.pixels().to_vec();
+        let hit = (0..).zip(&mut pixels).filter(|(i, _)| is_hit(i % width, i / width));
+        hit.for_each(|(_, pixel)| pixel[..3].iter_mut().for_each(|value| *value *= factor));
+        compare(&reference, &Image::new(width, height, pixels).unwrap()).differs
+    };
+    assert!(!differs(&|x, y| x % 40 == 9 && y % 30 == 20, 1000.0));
+    for at in (3..60).step_by(7) {
+        assert!(differs(&|x, y| (at..at + 4).contains(&x) && (at..at + 4).contains(&y), 1.6), "a patch at {at}");
+        assert!(differs(&|x, _| x == at, 0.0) && differs(&|_, y| y == at, 2.0), "a line at {at}");
+    }
+}
+
+#[test]
+fn a_noisier_image_from_elsewhere_matches_once_its_samples_are_stated() {
+    let scene = still_life(1.0, 0.5, 1.0);
+    let image = Image::new(64, 64, picture(&scene, "spp=4 seed=1").pixels().to_vec()).unwrap();
+    let (reference, mut criteria) = (picture(&scene, ""), Criteria::default());
+    assert!(compare(&reference, &image).differs);
+    criteria.set("image-spp", "4", "").unwrap();
+    assert!(!Comparison::new(&reference, &image, &criteria).unwrap().differs);
 }
 
 #[test]

@@ -6,12 +6,16 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 use gltf_trace::{Comparison, Image, Report, check_writable, write_atomically};
 
+use crate::files::Inputs;
 use crate::{Outcome, console, flags};
 
 pub fn run(matches: &ArgMatches) -> Outcome {
     let (criteria, report_file) = (flags::comparison_criteria(matches)?, matches.get_one::<PathBuf>("report"));
     let paths = ["reference", "image"].map(|name| flags::required(matches, name));
-    report_file.map_or(Ok(()), |file| check_report(file, &paths))?;
+    Inputs::new(paths.iter().cloned().chain(matches.get_one::<String>("mask").map(PathBuf::from)))
+        .spare_from(report_file)?;
+    report_file.map_or(Ok(()), check_writable)?;
+    crate::start_threads(flags::options(matches)?.settings.threads)?;
     let (reference, image) = rayon::join(|| Image::load(&paths[0]), || Image::load(&paths[1]));
     let name = format!("{} against {}", paths[1].display(), paths[0].display());
     let comparison = Comparison::new(&reference?, &image?, &criteria).map_err(|error| format!("{name}: {error}"))?;
@@ -29,13 +33,4 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         write_atomically(file, report.html().as_bytes())?;
     }
     Ok(ExitCode::from(u8::from(differs)))
-}
-
-/// Makes sure, before any work, that a report can be written and replaces none of the `inputs`.
-pub fn check_report(file: &PathBuf, inputs: &[PathBuf]) -> Outcome<()> {
-    let place = file.canonicalize().ok();
-    if place.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == place) {
-        return Err(format!("{} is an input, and would be overwritten; write elsewhere", file.display()).into());
-    }
-    Ok(check_writable(file)?)
 }

@@ -36,6 +36,16 @@ pub fn message(label: &str, text: impl Display) {
     _ = writeln!(std::io::stderr(), "{label}: {}", printable(&text.to_string()));
 }
 
+/// A message that is already laid out.
+pub fn lines(text: &str) {
+    text.lines().for_each(|line| _ = writeln!(std::io::stderr(), "{}", printable(line)));
+}
+
+/// Such as `1 frame` or `2 frames`.
+pub fn count(number: impl Display, noun: &str) -> String {
+    format!("{number} {noun}{}", if number.to_string() == "1" { "" } else { "s" })
+}
+
 pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
     warnings.into_iter().for_each(|warning| message("warning", warning));
 }

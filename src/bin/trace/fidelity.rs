@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 use gltf_trace::{Format, Scenario, check_writable};
 
+use crate::files::Inputs;
 use crate::{Outcome, console, flags};
 
 pub fn run(matches: &ArgMatches) -> Outcome {
@@ -17,6 +18,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     crate::start_threads(given.threads)?;
     Format::of(&output)?;
     let asset = options.open(&model)?;
+    Inputs::new(asset.files().iter().chain(&options.environment_file)).spare_from([&output])?;
     if let Some(folder) = output.parent() {
         std::fs::create_dir_all(folder).map_err(|cause| format!("cannot create {}: {cause}", folder.display()))?;
     }

@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
+use clap::error::{ContextKind, ErrorKind};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 use gltf_trace::{Backfaces, Brdf, Criteria, Filter, Layer, Options, SimdLevel, Tonemap, Transport};
+
+use crate::console;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -136,6 +139,7 @@ fn criteria() -> Vec<Arg> {
         option("min-psnr", "DB", "They match if the PSNR is at least DB"),
         option("max-abs", "X", "They match if no value is further off than X"),
         option("mask", "FILE", "Count only the pixels where this image is white").value_hint(ValueHint::FilePath),
+        option("image-spp", "N", "The samples a pixel of a noisy image that trace did not render"),
         option("layer", "NAME", "Compare a layer, such as normal, in place of the colour"),
     ]
 }
@@ -199,7 +203,7 @@ pub fn command() -> Command {
     let long_jobs = [
         option("frames", "START:END|all", "A sequence, in seconds, END excluded; #### in a name is the frame number")
             .conflicts_with("time"),
-        option("fps", "N", "Frames a second [default: 24]").requires("frames"),
+        option("fps", "N", "Frames a second, such as 30 or 30000/1001 [default: 24]").requires("frames"),
         switch("resume", "Keep a checkpoint beside the output, and go on from one that is there"),
         shard(),
         switch("plan", "Render nothing, and print the job's files and frames as JSON"),
@@ -233,6 +237,23 @@ pub fn command() -> Command {
         .subcommands(subcommands().into_iter().map(|command| command.args_override_self(true)))
 }
 
+/// The command line, or `None` once its fault has been reported. Help ends the process.
+pub fn read() -> Option<ArgMatches> {
+    let error = match command().try_get_matches() {
+        Ok(matches) => return Some(matches),
+        Err(error) if !error.use_stderr() => error.exit(),
+        Err(error) => error,
+    };
+    match (error.kind(), error.get(ContextKind::InvalidSubcommand)) {
+        (ErrorKind::ArgumentConflict, Some(word)) => console::message(
+            "error",
+            format!("'{word}' is one word too many; a render is `trace SCENE -o OUT`, and a command must come first"),
+        ),
+        _ => console::lines(&error.to_string()),
+    }
+    None
+}
+
 fn subcommands() -> Vec<Command> {
     vec![
         Command::new("info")
@@ -246,6 +267,7 @@ fn subcommands() -> Vec<Command> {
                 path("image", "IMAGE", "The image under test").required(true),
                 switch("json", "Print JSON"),
                 report(),
+                option("threads", "N", "[default: all cores]"),
                 quiet().help("Print nothing but errors; the exit status tells"),
             ])
             .next_help_heading("To hold an 8-bit image against a linear one")

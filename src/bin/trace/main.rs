@@ -4,6 +4,7 @@ mod checkpoint;
 mod compare;
 mod console;
 mod fidelity;
+mod files;
 mod flags;
 mod info;
 mod interrupt;
@@ -25,7 +26,7 @@ fn start_threads(count: Option<usize>) -> Outcome<()> {
 }
 
 fn run() -> Outcome {
-    let matches = flags::command().get_matches();
+    let Some(matches) = flags::read() else { return Ok(ExitCode::from(2)) };
     interrupt::survive_full_files()?;
     match matches.subcommand() {
         None => render::run(&matches),

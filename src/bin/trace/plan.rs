@@ -27,18 +27,19 @@ pub fn is_finished(scene: &Scene, Options { settings, display, .. }: &Options, o
     Ok(outputs.iter().try_fold(true, |all, path| is_finished(path).map(|one| all && one))?)
 }
 
+/// The flags that give the very camera that a sequence has settled on.
+pub fn orbit_flags(camera: &Camera) -> Option<[(&'static str, String); 2]> {
+    let &Camera::Orbit { theta, phi, radius: Some(radius), around: Some([x, y, z]) } = camera else { return None };
+    Some([("orbit", format!("{theta},{phi},{radius}")), ("look-at", format!("{x},{y},{z}"))])
+}
+
 impl Job<'_> {
     pub fn print(&self, matches: &ArgMatches, asset: &Asset, poses: &[Pose]) -> Outcome {
         let Options { settings, display, environment_file, .. } = self.options;
         let mut shared = flags::given(matches);
-        if let (Some(_), &Camera::Orbit { theta, phi, radius: Some(radius), around: Some([x, y, z]) }) =
-            (self.sequence, &settings.camera)
-        {
+        if let Some(flags) = self.sequence.and(orbit_flags(&settings.camera)) {
             shared.retain(|(name, _)| !["camera", "look-from", "look-at", "orbit"].contains(&name.as_str()));
-            shared.extend(
-                [("orbit", format!("{theta},{phi},{radius}")), ("look-at", format!("{x},{y},{z}"))]
-                    .map(|(n, v)| (n.to_owned(), v)),
-            );
+            shared.extend(flags.map(|(name, value)| (name.to_owned(), value)));
         }
         let frame = |(pose, outputs): (&Pose, &Vec<PathBuf>)| -> Outcome<_> {
             let scene = asset.pose(pose)?;

@@ -9,6 +9,7 @@ use clap::ArgMatches;
 use gltf_trace::{AnimatedPng, Asset, Environment, Exposure, Film, Format, Options, Pose, Renderer, Scene};
 use gltf_trace::{check_writable, write_atomically};
 
+use crate::files::{Inputs, keep_apart};
 use crate::interrupt::Interrupt;
 use crate::sequence::{Sequence, numbered};
 use crate::{Outcome, checkpoint, console, flags, plan};
@@ -64,7 +65,12 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let mut poses = vec![run.options.pose.clone()];
     if let Some(sequence) = &run.sequence {
         poses = sequence.poses(&asset, &run.options.pose)?;
-        run.options.settings.camera = asset.steady_camera(&poses, &run.options.settings)?;
+        let steady = asset.steady_camera(&poses, &run.options.settings)?;
+        if steady != std::mem::replace(&mut run.options.settings.camera, steady.clone()) && !matches.get_flag("plan") {
+            let flags =
+                plan::orbit_flags(&steady).into_iter().flatten().map(|(name, value)| format!(" --{name} {value}"));
+            run.say("framing", format!("the whole motion; for one frame alone, give{}", flags.collect::<String>()));
+        }
     }
     run.spare_inputs(&asset, poses.len(), stats_file, !matches.contains_id("output"))?;
     run.stats.load_seconds = start.elapsed().as_secs_f64();
@@ -97,7 +103,8 @@ impl Run {
             .transpose()?;
         let (mut outputs, shard) = (flags::paths(matches, "output"), options.settings.shard);
         if outputs.is_empty() {
-            let suffix = shard.map_or("png".to_owned(), |(index, count)| format!("{index}-of-{count}.shard"));
+            let frame = if sequence.is_some() { "####." } else { "" };
+            let suffix = shard.map_or("png".to_owned(), |(index, count)| format!("{frame}{index}-of-{count}.shard"));
             outputs.push(format!("{}.{suffix}", scene.file_stem().unwrap_or_default().to_string_lossy()).into());
         }
         let (mut stills, mut movies) = (Vec::new(), Vec::new());
@@ -132,18 +139,12 @@ impl Run {
 
     /// Makes sure that no output replaces an input, as `crate.png` would the texture of `crate.gltf`.
     fn spare_inputs(&mut self, asset: &Asset, frames: usize, stats: Option<&PathBuf>, by_default: bool) -> Outcome<()> {
-        let inputs: HashSet<_> = asset
-            .files()
-            .iter()
-            .chain(&self.options.environment_file)
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
-        let is_input = |path: &PathBuf| path.canonicalize().is_ok_and(|path| inputs.contains(&path));
+        let inputs = Inputs::new(asset.files().iter().chain(&self.options.environment_file));
         for path in self
             .stills
             .iter_mut()
             .chain(self.movies.iter_mut().map(|movie| &mut movie.0))
-            .filter(|path| by_default && is_input(path))
+            .filter(|path| by_default && inputs.has(path))
         {
             console::message(
                 "note",
@@ -151,12 +152,10 @@ impl Run {
             );
             path.set_extension("render.png");
         }
-        let mut outputs = (0..frames)
-            .flat_map(|frame| self.outputs(frame))
-            .chain(self.movies.iter().map(|movie| &movie.0).chain(stats).cloned());
-        outputs.find(is_input).map_or(Ok(()), |path| {
-            Err(format!("{} is an input, and would be overwritten; write elsewhere", path.display()).into())
-        })
+        let movies = self.movies.iter().map(|movie| movie.0.clone());
+        let outputs = (0..frames).flat_map(|frame| self.outputs(frame)).chain(movies);
+        keep_apart(stats, outputs.clone())?;
+        inputs.spare_from(outputs.chain(stats.cloned()))
     }
 
     fn outputs(&self, frame: usize) -> Vec<PathBuf> {
@@ -197,8 +196,10 @@ impl Run {
         let renderer = Renderer::new(&scene, &self.options.settings)?;
         if self.stats.frames == 0 {
             let view = renderer.view();
-            let [x, y, z] = view.position.map(|value| value as f32);
-            self.say("scene", format!("{}; {} triangles", scene.describe(), scene.triangles()));
+            // Rounding can leave a trace of a coordinate that is zero.
+            let size = view.position.iter().fold(0.0, |size, value| value.abs().max(size));
+            let [x, y, z] = view.position.map(|value| if value.abs() < size * 1e-9 { 0.0 } else { value as f32 });
+            self.say("scene", format!("{}; {}", scene.describe(), console::count(scene.triangles(), "triangle")));
             self.say("camera", format!("{} at {x},{y},{z}; {}x{}", view.description, view.width, view.height));
             self.say("lighting", renderer.lighting());
         }
@@ -246,8 +247,8 @@ impl Run {
     fn write(&mut self, renderer: &Renderer, film: &Film, frame: usize, frames: usize) -> Outcome<()> {
         let (outputs, stats) = (self.outputs(frame), renderer.stats());
         let mut details = vec![format!(
-            "{} samples a pixel in {}",
-            film.samples(),
+            "{} a pixel in {}",
+            console::count(film.samples(), "sample"),
             console::duration(stats.render_time.as_secs_f64())
         )];
         if self.options.settings.shard.is_some() {
@@ -312,7 +313,7 @@ impl Run {
         let firsts: Vec<PathBuf> = (0..frames).map(|frame| self.first_output(frame)).collect();
         for (path, writer) in std::mem::take(&mut self.movies) {
             writer.map_or(Ok(()), AnimatedPng::finish)?;
-            self.say("wrote", format!("{} ({frames} frames)", path.display()));
+            self.say("wrote", format!("{} ({})", path.display(), console::count(frames, "frame")));
         }
         for first in firsts.iter().filter(|_| self.resume) {
             [checkpoint::beside(first), checkpoint::partial(first)]

@@ -17,10 +17,9 @@ pub struct Sequence {
 impl Sequence {
     pub fn parse(frames: &str, fps: Option<&String>) -> Outcome<Sequence> {
         let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_finite());
-        let fps = fps
-            .map_or(Some(24.0), |fps| number(fps))
-            .filter(|&fps| fps > 0.0)
-            .ok_or("--fps must be a number above 0")?;
+        let rate = |text: &str| text.split_once('/').map_or(number(text), |(a, b)| Some(number(a)? / number(b)?));
+        let fps = fps.map_or(Some(24.0), |fps| rate(fps)).filter(|fps| fps.is_normal() && *fps > 0.0);
+        let fps = fps.ok_or("--fps must be a number above 0")?;
         let span = frames
             .split_once(':')
             .and_then(|(start, end)| Some((number(start)?, number(end)?)))
@@ -49,18 +48,25 @@ impl Sequence {
     /// Whether an output is one animated PNG. Otherwise its name must have a place for the frame number.
     pub fn is_movie(output: &Path, sharded: bool) -> Outcome<bool> {
         let numbered = numbered(output, 0) != output;
+        let is_printf = output
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .split('%')
+            .skip(1)
+            .any(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with('d'));
+        if !numbered && is_printf {
+            return Err(format!("{}: the place of the frame number is written ####, not %d", output.display()).into());
+        }
         if numbered || (!sharded && Format::of(output)? == Format::Png) {
             return Ok(!numbered);
         }
         let stem = output.file_stem().unwrap_or_default().to_string_lossy();
         let pattern =
             output.with_file_name(format!("{stem}_####.{}", output.extension().unwrap_or_default().to_string_lossy()));
-        Err(format!(
-            "{} has no place for a frame number; name it {}, or use .png for one animated file",
-            output.display(),
-            pattern.display()
-        )
-        .into())
+        let movie = if sharded { "" } else { ", or use .png for one animated file" };
+        Err(format!("{} has no place for a frame number; name it {}{movie}", output.display(), pattern.display())
+            .into())
     }
 }
 

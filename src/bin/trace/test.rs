@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::ArgMatches;
-use gltf_trace::{Report, Status, Suite, SuiteOptions, printable, write_atomically};
+use gltf_trace::{Report, Status, Suite, SuiteOptions, check_writable, printable, write_atomically};
 
-use crate::compare::check_report;
+use crate::files::{Inputs, keep_apart};
 use crate::{Outcome, console, flags};
 
 pub fn run(matches: &ArgMatches) -> Outcome {
@@ -16,7 +16,9 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         return console::result(&suite.names().map(|name| printable(name) + "\n").collect::<String>());
     }
     let [html, junit] = ["report", "junit"].map(|name| matches.get_one::<PathBuf>(name));
-    html.into_iter().chain(junit).try_for_each(|file| check_report(file, std::slice::from_ref(&path)))?;
+    Inputs::new(suite.files().chain([path.as_path()])).spare_from(html.into_iter().chain(junit))?;
+    keep_apart(html, junit)?;
+    html.into_iter().chain(junit).try_for_each(check_writable)?;
     crate::start_threads(flags::options(matches)?.settings.threads)?;
 
     let mut options = SuiteOptions::default();
