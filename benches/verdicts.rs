@@ -22,14 +22,21 @@ fn main() -> Result<ExitCode> {
     };
     let long = render(SEEDS + 1, 32 * samples, &[Layer::Variance])?;
     let screenshot = Image::from_bytes(&long.encode(Format::Png, &Display::default())?)?;
+    let long_and_bare = render(SEEDS + 2, 32 * samples, &[])?;
     let mut previous = render(0, samples, &[Layer::Variance])?;
 
-    let kinds = ["another seed", "a far longer render", "another seed with no variance", "a PNG of the longer render"];
+    let kinds = [
+        "another seed",
+        "a far longer render",
+        "another seed with no variance",
+        "a PNG of the longer render",
+        "the longer one with no variance",
+    ];
     let mut excesses = kinds.map(|_| Vec::new());
     for seed in 1..=SEEDS {
         let image = render(seed, samples, &[Layer::Variance])?;
         let bare = Image::new(previous.width(), previous.height(), previous.pixels().to_vec())?;
-        for (other, excesses) in [&previous, &long, &bare, &screenshot].into_iter().zip(&mut excesses) {
+        for (other, excesses) in [&previous, &long, &bare, &screenshot, &long_and_bare].into_iter().zip(&mut excesses) {
             let comparison = Comparison::new(other, &image, &Criteria::default())?;
             if comparison.differs {
                 println!("seed {seed}: {}", comparison.reason);

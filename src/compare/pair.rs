@@ -4,6 +4,7 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::Criteria;
+use super::plane::Plane;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, Storage, srgb};
 use crate::output::{Display, Exposure};
@@ -67,8 +68,16 @@ impl Pair {
             return Err(Error::usage("the mask leaves out every pixel; paint it white where the images should count"));
         }
         let has_alpha = |image: &&Image| matches!(image.storage, Storage::Float | Storage::Lossless);
-        let mut sides = images.map(|image| if on_screen { Side::shown(image, &display) } else { Side::linear(image) });
+        let mut sides = images.map(Side::linear);
         sides[1].samples = criteria.image_samples.map(f64::from).or(sides[1].samples);
+        for (own, other) in [(0, 1), (1, 0)] {
+            if sides[other].variance.is_none() && (on_screen || sides[other].samples > sides[own].samples) {
+                sides[own].borrow_variance(reference.width as usize);
+            }
+        }
+        if on_screen {
+            sides.iter_mut().zip(images).for_each(|(side, image)| *side = side.shown(image, &display));
+        }
         Ok(Pair {
             width: reference.width as usize,
             sides,
@@ -118,9 +127,24 @@ impl Side {
         Side { slack: values.iter().map(slack).collect(), values, variance, samples }
     }
 
-    /// As a PNG of it would look over black.
-    fn shown(image: &Image, display: &Display) -> Side {
-        let (linear, show) = (Side::linear(image), image.screen(display));
+    /// A few pixels may all have missed some rare, bright path that a better image shows. If that image has no variance
+    /// to say so, only the pixels around them can.
+    fn borrow_variance(&mut self, width: usize) {
+        const BOX: [f32; 9] = [1.0 / 9.0; 9];
+        let Some(variance) = &mut self.variance else { return };
+        for channel in 0..3 {
+            let plane = Plane { width, values: variance.iter().map(|each| each[channel]).collect() };
+            let pooled = plane.filtered(&BOX, &BOX).values;
+            variance
+                .iter_mut()
+                .zip(pooled)
+                .for_each(|(own, pooled)| own[channel] = own[channel].max(pooled.min(f32::MAX)));
+        }
+    }
+
+    /// As a PNG of its `image` would look over black.
+    fn shown(&self, image: &Image, display: &Display) -> Side {
+        let show = image.screen(display);
         let over_black = |[r, g, b, alpha]: [f32; 4]| (Vec3::new(r, g, b) * alpha).map(srgb::encode).extend(alpha);
         let code = |value: f32| (value * 255.0 + 0.5) as u8;
         let stored = |[r, g, b, alpha]: [f32; 4]| {
@@ -139,14 +163,14 @@ impl Side {
             steps.into_iter().map(|step| change(step).truncate().abs() / 2.0).sum()
         };
         let deviations: Option<Vec<Vec3>> =
-            linear.variance.map(|variance| linear.values.par_iter().zip(&variance).map(deviation).collect());
+            self.variance.as_ref().map(|variance| self.values.par_iter().zip(variance).map(deviation).collect());
         // The curve is not straight, so noise that goes through it moves the mean too.
         let slack = |i: usize| deviations.as_ref().map_or(Vec3::ZERO, |deviations| deviations[i] / 2.0) + 0.501 / 255.0;
         Side {
-            values: linear.values.par_iter().map(value).collect(),
+            values: self.values.par_iter().map(value).collect(),
             slack: (0..image.pixels.len()).map(slack).collect(),
             variance: deviations.map(|deviations| deviations.into_iter().map(|each| each * each).collect()),
-            samples: linear.samples,
+            samples: self.samples,
         }
     }
 }

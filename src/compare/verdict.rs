@@ -5,7 +5,8 @@ use super::windows::{self, Finding};
 use super::{Comparison, Criteria, rounded};
 use crate::imaging::{Image, Storage};
 
-/// JPEG's own errors are too uneven to allow for pixel by pixel. At a quality of 90, their FLIP is about half of this.
+/// JPEG's own errors are too uneven to allow for pixel by pixel. In the files that `trace` writes, their FLIP
+/// is about half of this.
 const JPEG_FLIP: f64 = 0.05;
 
 /// With fewer samples than this, noise hides all but gross changes.
