@@ -132,7 +132,7 @@ def measure(crowd: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--crowd", type=int, default=1000, help="the workers of the large cluster")
+    parser.add_argument("--crowd", type=int, default=100, help="the workers of the large cluster")
     parser.add_argument("--join", help=argparse.SUPPRESS)
     options = parser.parse_args()
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
