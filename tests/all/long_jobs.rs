@@ -127,6 +127,25 @@ fn files_of_format_version_1_still_open() {
     assert!(bits(&Film::merge(&shards).unwrap().develop()) == bits(&Image::load(stored("v1.exr")).unwrap()));
 }
 
+#[test]
+fn a_film_that_no_render_could_have_made_is_refused_though_its_hash_is_right() {
+    let folder = Folder::with("figure");
+    folder.run(0, "figure.glb --size 2 --spp 2 --aov albedo,normal --shard 0/1 -o film");
+    let film = folder.read("film");
+    let open = |at: usize, patch: &[u8]| {
+        let mut bytes = film[..film.len() - 32].to_vec();
+        bytes[at..][..patch.len()].copy_from_slice(patch);
+        Film::from_bytes(&[&bytes, &blake3::hash(&bytes).as_bytes()[..]].concat())
+    };
+    let first_sum = 16 + u32::from_le_bytes(film[12..16].try_into().unwrap()) as usize;
+    assert!(open(first_sum, &0.5f64.to_le_bytes()).is_ok());
+    for sum in [f64::NAN, f64::INFINITY, -1e300] {
+        assert_contains(open(first_sum, &sum.to_le_bytes()).unwrap_err(), &["damaged"]);
+    }
+    let layers = film.windows(10).position(|text| text == br#"["albedo","#).unwrap();
+    assert_contains(open(layers, br#"["normal","#).unwrap_err(), &["damaged"]);
+}
+
 /// Past two million copied triangles, meshes are instanced. The crowd that brings that about is out of sight.
 #[test]
 fn instanced_meshes_and_lamps_look_as_flattened_ones_do() {
