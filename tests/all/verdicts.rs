@@ -1,5 +1,6 @@
 //! The statistical verdict passes noise, and catches small faults. `benches/verdicts.rs` tries many more seeds.
 
+use std::io::Cursor;
 use std::path::Path;
 
 use gltf_trace::{Comparison, Criteria, Display, Format};
@@ -65,19 +66,34 @@ fn small_faults_are_caught() {
     }
 }
 
+/// With 4x4 pixels made 60% brighter, and its variance left as it was.
+fn patched(image: &Image, left: usize, top: usize) -> Image {
+    use exr::prelude::{FlatSamples, ReadChannels, ReadLayers, WritableImage, read};
+    let reader = read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer().all_attributes();
+    let mut file = reader.from_buffered(Cursor::new(image.encode(Format::Exr, &Display::default()).unwrap())).unwrap();
+    for channel in &mut file.layer_data.channel_data.list {
+        if let ("R" | "G" | "B", FlatSamples::F32(values)) = (&*channel.name.to_string(), &mut channel.sample_data) {
+            (0..16).for_each(|i| values[(top + i / 4) * image.width() as usize + left + i % 4] *= 1.6);
+        }
+    }
+    let mut bytes = Vec::new();
+    file.write().to_buffered(Cursor::new(&mut bytes)).unwrap();
+    Image::from_bytes(&bytes).unwrap()
+}
+
 #[test]
 fn a_bright_patch_is_found_where_it_is() {
     let asset = Asset::load(our_scene("cornell")).unwrap();
     let [reference, other] =
         [0, 1].map(|seed| try_render(&asset, &format!("size=64 spp=256 filter=box aov=variance seed={seed}")).unwrap());
-    for (left, top) in [(30, 18), (5, 33), (41, 57), (14, 6)] {
-        let mut pixels = other.pixels().to_vec();
-        for (x, y) in (0..16).map(|i| (left + i % 4, top + i / 4)) {
-            pixels[y * 64 + x][..3].iter_mut().for_each(|value| *value *= 1.6);
+    // In the shadow a pixel's noise is 15%. An image with no variance could owe such a patch to fireflies.
+    for (left, top, in_shadow) in [(30, 18, false), (5, 33, false), (14, 6, false), (41, 57, true)] {
+        let image = patched(&other, left as usize, top as usize);
+        let bare = (!in_shadow).then(|| Image::new(64, 64, image.pixels().to_vec()).unwrap());
+        for comparison in bare.iter().chain([&image]).map(|image| compare(&reference, image)) {
+            let [x, y, width, height] = comparison.region.unwrap_or_else(|| panic!("{left},{top}: {comparison:?}"));
+            assert!(x.abs_diff(left) < 4 && y.abs_diff(top) < 4 && width.max(height) <= 8, "{comparison:?}");
         }
-        let comparison = compare(&reference, &Image::new(64, 64, pixels).unwrap());
-        let [x, y, width, height] = comparison.region.unwrap_or_else(|| panic!("{left},{top}: {comparison:?}"));
-        assert!(x.abs_diff(left as u32) < 4 && y.abs_diff(top as u32) < 4 && width.max(height) <= 8, "{comparison:?}");
     }
 }
 
