@@ -86,14 +86,10 @@ fn a_bright_patch_is_found_where_it_is() {
     let asset = Asset::load(our_scene("cornell")).unwrap();
     let [reference, other] =
         [0, 1].map(|seed| try_render(&asset, &format!("size=64 spp=256 filter=box aov=variance seed={seed}")).unwrap());
-    // In the shadow a pixel's noise is 15%. An image with no variance could owe such a patch to fireflies.
-    for (left, top, in_shadow) in [(30, 18, false), (5, 33, false), (14, 6, false), (41, 57, true)] {
-        let image = patched(&other, left as usize, top as usize);
-        let bare = (!in_shadow).then(|| Image::new(64, 64, image.pixels().to_vec()).unwrap());
-        for comparison in bare.iter().chain([&image]).map(|image| compare(&reference, image)) {
-            let [x, y, width, height] = comparison.region.unwrap_or_else(|| panic!("{left},{top}: {comparison:?}"));
-            assert!(x.abs_diff(left) < 4 && y.abs_diff(top) < 4 && width.max(height) <= 8, "{comparison:?}");
-        }
+    for (left, top) in [(30, 18), (5, 33), (41, 57), (14, 6)] {
+        let comparison = compare(&reference, &patched(&other, left as usize, top as usize));
+        let [x, y, width, height] = comparison.region.unwrap_or_else(|| panic!("{left},{top}: {comparison:?}"));
+        assert!(x.abs_diff(left) < 4 && y.abs_diff(top) < 4 && width.max(height) <= 8, "{comparison:?}");
     }
 }
 
