@@ -209,4 +209,6 @@ class Meter:
             while data := source.recv(1 << 16):
                 sizes.append(len(data))
                 sink.sendall(data)
+        # A process that is killed with data unread resets its socket. The other side must hear of that end too.
+        with contextlib.suppress(OSError):
             sink.shutdown(socket.SHUT_WR)
