@@ -1,6 +1,8 @@
 //! What the targets share.
 
 pub mod mutate;
+#[path = "../../tests/all/pointers.rs"]
+mod pointers;
 
 use std::sync::Mutex;
 

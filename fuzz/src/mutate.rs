@@ -6,6 +6,8 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
+use crate::pointers::pointers;
+
 /// A file as JSON and the binary data that goes with it.
 pub struct Parts {
     pub json: Value,
@@ -42,17 +44,6 @@ pub fn either_part(
     }
     data[..bytes.len()].copy_from_slice(&bytes);
     bytes.len()
-}
-
-fn pointers(value: &Value, here: String, found: &mut Vec<String>) {
-    match value {
-        Value::Array(items) => {
-            items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{here}/{i}"), found))
-        }
-        Value::Object(members) => members.iter().for_each(|(key, item)| pointers(item, format!("{here}/{key}"), found)),
-        _ => {}
-    }
-    found.push(here);
 }
 
 fn change_one_value(json: &mut Value, random: &mut StdRng) {

@@ -10,6 +10,7 @@ mod gltf;
 mod shapes;
 
 mod formulas;
+mod pointers;
 mod specimens;
 mod support;
 mod twins;

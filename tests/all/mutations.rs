@@ -5,19 +5,9 @@ use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 
 use crate::bad_input::run_capped;
+use crate::pointers::pointers;
 use crate::specimens::{parsed, specimens};
 use crate::support::*;
-
-fn pointers(value: &Value, here: String, found: &mut Vec<String>) {
-    match value {
-        Value::Array(items) => {
-            items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{here}/{i}"), found))
-        }
-        Value::Object(members) => members.iter().for_each(|(key, item)| pointers(item, format!("{here}/{key}"), found)),
-        _ => {}
-    }
-    found.push(here);
-}
 
 /// Files with one value changed, each with what was done to it.
 fn mutants(scene: &Gltf, seed: u64) -> impl Iterator<Item = (String, Vec<u8>)> {
