@@ -10,7 +10,7 @@ use super::intersect::{Probe, ROUNDING};
 use super::layout::{Leaf, Node, WIDTH, link};
 use super::stream::Caster;
 use super::{Filter, Hit, NOTHING, Query, Ray, flag};
-use crate::simd::{Float, Int, LANES, Mask, Row, load_rows, permute8, simd};
+use crate::simd::{Float, Int, LANES, Mask, Row, kernel, load_rows, permute8};
 
 /// The fields are those of a [`Probe`], on lanes where the rays differ.
 struct Packet<S: Simd> {
@@ -117,7 +117,7 @@ impl<S: Simd> Packet<S> {
 
 impl Caster<'_> {
     /// Finds the nearest hits of sixteen rays from `first` on, or says that they are too far apart for that.
-    #[simd]
+    #[inline(never)]
     pub(super) fn packet<S: Simd>(
         &mut self,
         s: S,
@@ -127,51 +127,53 @@ impl Caster<'_> {
         filter: Filter,
         hits: &mut [Hit],
     ) -> bool {
-        let Some(own) = rays[first..].first_chunk() else { return false };
-        let Some(packet) = Packet::new(s, own) else { return false };
-        let (bvh, mut stack, mut top, mut reaches) =
-            (self.bvh, std::mem::take(&mut self.packet_stack), 0, [0.0; LANES]);
-        for (lane, ray) in own.iter().enumerate() {
-            let floor = self.floor(lane) as u32;
-            self.walkers[lane].start(first + lane, ray, floor, link::DONE);
-            reaches[lane] = ray.reach;
-        }
-        let mut reach = Float::load(s, &reaches);
-        packet.push_children(s, bvh.root(), &bvh.nodes[bvh.root() as usize], &mut stack, &mut top);
-        while top > 0 {
-            top -= 1;
-            let (parent, place) = (&bvh.nodes[stack[top] as usize / WIDTH], stack[top] as usize % WIDTH);
-            let (child, inside) = (parent.children[place], packet.enters(parent, place, reach));
-            if !inside.any() {
-                continue;
-            } else if child < link::LEAF {
-                packet.push_children(s, child, &bvh.nodes[child as usize], &mut stack, &mut top);
-                continue;
+        kernel!(s, {
+            let Some(own) = rays[first..].first_chunk() else { return false };
+            let Some(packet) = Packet::new(s, own) else { return false };
+            let (bvh, mut stack, mut top, mut reaches) =
+                (self.bvh, std::mem::take(&mut self.packet_stack), 0, [0.0; LANES]);
+            for (lane, ray) in own.iter().enumerate() {
+                let floor = self.floor(lane) as u32;
+                self.walkers[lane].start(first + lane, ray, floor, link::DONE);
+                reaches[lane] = ray.reach;
             }
-            let leaf = &bvh.leaves[(child & link::INDEX) as usize];
-            let places = packet.triangles(s, leaf);
-            let (touching, places) = (inside & !places.eq(0), places.to_array());
-            if !touching.any() {
-                continue;
-            }
-            // Only a filter's triangles need a ray's own probe.
-            let has_filtered = leaf.tags.iter().any(|&tag| tag != NOTHING && query.filters(tag));
-            for lane in touching.lanes() {
-                self.walkers[lane].link = child;
-                if has_filtered {
-                    self.walkers[lane].probe = Probe::new(&own[lane].origin, &own[lane].direction);
+            let mut reach = Float::load(s, &reaches);
+            packet.push_children(s, bvh.root(), &bvh.nodes[bvh.root() as usize], &mut stack, &mut top);
+            while top > 0 {
+                top -= 1;
+                let (parent, place) = (&bvh.nodes[stack[top] as usize / WIDTH], stack[top] as usize % WIDTH);
+                let (child, inside) = (parent.children[place], packet.enters(parent, place, reach));
+                if !inside.any() {
+                    continue;
+                } else if child < link::LEAF {
+                    packet.push_children(s, child, &bvh.nodes[child as usize], &mut stack, &mut top);
+                    continue;
                 }
-                self.measure::<S, true>(s, lane, places[lane] as u8, rays, query, hits);
+                let leaf = &bvh.leaves[(child & link::INDEX) as usize];
+                let places = packet.triangles(s, leaf);
+                let (touching, places) = (inside & !places.eq(0), places.to_array());
+                if !touching.any() {
+                    continue;
+                }
+                // Only a filter's triangles need a ray's own probe.
+                let has_filtered = leaf.tags.iter().any(|&tag| tag != NOTHING && query.filters(tag));
+                for lane in touching.lanes() {
+                    self.walkers[lane].link = child;
+                    if has_filtered {
+                        self.walkers[lane].probe = Probe::new(&own[lane].origin, &own[lane].direction);
+                    }
+                    self.measure::<S, true>(s, lane, places[lane] as u8, rays, query, hits);
+                }
+                if has_filtered {
+                    self.consult::<S, true>(s, filter, hits);
+                }
+                for (reach, walker) in reaches.iter_mut().zip(self.walkers.iter()) {
+                    *reach = walker.reach;
+                }
+                reach = Float::load(s, &reaches);
             }
-            if has_filtered {
-                self.consult::<S, true>(s, filter, hits);
-            }
-            for (reach, walker) in reaches.iter_mut().zip(self.walkers.iter()) {
-                *reach = walker.reach;
-            }
-            reach = Float::load(s, &reaches);
-        }
-        self.packet_stack = stack;
-        true
+            self.packet_stack = stack;
+            true
+        })
     }
 }

@@ -14,7 +14,7 @@ use super::intersect::{Measure, Probe, ROUNDING};
 use super::layout::{Bvh, WIDTH, link};
 use super::walker::{Standing, Walker};
 use super::{Crossings, Filter, Hit, NOTHING, Query, Ray, flag};
-use crate::simd::{LANES, permute8, prefetch, simd};
+use crate::simd::{LANES, kernel, permute8, prefetch};
 
 /// Enough to cover a trip to memory, and few enough that their stacks stay in the first cache.
 const IN_FLIGHT: usize = 64;
@@ -97,7 +97,7 @@ impl<'a> Caster<'a> {
         self.cast::<S, false>(s, 0..rays.len(), rays, query, filter, hits);
     }
 
-    #[simd]
+    #[inline(never)]
     fn cast<S: Simd, const NEAREST: bool>(
         &mut self,
         s: S,
@@ -107,53 +107,59 @@ impl<'a> Caster<'a> {
         filter: Filter,
         hits: &mut [Hit],
     ) {
-        let [mut at_nodes, mut at_leaves, mut elsewhere, mut live] = [(); 4].map(|()| Queue::<u8>::new());
-        let mut waiting = which.clone().zip(&rays[which]);
-        for (w, (index, ray)) in waiting.by_ref().take(IN_FLIGHT).enumerate() {
-            self.start(w, index, ray);
-            at_nodes.push_if(true, w as u8);
-            live.push_if(true, w as u8);
-        }
-        while live.length > 0 {
-            for &w in at_nodes.items() {
-                self.push_children::<S, NEAREST>(s, w.into());
+        kernel!(s, {
+            let [mut at_nodes, mut at_leaves, mut elsewhere, mut live] = [(); 4].map(|()| Queue::<u8>::new());
+            let mut waiting = which.clone().zip(&rays[which]);
+            for (w, (index, ray)) in waiting.by_ref().take(IN_FLIGHT).enumerate() {
+                self.start(w, index, ray);
+                at_nodes.push_if(true, w as u8);
+                live.push_if(true, w as u8);
             }
-            let mut touching = Queue::new();
-            for &w in at_leaves.items() {
-                let places = self.touched_triangles(s, w.into());
-                touching.push_if(places != 0, (w, places));
-            }
-            for &(w, places) in touching.items() {
-                self.measure::<S, NEAREST>(s, w.into(), places, rays, query, hits);
-            }
-            if !self.pending.is_empty() {
-                self.consult::<S, NEAREST>(s, filter, hits);
-            }
+            while live.length > 0 {
+                for &w in at_nodes.items() {
+                    self.push_children::<S, NEAREST>(s, w.into());
+                }
+                let mut touching = Queue::new();
+                for &w in at_leaves.items() {
+                    let places = self.touched_triangles(s, w.into());
+                    touching.push_if(places != 0, (w, places));
+                }
+                for &(w, places) in touching.items() {
+                    self.measure::<S, NEAREST>(s, w.into(), places, rays, query, hits);
+                }
+                if !self.pending.is_empty() {
+                    self.consult::<S, NEAREST>(s, filter, hits);
+                }
 
-            (at_nodes.length, at_leaves.length, elsewhere.length) = (0, 0, 0);
-            for &w in live.items() {
-                let walker = &mut self.walkers[usize::from(w) % IN_FLIGHT];
-                walker.top -= 1;
-                walker.link = self.links[walker.top as usize];
-                at_nodes.push_if(walker.link < link::LEAF, w);
-                at_leaves.push_if(walker.link & !link::INDEX == link::LEAF, w);
-                elsewhere.push_if(walker.link >= link::INSTANCE, w);
-            }
-            for &w in at_leaves.items() {
-                prefetch(s, &self.bvh.leaves, (self.walkers[usize::from(w) % IN_FLIGHT].link & link::INDEX) as usize);
-            }
-            for &w in elsewhere.items() {
-                if self.walkers[usize::from(w)].link != link::DONE {
-                    at_nodes.push_if(self.change_level(w.into(), rays), w);
-                } else if let Some((index, ray)) = waiting.next() {
-                    self.start(w.into(), index, ray);
-                    at_nodes.push_if(true, w);
-                } else if let Some(place) = live.items().iter().position(|&other| other == w) {
-                    live.length -= 1;
-                    live.items[place] = live.items[live.length];
+                (at_nodes.length, at_leaves.length, elsewhere.length) = (0, 0, 0);
+                for &w in live.items() {
+                    let walker = &mut self.walkers[usize::from(w) % IN_FLIGHT];
+                    walker.top -= 1;
+                    walker.link = self.links[walker.top as usize];
+                    at_nodes.push_if(walker.link < link::LEAF, w);
+                    at_leaves.push_if(walker.link & !link::INDEX == link::LEAF, w);
+                    elsewhere.push_if(walker.link >= link::INSTANCE, w);
+                }
+                for &w in at_leaves.items() {
+                    prefetch(
+                        s,
+                        &self.bvh.leaves,
+                        (self.walkers[usize::from(w) % IN_FLIGHT].link & link::INDEX) as usize,
+                    );
+                }
+                for &w in elsewhere.items() {
+                    if self.walkers[usize::from(w)].link != link::DONE {
+                        at_nodes.push_if(self.change_level(w.into(), rays), w);
+                    } else if let Some((index, ray)) = waiting.next() {
+                        self.start(w.into(), index, ray);
+                        at_nodes.push_if(true, w);
+                    } else if let Some(place) = live.items().iter().position(|&other| other == w) {
+                        live.length -= 1;
+                        live.items[place] = live.items[live.length];
+                    }
                 }
             }
-        }
+        })
     }
 
     /// The first link of every stack is `DONE`, and is never written.
@@ -281,21 +287,23 @@ impl<'a> Caster<'a> {
     }
 
     /// Puts this round's crossings to the filter, a vector at a time.
-    #[simd]
+    #[inline(never)]
     pub(super) fn consult<S: Simd, const NEAREST: bool>(&mut self, s: S, filter: Filter, hits: &mut [Hit]) {
-        let mut pending = std::mem::take(&mut self.pending);
-        for some in pending.chunks(LANES) {
-            let crossing = |lane: usize| some.get(lane).unwrap_or(&some[0]);
-            let rays = std::array::from_fn(|lane| self.walkers[crossing(lane).0].ray);
-            let stops =
-                filter(&Crossings { count: some.len(), rays, hits: std::array::from_fn(|lane| crossing(lane).1) });
-            for (lane, &(w, hit, standing)) in some.iter().enumerate() {
-                if stops >> lane & 1 == 1 {
-                    self.accept::<S, NEAREST>(s, w, hit, standing, hits);
+        kernel!(s, {
+            let mut pending = std::mem::take(&mut self.pending);
+            for some in pending.chunks(LANES) {
+                let crossing = |lane: usize| some.get(lane).unwrap_or(&some[0]);
+                let rays = std::array::from_fn(|lane| self.walkers[crossing(lane).0].ray);
+                let stops =
+                    filter(&Crossings { count: some.len(), rays, hits: std::array::from_fn(|lane| crossing(lane).1) });
+                for (lane, &(w, hit, standing)) in some.iter().enumerate() {
+                    if stops >> lane & 1 == 1 {
+                        self.accept::<S, NEAREST>(s, w, hit, standing, hits);
+                    }
                 }
             }
-        }
-        pending.clear();
-        self.pending = pending;
+            pending.clear();
+            self.pending = pending;
+        })
     }
 }

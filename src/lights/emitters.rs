@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::input::Budget;
 use crate::pose::NO_INSTANCE;
 use crate::shading::{Materials, ROUNDING, Surface};
-use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, rows_at, simd, to_rows};
+use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};
 
 /// It emits from its back too.
 const TWO_SIDED: u32 = 1;
@@ -164,7 +164,7 @@ impl Emitters {
     }
 
     /// A point on each lane's `source`. The density is given that the source was chosen.
-    #[simd]
+    #[inline(never)]
     pub fn sample<S: Simd>(
         &self,
         s: S,
@@ -174,61 +174,63 @@ impl Emitters {
         [mut u, v]: [Float<S>; 2],
         lanes: Mask<S>,
     ) -> LightSample<S> {
-        let instanced = lanes & source.lt(self.instances.len() as u32);
-        let (mut piece, mut chance) =
-            (source - self.instances.len() as u32 + self.first_flattened as u32, Float::splat(s, 1.0));
-        if instanced.any() {
-            let (sources, mut pieces, mut numbers, mut chances) =
-                (source.to_array(), piece.to_array(), u.to_array(), [1.0; LANES]);
-            for lane in instanced.lanes() {
-                let Some((range, cdf)) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
-                    continue;
-                };
-                let (index, [start, end]) = cdf.find(s, 0, numbers[lane]);
-                (pieces[lane], chances[lane]) = ((range.start + index) as u32, end - start);
-                numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
+        kernel!(s, {
+            let instanced = lanes & source.lt(self.instances.len() as u32);
+            let (mut piece, mut chance) =
+                (source - self.instances.len() as u32 + self.first_flattened as u32, Float::splat(s, 1.0));
+            if instanced.any() {
+                let (sources, mut pieces, mut numbers, mut chances) =
+                    (source.to_array(), piece.to_array(), u.to_array(), [1.0; LANES]);
+                for lane in instanced.lanes() {
+                    let Some((range, cdf)) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
+                        continue;
+                    };
+                    let (index, [start, end]) = cdf.find(s, 0, numbers[lane]);
+                    (pieces[lane], chances[lane]) = ((range.start + index) as u32, end - start);
+                    numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
+                }
+                (piece, u, chance) = (Int::load(s, &pieces), Float::load(s, &numbers), Float::load(s, &chances));
             }
-            (piece, u, chance) = (Int::load(s, &pieces), Float::load(s, &numbers), Float::load(s, &chances));
-        }
-        let instance = instanced.select(source, NO_INSTANCE);
-        let (triangle, [_, x, y, z, number, flags, ..]) = self.load(materials, piece, instance, from, lanes);
-        let weights = triangle.sample([u, v]);
-        let offset = triangle.offset_to(weights);
-        let (direction, pdf, flags) = (offset.normalized(), triangle.pdf(offset) * chance, flags.to_bits());
+            let instance = instanced.select(source, NO_INSTANCE);
+            let (triangle, [_, x, y, z, number, flags, ..]) = self.load(materials, piece, instance, from, lanes);
+            let weights = triangle.sample([u, v]);
+            let offset = triangle.offset_to(weights);
+            let (direction, pdf, flags) = (offset.normalized(), triangle.pdf(offset) * chance, flags.to_bits());
 
-        let faces_us = triangle.front.dot(direction).lt(0.0);
-        let (lit, mut radiance) =
-            (lanes & (faces_us | flags.has(TWO_SIDED)) & pdf.gt(0.0) & pdf.is_finite(), Vec3::new(x, y, z));
-        let varies = lit & flags.has(VARIES);
-        if varies.any() {
-            let Vec3 { x: px, y: py, z: pz } = from + offset;
-            let (b, c) = (varies.select(x + weights[0] * z, 0.0), varies.select(y + weights[1] * z, 0.0));
-            let hits = to_rows([
-                px,
-                py,
-                pz,
-                b,
-                c,
-                number,
-                instance.bits_as_float(),
-                Int::splat(s, Hit::MISS.twin).bits_as_float(),
-            ]);
-            let surface = Surface::new(s, materials, hits.each_ref(), direction);
-            varies.set(
-                &mut radiance,
-                materials.inputs(s, &surface, varies).emission * materials.coverage(s, &surface.locus, varies),
-            );
-        }
+            let faces_us = triangle.front.dot(direction).lt(0.0);
+            let (lit, mut radiance) =
+                (lanes & (faces_us | flags.has(TWO_SIDED)) & pdf.gt(0.0) & pdf.is_finite(), Vec3::new(x, y, z));
+            let varies = lit & flags.has(VARIES);
+            if varies.any() {
+                let Vec3 { x: px, y: py, z: pz } = from + offset;
+                let (b, c) = (varies.select(x + weights[0] * z, 0.0), varies.select(y + weights[1] * z, 0.0));
+                let hits = to_rows([
+                    px,
+                    py,
+                    pz,
+                    b,
+                    c,
+                    number,
+                    instance.bits_as_float(),
+                    Int::splat(s, Hit::MISS.twin).bits_as_float(),
+                ]);
+                let surface = Surface::new(s, materials, hits.each_ref(), direction);
+                varies.set(
+                    &mut radiance,
+                    materials.inputs(s, &surface, varies).emission * materials.coverage(s, &surface.locus, varies),
+                );
+            }
 
-        // The shadow ray must stop short of the emitter, and of whatever the emitter is set into.
-        let size = from.abs() + triangle.reach();
-        let clearance = triangle.normal.abs().dot(size) * (2.0 * ROUNDING) + offset.length() * 4e-6;
-        let target = from + offset + triangle.front * faces_us.select(clearance, -clearance);
-        LightSample { direction, target, distant: lanes & false, weight: lit.select(radiance / pdf, 0.0), pdf }
+            // The shadow ray must stop short of the emitter, and of whatever the emitter is set into.
+            let size = from.abs() + triangle.reach();
+            let clearance = triangle.normal.abs().dot(size) * (2.0 * ROUNDING) + offset.length() * 4e-6;
+            let target = from + offset + triangle.front * faces_us.select(clearance, -clearance);
+            LightSample { direction, target, distant: lanes & false, weight: lit.select(radiance / pdf, 0.0), pdf }
+        })
     }
 
     /// The source that a hit lies on, the density of [`Self::sample`] there, and the lanes where there is one.
-    #[simd]
+    #[inline(never)]
     pub fn locate<S: Simd>(
         &self,
         s: S,
@@ -237,31 +239,35 @@ impl Emitters {
         from: Vec3<S>,
         lanes: Mask<S>,
     ) -> (Int<S>, Float<S>, Mask<S>) {
-        let locus = &surface.locus;
-        let (triangles, instances) = (locus.triangle.to_array(), locus.instance.to_array());
-        let (b, c) = (locus.weights[1].to_array(), locus.weights[2].to_array());
-        let (mut pieces, mut chances) = ([NOTHING; LANES], [1.0; LANES]);
-        for lane in lanes.lanes() {
-            let Some(&(grid, first)) = self.grids.get(triangles[lane] as usize).filter(|(grid, _)| grid.side > 0)
-            else {
-                continue;
-            };
-            pieces[lane] = self.cells[(first + grid.number_at(Vec2::new(b[lane], c[lane]))) as usize];
-            let shape =
-                self.instances.get(instances[lane] as usize).and_then(|&shape| self.shapes[shape as usize].as_ref());
-            if let Some((range, cdf)) = shape.filter(|_| pieces[lane] != NOTHING) {
-                let [start, end] = cdf.span(0, pieces[lane] as usize - range.start);
-                chances[lane] = end - start;
+        kernel!(s, {
+            let locus = &surface.locus;
+            let (triangles, instances) = (locus.triangle.to_array(), locus.instance.to_array());
+            let (b, c) = (locus.weights[1].to_array(), locus.weights[2].to_array());
+            let (mut pieces, mut chances) = ([NOTHING; LANES], [1.0; LANES]);
+            for lane in lanes.lanes() {
+                let Some(&(grid, first)) = self.grids.get(triangles[lane] as usize).filter(|(grid, _)| grid.side > 0)
+                else {
+                    continue;
+                };
+                pieces[lane] = self.cells[(first + grid.number_at(Vec2::new(b[lane], c[lane]))) as usize];
+                let shape = self
+                    .instances
+                    .get(instances[lane] as usize)
+                    .and_then(|&shape| self.shapes[shape as usize].as_ref());
+                if let Some((range, cdf)) = shape.filter(|_| pieces[lane] != NOTHING) {
+                    let [start, end] = cdf.span(0, pieces[lane] as usize - range.start);
+                    chances[lane] = end - start;
+                }
             }
-        }
-        let piece = Int::load(s, &pieces);
-        let known = !piece.eq(NOTHING);
-        if !known.any() {
-            return (piece, Float::splat(s, 0.0), known);
-        }
-        let pdf = self.load(materials, piece, locus.instance, from, known).0.pdf(surface.position - from)
-            * Float::load(s, &chances);
-        let flattened = piece + self.instances.len() as u32 - self.first_flattened as u32;
-        (locus.instance.eq(NO_INSTANCE).select(flattened, locus.instance), pdf, known & pdf.is_finite())
+            let piece = Int::load(s, &pieces);
+            let known = !piece.eq(NOTHING);
+            if !known.any() {
+                return (piece, Float::splat(s, 0.0), known);
+            }
+            let pdf = self.load(materials, piece, locus.instance, from, known).0.pdf(surface.position - from)
+                * Float::load(s, &chances);
+            let flattened = piece + self.instances.len() as u32 - self.first_flattened as u32;
+            (locus.instance.eq(NO_INSTANCE).select(flattened, locus.instance), pdf, known & pdf.is_finite())
+        })
     }
 }

@@ -6,7 +6,7 @@ use glam::Mat3;
 
 use super::LightSample;
 use super::panorama::Panorama;
-use crate::simd::{Float, Mask, Simd, Vec3, simd};
+use crate::simd::{Float, Mask, Simd, Vec3, kernel};
 
 #[derive(Clone)]
 pub(crate) enum Radiance {
@@ -33,28 +33,32 @@ impl Sky {
     }
 
     /// The radiance from a direction, and the density of [`Self::sample`] there.
-    #[simd]
+    #[inline(never)]
     pub(super) fn evaluate<S: Simd>(&self, s: S, direction: Vec3<S>) -> (Vec3<S>, Float<S>) {
-        match &self.radiance {
-            Radiance::Constant(color) => (Vec3::splat(s, (color * self.intensity).into()), Float::splat(s, 0.0)),
-            Radiance::Map(map) => {
-                let (radiance, pdf) = map.evaluate(direction.transformed(&self.rotation.transpose()));
-                (radiance * self.intensity, pdf)
+        kernel!(s, {
+            match &self.radiance {
+                Radiance::Constant(color) => (Vec3::splat(s, (color * self.intensity).into()), Float::splat(s, 0.0)),
+                Radiance::Map(map) => {
+                    let (radiance, pdf) = map.evaluate(direction.transformed(&self.rotation.transpose()));
+                    (radiance * self.intensity, pdf)
+                }
             }
-        }
+        })
     }
 
-    #[simd]
+    #[inline(never)]
     pub(super) fn sample<S: Simd>(&self, s: S, u: [Float<S>; 2]) -> LightSample<S> {
-        let Radiance::Map(map) = &self.radiance else { return LightSample::none(s) };
-        let Some((direction, radiance, pdf)) = map.sample(u) else { return LightSample::none(s) };
-        let (direction, weight) = (direction.transformed(&self.rotation), radiance * (self.intensity / pdf));
-        LightSample {
-            direction,
-            target: direction,
-            distant: Mask::splat(s, true),
-            weight: pdf.gt(0.0).select(weight, 0.0),
-            pdf,
-        }
+        kernel!(s, {
+            let Radiance::Map(map) = &self.radiance else { return LightSample::none(s) };
+            let Some((direction, radiance, pdf)) = map.sample(u) else { return LightSample::none(s) };
+            let (direction, weight) = (direction.transformed(&self.rotation), radiance * (self.intensity / pdf));
+            LightSample {
+                direction,
+                target: direction,
+                distant: Mask::splat(s, true),
+                weight: pdf.gt(0.0).select(weight, 0.0),
+                pdf,
+            }
+        })
     }
 }

@@ -26,7 +26,7 @@ use self::tree::Tree;
 use crate::error::Result;
 use crate::pose::Scene;
 use crate::shading::{Materials, Surface};
-use crate::simd::{BELOW_ONE, Float, Int, Mask, Simd, Vec3, simd};
+use crate::simd::{BELOW_ONE, Float, Int, Mask, Simd, Vec3, kernel};
 
 /// With more point and spot lights than this, they join the tree.
 const MOST_SAMPLED_SINGLY: usize = 4;
@@ -117,7 +117,7 @@ impl Lights {
     }
 
     /// The shared sample. `dither` is any random bits.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn sample<S: Simd>(
         &self,
         s: S,
@@ -127,28 +127,36 @@ impl Lights {
         dither: Int<S>,
         lanes: Mask<S>,
     ) -> LightSample<S> {
-        let (share, mut sample) = (self.tree_share, LightSample::none(s));
-        let (to_tree, to_sky) = (lanes & u.lt(share), lanes & u.ge(share));
-        if to_sky.any() {
-            let u = ((u - share) * (1.0 / (1.0 - share))).clamp(0.0, BELOW_ONE);
-            sample.take(to_sky, &self.sky.sample(s, [u, v]), Float::splat(s, 1.0 - share));
-        }
-        if to_tree.any() {
-            let choice = self.tree.choose(s, receiver, (u * (1.0 / share)).min(BELOW_ONE), dither, to_tree);
-            let (found, first_punctual) = (to_tree & choice.chance.gt(0.0), self.emitters.count() as u32);
-            let emissive = found & choice.source.lt(first_punctual);
-            if emissive.any() {
-                let on_emitter =
-                    self.emitters.sample(s, materials, choice.source, receiver.position, [choice.rest, v], emissive);
-                sample.take(emissive, &on_emitter, choice.chance * share);
+        kernel!(s, {
+            let (share, mut sample) = (self.tree_share, LightSample::none(s));
+            let (to_tree, to_sky) = (lanes & u.lt(share), lanes & u.ge(share));
+            if to_sky.any() {
+                let u = ((u - share) * (1.0 / (1.0 - share))).clamp(0.0, BELOW_ONE);
+                sample.take(to_sky, &self.sky.sample(s, [u, v]), Float::splat(s, 1.0 - share));
             }
-            let mut punctual = found & !emissive;
-            while let Some((source, group)) = choice.source.next_group(&mut punctual) {
-                let light = &self.crowd[source - first_punctual as usize];
-                sample.take(group, &light.sample(s, receiver.position), choice.chance * share);
+            if to_tree.any() {
+                let choice = self.tree.choose(s, receiver, (u * (1.0 / share)).min(BELOW_ONE), dither, to_tree);
+                let (found, first_punctual) = (to_tree & choice.chance.gt(0.0), self.emitters.count() as u32);
+                let emissive = found & choice.source.lt(first_punctual);
+                if emissive.any() {
+                    let on_emitter = self.emitters.sample(
+                        s,
+                        materials,
+                        choice.source,
+                        receiver.position,
+                        [choice.rest, v],
+                        emissive,
+                    );
+                    sample.take(emissive, &on_emitter, choice.chance * share);
+                }
+                let mut punctual = found & !emissive;
+                while let Some((source, group)) = choice.source.next_group(&mut punctual) {
+                    let light = &self.crowd[source - first_punctual as usize];
+                    sample.take(group, &light.sample(s, receiver.position), choice.chance * share);
+                }
             }
-        }
-        sample
+            sample
+        })
     }
 
     /// The environment's radiance, and the density with which [`Self::sample`] looks that way.
@@ -159,7 +167,7 @@ impl Lights {
     }
 
     /// The density with which [`Self::sample`] at `receiver` chooses the point of an emissive `surface`.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn emitter_pdf<S: Simd>(
         &self,
         s: S,
@@ -168,8 +176,10 @@ impl Lights {
         surface: &Surface<S>,
         lanes: Mask<S>,
     ) -> Float<S> {
-        let (source, pdf, known) = self.emitters.locate(s, materials, surface, receiver.position, lanes);
-        known.select(self.tree.chance_of(s, receiver, source, known) * pdf * self.tree_share, 0.0)
+        kernel!(s, {
+            let (source, pdf, known) = self.emitters.locate(s, materials, surface, receiver.position, lanes);
+            known.select(self.tree.chance_of(s, receiver, source, known) * pdf * self.tree_share, 0.0)
+        })
     }
 }
 

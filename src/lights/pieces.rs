@@ -13,7 +13,7 @@ use crate::asset::material::Map;
 use crate::imaging::{Bitmap, Texels, Words, srgb};
 use crate::pose::{Style, vertex};
 use crate::shading::{Materials, Read, sample_texture};
-use crate::simd::{Engine, Float, Int, Mask, Simd, dispatch, simd};
+use crate::simd::{Engine, Float, Int, Mask, Simd, dispatch, kernel};
 
 /// Textures are first shrunk to this size, so that no bright texel falls between the points that are looked at.
 const COARSE: u32 = 256;
@@ -126,17 +126,19 @@ pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
 }
 
 /// By a lattice of one point for each lane.
-#[simd]
+#[inline(never)]
 fn mean_over<S: Simd>(s: S, bitmap: &Bitmap, map: &Map, [a, b, c]: [Vec2; 3], cell: Cell) -> f32 {
-    let lane = Int::lane_numbers(s);
-    let (x, y) = ((lane.to_float() + 0.5) / 16.0, (((lane * 7) & 15).to_float() + 0.3) / 16.0);
-    let outside = (x + y).gt(1.0);
-    let (x, y) = (
-        outside.select(1.0 - x, x) * cell.step + cell.origin.x,
-        outside.select(1.0 - y, y) * cell.step + cell.origin.y,
-    );
-    let uv: [Float<S>; 2] = [x * (b.x - a.x) + y * (c.x - a.x) + a.x, x * (b.y - a.y) + y * (c.y - a.y) + a.y];
-    sample_texture(s, bitmap, map, uv, Read::COLOR, Mask::splat(s, true))[0].to_array().iter().sum::<f32>() / 16.0
+    kernel!(s, {
+        let lane = Int::lane_numbers(s);
+        let (x, y) = ((lane.to_float() + 0.5) / 16.0, (((lane * 7) & 15).to_float() + 0.3) / 16.0);
+        let outside = (x + y).gt(1.0);
+        let (x, y) = (
+            outside.select(1.0 - x, x) * cell.step + cell.origin.x,
+            outside.select(1.0 - y, y) * cell.step + cell.origin.y,
+        );
+        let uv: [Float<S>; 2] = [x * (b.x - a.x) + y * (c.x - a.x) + a.x, x * (b.y - a.y) + y * (c.y - a.y) + a.y];
+        sample_texture(s, bitmap, map, uv, Read::COLOR, Mask::splat(s, true))[0].to_array().iter().sum::<f32>() / 16.0
+    })
 }
 
 /// A grey image whose texels are the means of blocks. Whatever is not black stays so.

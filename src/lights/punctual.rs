@@ -8,7 +8,7 @@ use super::LightSample;
 use super::tree::Source;
 use crate::asset::{Light, LightKind, Profile};
 use crate::pose::{Placed, rotation_of};
-use crate::simd::{Float, Mask, Simd, Vec3, simd};
+use crate::simd::{Float, Mask, Simd, Vec3, kernel};
 
 enum Beam {
     Parallel,
@@ -72,31 +72,36 @@ impl Punctual {
     }
 
     /// The weight is the illuminance on a surface that faces the light.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn sample<S: Simd>(&self, s: S, position: Vec3<S>) -> LightSample<S> {
-        let (target, back) = (Vec3::splat(s, self.position.into()), Vec3::splat(s, self.rotation.z_axis.into()));
-        let (distant, pdf) = (Mask::splat(s, self.is_distant()), Float::splat(s, f32::INFINITY));
-        if self.is_distant() {
-            return LightSample {
-                direction: back,
-                target,
-                distant,
-                weight: Vec3::splat(s, self.intensity.into()),
-                pdf,
-            };
-        }
-        let (direction, squared) = ((target - position).normalized(), (target - position).length_squared());
-        let window = (1.0 - (squared / (self.range * self.range)).squared()).saturate();
-        let beam = match &self.beam {
-            &Beam::Cone { scale, offset } => (direction.dot(back) * scale + offset).saturate().squared(),
-            Beam::Measured(profile) => {
-                let local = -direction.transformed(&self.rotation.transpose());
-                let [x, y, z] = [local.x.to_array(), local.y.to_array(), local.z.to_array()];
-                Float::load(s, &std::array::from_fn(|lane| profile.intensity(glam::vec3(x[lane], y[lane], z[lane]))))
+        kernel!(s, {
+            let (target, back) = (Vec3::splat(s, self.position.into()), Vec3::splat(s, self.rotation.z_axis.into()));
+            let (distant, pdf) = (Mask::splat(s, self.is_distant()), Float::splat(s, f32::INFINITY));
+            if self.is_distant() {
+                return LightSample {
+                    direction: back,
+                    target,
+                    distant,
+                    weight: Vec3::splat(s, self.intensity.into()),
+                    pdf,
+                };
             }
-            Beam::Even | Beam::Parallel => Float::splat(s, 1.0),
-        };
-        let weight = Vec3::grey(squared.gt(0.0).select(window * beam / squared, 0.0)) * self.intensity;
-        LightSample { direction, target, distant, weight, pdf }
+            let (direction, squared) = ((target - position).normalized(), (target - position).length_squared());
+            let window = (1.0 - (squared / (self.range * self.range)).squared()).saturate();
+            let beam = match &self.beam {
+                &Beam::Cone { scale, offset } => (direction.dot(back) * scale + offset).saturate().squared(),
+                Beam::Measured(profile) => {
+                    let local = -direction.transformed(&self.rotation.transpose());
+                    let [x, y, z] = [local.x.to_array(), local.y.to_array(), local.z.to_array()];
+                    Float::load(
+                        s,
+                        &std::array::from_fn(|lane| profile.intensity(glam::vec3(x[lane], y[lane], z[lane]))),
+                    )
+                }
+                Beam::Even | Beam::Parallel => Float::splat(s, 1.0),
+            };
+            let weight = Vec3::grey(squared.gt(0.0).select(window * beam / squared, 0.0)) * self.intensity;
+            LightSample { direction, target, distant, weight, pdf }
+        })
     }
 }

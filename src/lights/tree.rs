@@ -7,7 +7,7 @@
 use glam::DVec3;
 
 use super::Receiver;
-use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Simd, Vec3, simd};
+use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Simd, Vec3, kernel};
 
 /// Marks a child that is a source, and not a node.
 const SOURCE: u32 = 1 << 31;
@@ -133,7 +133,7 @@ impl Tree {
     }
 
     /// Walks down from the root. `dither` refills the low bits of `u`, which each choice uses up.
-    #[simd]
+    #[inline(never)]
     pub fn choose<S: Simd>(
         &self,
         s: S,
@@ -142,47 +142,51 @@ impl Tree {
         mut dither: Int<S>,
         mut walking: Mask<S>,
     ) -> Choice<S> {
-        let (points, mut links, mut chance) = (Points::new(receiver), [0; LANES], Float::splat(s, 1.0));
-        while walking.any() {
-            let (numbers, [mut starts, mut ends, mut totals]) =
-                (u.to_array(), [[0.0; LANES], [1.0; LANES], [1.0; LANES]]);
-            for lane in walking.lanes() {
-                let node = &self.nodes[links[lane] as usize];
-                let sums = node.importances(s, &points, lane).running_sum();
-                let (values, total) = (sums.to_array(), sums.to_array()[LANES - 1]);
-                let place = sums.gt(numbers[lane] * total).bits().trailing_zeros() as usize % LANES;
-                starts[lane] = values[place.saturating_sub(1)] * f32::from(place > 0);
-                (ends[lane], totals[lane], links[lane]) = (values[place], total, node.children[place]);
+        kernel!(s, {
+            let (points, mut links, mut chance) = (Points::new(receiver), [0; LANES], Float::splat(s, 1.0));
+            while walking.any() {
+                let (numbers, [mut starts, mut ends, mut totals]) =
+                    (u.to_array(), [[0.0; LANES], [1.0; LANES], [1.0; LANES]]);
+                for lane in walking.lanes() {
+                    let node = &self.nodes[links[lane] as usize];
+                    let sums = node.importances(s, &points, lane).running_sum();
+                    let (values, total) = (sums.to_array(), sums.to_array()[LANES - 1]);
+                    let place = sums.gt(numbers[lane] * total).bits().trailing_zeros() as usize % LANES;
+                    starts[lane] = values[place.saturating_sub(1)] * f32::from(place > 0);
+                    (ends[lane], totals[lane], links[lane]) = (values[place], total, node.children[place]);
+                }
+                let (start, total) = (Float::load(s, &starts), Float::load(s, &totals));
+                let share = (Float::load(s, &ends) - start) / total;
+                dither = dither * 0x2c92_77b5 + 0xac56_4b05;
+                let rest = (u - start / total + (dither >> 8).to_float() * (f32::EPSILON * f32::EPSILON / 4.0)) / share;
+                walking.set(&mut u, rest.clamp(0.0, BELOW_ONE));
+                chance = walking.select(share.gt(0.0).select(chance * share, 0.0), chance);
+                walking &= chance.gt(0.0) & !Int::load(s, &links).has(SOURCE);
             }
-            let (start, total) = (Float::load(s, &starts), Float::load(s, &totals));
-            let share = (Float::load(s, &ends) - start) / total;
-            dither = dither * 0x2c92_77b5 + 0xac56_4b05;
-            let rest = (u - start / total + (dither >> 8).to_float() * (f32::EPSILON * f32::EPSILON / 4.0)) / share;
-            walking.set(&mut u, rest.clamp(0.0, BELOW_ONE));
-            chance = walking.select(share.gt(0.0).select(chance * share, 0.0), chance);
-            walking &= chance.gt(0.0) & !Int::load(s, &links).has(SOURCE);
-        }
-        Choice { source: Int::load(s, &links) & !SOURCE, chance, rest: u }
+            Choice { source: Int::load(s, &links) & !SOURCE, chance, rest: u }
+        })
     }
 
     /// The chance that [`Self::choose`] gives `source`, found by walking up from it.
-    #[simd]
+    #[inline(never)]
     pub fn chance_of<S: Simd>(&self, s: S, receiver: &Receiver<S>, source: Int<S>, lanes: Mask<S>) -> Float<S> {
-        let (points, sources, mut chances) = (Points::new(receiver), source.to_array(), [0.0; LANES]);
-        for lane in lanes.lanes() {
-            let mut seat = self.source_seats[sources[lane] as usize];
-            chances[lane] = f32::from(seat != Seat::MAX);
-            while chances[lane] > 0.0 {
-                let (node, place) = (seat as usize / LANES, seat as usize % LANES);
-                let sums = self.nodes[node].importances(s, &points, lane).running_sum().to_array();
-                chances[lane] *= (sums[place] - if place > 0 { sums[place - 1] } else { 0.0 }) / sums[LANES - 1];
-                if node == 0 {
-                    break;
+        kernel!(s, {
+            let (points, sources, mut chances) = (Points::new(receiver), source.to_array(), [0.0; LANES]);
+            for lane in lanes.lanes() {
+                let mut seat = self.source_seats[sources[lane] as usize];
+                chances[lane] = f32::from(seat != Seat::MAX);
+                while chances[lane] > 0.0 {
+                    let (node, place) = (seat as usize / LANES, seat as usize % LANES);
+                    let sums = self.nodes[node].importances(s, &points, lane).running_sum().to_array();
+                    chances[lane] *= (sums[place] - if place > 0 { sums[place - 1] } else { 0.0 }) / sums[LANES - 1];
+                    if node == 0 {
+                        break;
+                    }
+                    seat = self.node_seats[node];
                 }
-                seat = self.node_seats[node];
             }
-        }
-        Float::load(s, &chances).max(0.0)
+            Float::load(s, &chances).max(0.0)
+        })
     }
 }
 

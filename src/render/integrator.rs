@@ -13,81 +13,87 @@ use super::tracer::{Batch, Tracer};
 use super::vertex::Vertex;
 use crate::lights::{LightSample, Receiver};
 use crate::shading::{Bending, Bsdf, Encounter};
-use crate::simd::{Float, LANES, Mask, Simd, Vec3, simd};
+use crate::simd::{Float, LANES, Mask, Simd, Vec3, kernel};
 
 impl Tracer<'_> {
     /// Follows a batch of paths to their ends, and leaves what they found in `samples`.
-    #[simd]
+    #[inline(never)]
     pub fn trace<S: Simd>(&mut self, s: S, batch: &Batch) {
-        let mut sorted = std::mem::take(&mut self.sorted);
-        self.leave_camera(s, batch);
-        while self.paths.len() > 0 {
-            self.cast(s);
-            sorted.sort(&self.hits, self.materials.geometry);
-            for some in sorted.missed.chunks(LANES) {
-                self.escape(s, &Members::new(some));
+        kernel!(s, {
+            let mut sorted = std::mem::take(&mut self.sorted);
+            self.leave_camera(s, batch);
+            while self.paths.len() > 0 {
+                self.cast(s);
+                sorted.sort(&self.hits, self.materials.geometry);
+                for some in sorted.missed.chunks(LANES) {
+                    self.escape(s, &Members::new(some));
+                }
+                for some in sorted.hit.chunks(LANES) {
+                    self.shade(s, &Members::new(some));
+                }
+                self.finish_step(s);
             }
-            for some in sorted.hit.chunks(LANES) {
-                self.shade(s, &Members::new(some));
-            }
-            self.finish_step(s);
-        }
-        self.sorted = sorted;
+            self.sorted = sorted;
+        })
     }
 
     /// One step of the paths that hit a surface.
-    #[simd]
+    #[inline(never)]
     fn shade<S: Simd>(&mut self, s: S, members: &Members) {
-        let vertex = Vertex::new(s, self, members);
-        let (path, lights, settings) = (&vertex.path, &self.world.lights, &self.world.settings);
-        if self.step == 0 && !self.samples.surfaces.is_empty() {
-            self.samples.describe(&self.materials, &self.world.camera, &vertex);
-        }
-        self.gather_emission(s, &vertex, members);
+        kernel!(s, {
+            let vertex = Vertex::new(s, self, members);
+            let (path, lights, settings) = (&vertex.path, &self.world.lights, &self.world.settings);
+            if self.step == 0 && !self.samples.surfaces.is_empty() {
+                self.samples.describe(&self.materials, &self.world.camera, &vertex);
+            }
+            self.gather_emission(s, &vertex, members);
 
-        let lit = path.lanes & !vertex.inputs.unlit;
-        let may_scatter = lit & path.bounces.lt(settings.bounces.unwrap_or(u32::MAX));
-        // Passing through a thin wall is no bounce, so a path that has none left may still do that.
-        if !(may_scatter.any() || (lit.any() && vertex.inputs.transmission.is_some())) {
-            return;
-        }
-        let bsdf = Bsdf::new(s, &vertex.inputs, &vertex.encounter, settings.brdf);
-        let receiver = Receiver {
-            position: vertex.surface.position,
-            normal: (!bsdf.transmits()).select(vertex.inputs.normal, 0.0),
-        };
+            let lit = path.lanes & !vertex.inputs.unlit;
+            let may_scatter = lit & path.bounces.lt(settings.bounces.unwrap_or(u32::MAX));
+            // Passing through a thin wall is no bounce, so a path that has none left may still do that.
+            if !(may_scatter.any() || (lit.any() && vertex.inputs.transmission.is_some())) {
+                return;
+            }
+            let bsdf = Bsdf::new(s, &vertex.inputs, &vertex.encounter, settings.brdf);
+            let receiver = Receiver {
+                position: vertex.surface.position,
+                normal: (!bsdf.transmits()).select(vertex.inputs.normal, 0.0),
+            };
 
-        for light in &lights.singles {
-            self.gather_light(s, &vertex, &bsdf, &light.sample(s, receiver.position), may_scatter, false);
-        }
-        if lights.has_shared() {
-            let (u, dither) =
-                (path.sampler.pair(Purpose::Light, self.step), path.sampler.noise(Purpose::Light, self.step));
-            let light = lights.sample(s, &self.materials, &receiver, u, dither, may_scatter);
-            self.gather_light(s, &vertex, &bsdf, &light, may_scatter, true);
-        }
-        self.scatter(s, &vertex, &bsdf, receiver, may_scatter, members);
+            for light in &lights.singles {
+                self.gather_light(s, &vertex, &bsdf, &light.sample(s, receiver.position), may_scatter, false);
+            }
+            if lights.has_shared() {
+                let (u, dither) =
+                    (path.sampler.pair(Purpose::Light, self.step), path.sampler.noise(Purpose::Light, self.step));
+                let light = lights.sample(s, &self.materials, &receiver, u, dither, may_scatter);
+                self.gather_light(s, &vertex, &bsdf, &light, may_scatter, true);
+            }
+            self.scatter(s, &vertex, &bsdf, receiver, may_scatter, members);
+        })
     }
 
     /// The paths that hit nothing see the environment.
-    #[simd]
+    #[inline(never)]
     fn escape<S: Simd>(&mut self, s: S, members: &Members) {
-        let background = if self.step == 0 { self.world.settings.background } else { Background::Environment };
-        if background == Background::Environment && self.world.lights.sky.is_black() {
-            return;
-        }
-        let path = self.paths.load(s, members);
-        let radiance = match background {
-            Background::Environment => {
-                let (radiance, light_pdf) = self.world.lights.environment(path.direction);
-                path.throughput * radiance * self.bsdf_weight(path.pdf, light_pdf)
+        kernel!(s, {
+            let background = if self.step == 0 { self.world.settings.background } else { Background::Environment };
+            if background == Background::Environment && self.world.lights.sky.is_black() {
+                return;
             }
-            Background::Color(color) => Vec3::splat(s, color),
-            Background::Transparent => Vec3::zero(s),
-        };
-        let mut columns = light_columns(radiance, path.bounces);
-        columns[column::CLEAR] = Float::splat(s, f32::from(background == Background::Transparent));
-        self.samples.add(path.slot, path.lanes, columns);
+            let path = self.paths.load(s, members);
+            let radiance = match background {
+                Background::Environment => {
+                    let (radiance, light_pdf) = self.world.lights.environment(path.direction);
+                    path.throughput * radiance * self.bsdf_weight(path.pdf, light_pdf)
+                }
+                Background::Color(color) => Vec3::splat(s, color),
+                Background::Transparent => Vec3::zero(s),
+            };
+            let mut columns = light_columns(radiance, path.bounces);
+            columns[column::CLEAR] = Float::splat(s, f32::from(background == Background::Transparent));
+            self.samples.add(path.slot, path.lanes, columns);
+        })
     }
 
     /// Light that the paths have run into.
@@ -107,7 +113,7 @@ impl Tracer<'_> {
     }
 
     /// Light from a chosen direction, if the shadow ray gets there: next-event estimation.
-    #[simd]
+    #[inline(never)]
     fn gather_light<S: Simd>(
         &mut self,
         s: S,
@@ -117,37 +123,40 @@ impl Tracer<'_> {
         lanes: Mask<S>,
         is_shared: bool,
     ) {
-        let (path, lanes, punctual) =
-            (&vertex.path, lanes & light.weight.max_element().gt(0.0), !light.pdf.is_finite());
-        if !lanes.any() {
-            return;
-        }
-        let (mut value, bsdf_pdf) = bsdf.evaluate(s, light.direction);
-        if (lanes & punctual & bsdf.bent).any() {
-            // Normals are bent for the sake of the rays that follow them. A punctual light needs none, and gets the formula.
-            let unbent = Bsdf::new(
-                s,
-                &vertex.inputs,
-                &Encounter { bending: Bending::Never, ..vertex.encounter },
-                self.world.settings.brdf,
-            );
-            (punctual & bsdf.bent).set(&mut value, unbent.evaluate(s, light.direction).0);
-        }
-        let beyond = !vertex.encounter.sides.is_above(light.direction);
-        let mut radiance = vertex.through_boundary(path.throughput * value * light.weight, beyond);
-        radiance *= 1.0 - self.bsdf_weight(bsdf_pdf, light.pdf);
-        if let Some(occlusion) = vertex.occlusion {
-            radiance *= (!punctual).select((!vertex.raster_sees_scene(beyond)).select(occlusion, 0.0), 1.0);
-        }
+        kernel!(s, {
+            let (path, lanes, punctual) =
+                (&vertex.path, lanes & light.weight.max_element().gt(0.0), !light.pdf.is_finite());
+            if !lanes.any() {
+                return;
+            }
+            let (mut value, bsdf_pdf) = bsdf.evaluate(s, light.direction);
+            if (lanes & punctual & bsdf.bent).any() {
+                // Normals are bent for the sake of the rays that follow them. A punctual light needs none, and gets the formula.
+                let unbent = Bsdf::new(
+                    s,
+                    &vertex.inputs,
+                    &Encounter { bending: Bending::Never, ..vertex.encounter },
+                    self.world.settings.brdf,
+                );
+                (punctual & bsdf.bent).set(&mut value, unbent.evaluate(s, light.direction).0);
+            }
+            let beyond = !vertex.encounter.sides.is_above(light.direction);
+            let mut radiance = vertex.through_boundary(path.throughput * value * light.weight, beyond);
+            radiance *= 1.0 - self.bsdf_weight(bsdf_pdf, light.pdf);
+            if let Some(occlusion) = vertex.occlusion {
+                radiance *= (!punctual).select((!vertex.raster_sees_scene(beyond)).select(occlusion, 0.0), 1.0);
+            }
 
-        let (lanes, start) = (lanes & radiance.max_element().gt(0.0), vertex.surface.spawn(light.direction, !beyond));
-        let mut columns = light_columns(radiance, path.bounces + 1);
-        if is_shared {
-            columns[column::SHARED] = (columns[0] + columns[1] + columns[2]) * (1.0 / 3.0);
-        }
-        self.lifts.push(&start, lanes & vertex.occlusion.is_none(), Lifted::Shadow, self.shadows.len());
-        self.shadows.push(lanes, &start, light, path.slot, columns);
-        self.shadows.media.extend(vertex.media(lanes, beyond).map(|(_, media)| media));
+            let (lanes, start) =
+                (lanes & radiance.max_element().gt(0.0), vertex.surface.spawn(light.direction, !beyond));
+            let mut columns = light_columns(radiance, path.bounces + 1);
+            if is_shared {
+                columns[column::SHARED] = (columns[0] + columns[1] + columns[2]) * (1.0 / 3.0);
+            }
+            self.lifts.push(&start, lanes & vertex.occlusion.is_none(), Lifted::Shadow, self.shadows.len());
+            self.shadows.push(lanes, &start, light, path.slot, columns);
+            self.shadows.media.extend(vertex.media(lanes, beyond).map(|(_, media)| media));
+        })
     }
 
     /// Lets the BSDF choose where each path goes next, and Russian roulette whether it does.

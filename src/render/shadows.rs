@@ -7,7 +7,7 @@ use super::world::World;
 use crate::accel::{Caster, Crossings, Hit, NOTHING, Ray};
 use crate::lights::LightSample;
 use crate::shading::{Brdf, Bsdf, Encounter, Materials, ROUNDING, Start, Surface};
-use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, load_rows, simd, to_rows};
+use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, kernel, load_rows, to_rows};
 
 /// Glass that a shadow ray has gone straight through.
 struct Pane {
@@ -65,36 +65,38 @@ impl Shadows {
     }
 
     /// Casts the rays, adds the light of those that arrive, and says how many there were.
-    #[simd]
+    #[inline(never)]
     pub fn resolve<S: Simd>(&mut self, s: S, world: &World, caster: &mut Caster, samples: &mut Samples) -> usize {
-        let (mut hits, rays) = (std::mem::take(&mut self.hits), std::mem::take(&mut self.rays));
-        hits.resize(self.len(), Hit::MISS);
-        if !world.is_raster() {
-            let materials = world.materials();
-            caster.any(
-                s,
-                rays.rays(),
-                world.shadow_query(),
-                &mut |crossings| self.cross(s, world, &materials, &rays, crossings),
-                &mut hits,
-            );
-            self.pass_glass(world, rays.rays(), &hits);
-        }
-        for ((hit, row), slot) in hits.iter().zip(self.light.all()).zip(&self.slots) {
-            let arrives = f32::from(hit.triangle == NOTHING);
-            samples.add_row(slot & !PUNCTUAL, &row.map(|value| value * arrives));
-        }
-        let count = if world.is_raster() { 0 } else { self.len() };
-        (self.hits, self.rays) = (hits, rays);
-        self.rays.clear();
-        self.light.clear();
-        self.slots.clear();
-        self.media.clear();
-        count
+        kernel!(s, {
+            let (mut hits, rays) = (std::mem::take(&mut self.hits), std::mem::take(&mut self.rays));
+            hits.resize(self.len(), Hit::MISS);
+            if !world.is_raster() {
+                let materials = world.materials();
+                caster.any(
+                    s,
+                    rays.rays(),
+                    world.shadow_query(),
+                    &mut |crossings| self.cross(s, world, &materials, &rays, crossings),
+                    &mut hits,
+                );
+                self.pass_glass(world, rays.rays(), &hits);
+            }
+            for ((hit, row), slot) in hits.iter().zip(self.light.all()).zip(&self.slots) {
+                let arrives = f32::from(hit.triangle == NOTHING);
+                samples.add_row(slot & !PUNCTUAL, &row.map(|value| value * arrives));
+            }
+            let count = if world.is_raster() { 0 } else { self.len() };
+            (self.hits, self.rays) = (hits, rays);
+            self.rays.clear();
+            self.light.clear();
+            self.slots.clear();
+            self.media.clear();
+            count
+        })
     }
 
     /// Dims each ray by the alpha that it crosses, notes glass for later, and stops the rays that are left with nothing.
-    #[simd]
+    #[inline(never)]
     fn cross<S: Simd>(
         &mut self,
         s: S,
@@ -103,41 +105,43 @@ impl Shadows {
         rays: &Rows,
         crossings: &Crossings,
     ) -> u32 {
-        let (members, lanes) =
-            (Members { indices: crossings.rays, count: crossings.count }, Mask::first(s, crossings.count));
-        let [ox, oy, oz, _, dx, dy, dz, _] = load_rows(s, members.rows(rays.all()));
-        let surface = Surface::new(s, materials, crossings.hits.each_ref().map(Hit::row), Vec3::new(dx, dy, dz));
-        let coverage = materials.coverage(s, &surface.locus, lanes);
-        let (looks, mut through) = (surface.locus.look.to_array(), Vec3::grey(1.0 - coverage));
+        kernel!(s, {
+            let (members, lanes) =
+                (Members { indices: crossings.rays, count: crossings.count }, Mask::first(s, crossings.count));
+            let [ox, oy, oz, _, dx, dy, dz, _] = load_rows(s, members.rows(rays.all()));
+            let surface = Surface::new(s, materials, crossings.hits.each_ref().map(Hit::row), Vec3::new(dx, dy, dz));
+            let coverage = materials.coverage(s, &surface.locus, lanes);
+            let (looks, mut through) = (surface.locus.look.to_array(), Vec3::grey(1.0 - coverage));
 
-        // Paths do reach other lights through a solid, so only a punctual light's rays may go straight through one.
-        let is_glass = |lane: usize| {
-            let material = materials.of(looks[lane] as usize).1;
-            material.transmission.is_some()
-                && (material.volume.is_none() || self.slots[crossings.rays[lane] as usize] & PUNCTUAL != 0)
-        };
-        let glass = (0..crossings.count).fold(0, |bits, lane| bits | u32::from(is_glass(lane)) << lane);
-        let glass = Mask::from_bits(s, glass) & coverage.gt(0.0);
-        if glass.any() {
-            let inputs = materials.inputs(s, &surface, glass);
-            let bsdf = Bsdf::new(s, &inputs, &Encounter::from_air(&surface, &inputs), world.settings.brdf);
-            through += glass.select(bsdf.clear_transmittance() * coverage, 0.0);
-        }
-
-        let distance = (surface.position - Vec3::new(ox, oy, oz)).length();
-        let rows: [Row; crate::simd::LANES] =
-            to_rows([through.x, through.y, through.z, distance, distance, distance, distance, distance]);
-        for (lane, row) in rows.iter().enumerate().take(crossings.count) {
-            let (ray, through) = (crossings.rays[lane] as usize, glam::Vec3::from_slice(row));
-            if glass.bits() >> lane & 1 == 1 {
-                let (material, is_front) =
-                    (materials.of(looks[lane] as usize).0.material, surface.is_front.bits() >> lane & 1 == 1);
-                self.panes.push(Pane { ray, distance: row[3], through, material, is_front });
-            } else {
-                tint(&mut self.light.all_mut()[ray], through);
+            // Paths do reach other lights through a solid, so only a punctual light's rays may go straight through one.
+            let is_glass = |lane: usize| {
+                let material = materials.of(looks[lane] as usize).1;
+                material.transmission.is_some()
+                    && (material.volume.is_none() || self.slots[crossings.rays[lane] as usize] & PUNCTUAL != 0)
+            };
+            let glass = (0..crossings.count).fold(0, |bits, lane| bits | u32::from(is_glass(lane)) << lane);
+            let glass = Mask::from_bits(s, glass) & coverage.gt(0.0);
+            if glass.any() {
+                let inputs = materials.inputs(s, &surface, glass);
+                let bsdf = Bsdf::new(s, &inputs, &Encounter::from_air(&surface, &inputs), world.settings.brdf);
+                through += glass.select(bsdf.clear_transmittance() * coverage, 0.0);
             }
-        }
-        (lanes & !through.max_element().gt(0.0)).bits()
+
+            let distance = (surface.position - Vec3::new(ox, oy, oz)).length();
+            let rows: [Row; crate::simd::LANES] =
+                to_rows([through.x, through.y, through.z, distance, distance, distance, distance, distance]);
+            for (lane, row) in rows.iter().enumerate().take(crossings.count) {
+                let (ray, through) = (crossings.rays[lane] as usize, glam::Vec3::from_slice(row));
+                if glass.bits() >> lane & 1 == 1 {
+                    let (material, is_front) =
+                        (materials.of(looks[lane] as usize).0.material, surface.is_front.bits() >> lane & 1 == 1);
+                    self.panes.push(Pane { ray, distance: row[3], through, material, is_front });
+                } else {
+                    tint(&mut self.light.all_mut()[ray], through);
+                }
+            }
+            (lanes & !through.max_element().gt(0.0)).bits()
+        })
     }
 
     /// Takes each ray that arrived through its glass in order, and through the media between, as a path would go.

@@ -9,7 +9,7 @@ use super::shadows::Shadows;
 use super::world::World;
 use crate::accel::{Caster, Crossings, Hit, NOTHING};
 use crate::shading::{Locus, Materials};
-use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, load_rows, simd};
+use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel, load_rows};
 
 /// The samples that one batch is to take: for each, its pixel as `row << 16 | column`, and its index within the pixel.
 #[derive(Default)]
@@ -61,29 +61,31 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    #[simd]
+    #[inline(never)]
     pub fn leave_camera<S: Simd>(&mut self, s: S, batch: &Batch) {
-        self.step = 0;
-        self.samples.reset(batch.pixels.len(), batch.with_surfaces);
-        self.media.clear();
-        self.media.resize(if self.world.has_volumes { batch.pixels.len() } else { 0 }, self.world.camera_media);
-        for (vector, (pixels, indices)) in batch.pixels.chunks(LANES).zip(batch.indices.chunks(LANES)).enumerate() {
-            let pixel = Int::load(s, &Members::new(pixels).indices);
-            let sampler = Sampler::new(batch.seed, pixel, Int::load(s, &Members::new(indices).indices));
-            let position = [(pixel & 0xffff).to_float(), (pixel >> 16).to_float()];
-            let (origin, direction, reach) = self.world.camera.ray(position, sampler.pair(Purpose::Pixel, 0));
-            let path = Path {
-                lanes: Mask::first(s, pixels.len()),
-                origin,
-                direction,
-                throughput: Vec3::splat(s, [1.0; 3]),
-                pdf: Float::splat(s, f32::INFINITY),
-                bounces: Int::splat(s, 0),
-                slot: Int::lane_numbers(s) + (vector * LANES) as u32,
-                sampler,
-            };
-            self.paths.push(&path, reach, Int::splat(s, NOTHING), None);
-        }
+        kernel!(s, {
+            self.step = 0;
+            self.samples.reset(batch.pixels.len(), batch.with_surfaces);
+            self.media.clear();
+            self.media.resize(if self.world.has_volumes { batch.pixels.len() } else { 0 }, self.world.camera_media);
+            for (vector, (pixels, indices)) in batch.pixels.chunks(LANES).zip(batch.indices.chunks(LANES)).enumerate() {
+                let pixel = Int::load(s, &Members::new(pixels).indices);
+                let sampler = Sampler::new(batch.seed, pixel, Int::load(s, &Members::new(indices).indices));
+                let position = [(pixel & 0xffff).to_float(), (pixel >> 16).to_float()];
+                let (origin, direction, reach) = self.world.camera.ray(position, sampler.pair(Purpose::Pixel, 0));
+                let path = Path {
+                    lanes: Mask::first(s, pixels.len()),
+                    origin,
+                    direction,
+                    throughput: Vec3::splat(s, [1.0; 3]),
+                    pdf: Float::splat(s, f32::INFINITY),
+                    bounces: Int::splat(s, 0),
+                    slot: Int::lane_numbers(s) + (vector * LANES) as u32,
+                    sampler,
+                };
+                self.paths.push(&path, reach, Int::splat(s, NOTHING), None);
+            }
+        })
     }
 
     /// Finds what each path hits. A surface with alpha is there by chance, and passing it costs nothing.
@@ -110,11 +112,13 @@ impl<'a> Tracer<'a> {
 }
 
 /// Which of the surfaces that rays cross are there, this time.
-#[simd]
+#[inline(never)]
 fn covered<S: Simd>(s: S, materials: &Materials, paths: &Paths, step: u32, crossings: &Crossings) -> u32 {
-    let path = paths.load(s, &Members { indices: crossings.rays, count: crossings.count });
-    let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
-    let locus = Locus::new(materials.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
-    let number = path.sampler.for_triangle(step, locus.triangle, locus.instance);
-    (path.lanes & number.lt(materials.coverage(s, &locus, path.lanes))).bits()
+    kernel!(s, {
+        let path = paths.load(s, &Members { indices: crossings.rays, count: crossings.count });
+        let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
+        let locus = Locus::new(materials.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
+        let number = path.sampler.for_triangle(step, locus.triangle, locus.instance);
+        (path.lanes & number.lt(materials.coverage(s, &locus, path.lanes))).bits()
+    })
 }

@@ -5,7 +5,7 @@ use super::paths::{Members, Path};
 use super::sampler::Purpose;
 use super::tracer::Tracer;
 use crate::shading::{Bending, Encounter, Inputs, Sides, Surface};
-use crate::simd::{Float, Mask, Simd, Vec3, simd};
+use crate::simd::{Float, Mask, Simd, Vec3, kernel};
 
 pub(super) struct Vertex<S: Simd> {
     pub path: Path<S>,
@@ -20,34 +20,36 @@ pub(super) struct Vertex<S: Simd> {
 
 impl<S: Simd> Vertex<S> {
     /// Reads the surface, its material and the media on its two sides.
-    #[simd]
+    #[inline(never)]
     pub fn new(s: S, tracer: &Tracer, members: &Members) -> Self {
-        let (world, materials, mut path) = (tracer.world, &tracer.materials, tracer.paths.load(s, members));
-        let surface = Surface::new(s, materials, members.rows(bytemuck::cast_slice(&tracer.hits)), path.direction);
-        let mut inputs = materials.inputs(s, &surface, path.lanes);
-        let (mut encounter, mut boundary, mut occlusion) = (Encounter::from_air(&surface, &inputs), None, None);
-        if world.has_volumes {
-            let color = (path.sampler.pair(Purpose::Wavelength, 0)[0] * 3.0).to_int().min(2);
-            let media = path.slot.to_array().map(|slot| tracer.media[slot as usize]);
-            let arrivals = Arrivals { surface: &surface, origin: path.origin, media, color, lanes: path.lanes };
-            let found = boundary.insert(Boundary::new(materials, &arrivals, world.settings.brdf));
-            path.throughput *= found.transmittance;
-            (encounter.eta, encounter.dispersed_eta) = (found.eta, found.dispersed_eta);
-            if found.is_ignored.any() {
-                inputs.clear(found.is_ignored);
+        kernel!(s, {
+            let (world, materials, mut path) = (tracer.world, &tracer.materials, tracer.paths.load(s, members));
+            let surface = Surface::new(s, materials, members.rows(bytemuck::cast_slice(&tracer.hits)), path.direction);
+            let mut inputs = materials.inputs(s, &surface, path.lanes);
+            let (mut encounter, mut boundary, mut occlusion) = (Encounter::from_air(&surface, &inputs), None, None);
+            if world.has_volumes {
+                let color = (path.sampler.pair(Purpose::Wavelength, 0)[0] * 3.0).to_int().min(2);
+                let media = path.slot.to_array().map(|slot| tracer.media[slot as usize]);
+                let arrivals = Arrivals { surface: &surface, origin: path.origin, media, color, lanes: path.lanes };
+                let found = boundary.insert(Boundary::new(materials, &arrivals, world.settings.brdf));
+                path.throughput *= found.transmittance;
+                (encounter.eta, encounter.dispersed_eta) = (found.eta, found.dispersed_eta);
+                if found.is_ignored.any() {
+                    inputs.clear(found.is_ignored);
+                }
             }
-        }
-        if world.is_raster() {
-            // A rasteriser knows no horizon but those of its shading normals.
-            let normal = inputs.normal.dot(surface.view).gt(0.0).select(inputs.normal, surface.geometric);
-            let mut second = inputs.normal;
-            if let Some(coat) = &inputs.clearcoat {
-                coat.weight.gt(0.0).set(&mut second, coat.normal);
+            if world.is_raster() {
+                // A rasteriser knows no horizon but those of its shading normals.
+                let normal = inputs.normal.dot(surface.view).gt(0.0).select(inputs.normal, surface.geometric);
+                let mut second = inputs.normal;
+                if let Some(coat) = &inputs.clearcoat {
+                    coat.weight.gt(0.0).set(&mut second, coat.normal);
+                }
+                (encounter.sides, encounter.bending) = (Sides([normal, second]), Bending::IfHidden(surface.geometric));
+                occlusion = Some(materials.occlusion(s, &surface, path.lanes));
             }
-            (encounter.sides, encounter.bending) = (Sides([normal, second]), Bending::IfHidden(surface.geometric));
-            occlusion = Some(materials.occlusion(s, &surface, path.lanes));
-        }
-        Vertex { path, surface, inputs, encounter, boundary, occlusion }
+            Vertex { path, surface, inputs, encounter, boundary, occlusion }
+        })
     }
 
     /// What the media multiply light by, that comes from `beyond` the surface or from this side.

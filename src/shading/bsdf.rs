@@ -18,7 +18,7 @@ use super::lobes::sheen::Sheen;
 use super::lobes::{diffuse, diffuse_transmission, refraction, specular, transmission};
 use super::surface::{Sides, Surface};
 use crate::keyword::keywords;
-use crate::simd::{Float, Frame, Mask, Simd, Vec3, simd};
+use crate::simd::{Float, Frame, Mask, Simd, Vec3, kernel};
 
 keywords! {
     /// The reflectance model that a material's parameters feed.
@@ -147,76 +147,79 @@ fn bend<S: Simd>(normal: Vec3<S>, encounter: &Encounter<S>) -> (Vec3<S>, Mask<S>
 }
 
 impl<S: Simd> Bsdf<S> {
-    #[simd]
+    #[inline(never)]
     pub(crate) fn new(s: S, inputs: &Inputs<S>, encounter: &Encounter<S>, model: Brdf) -> Self {
-        let (view, (normal, mut bent)) = (encounter.view, bend(inputs.normal, encounter));
-        let (mut frame, alpha) = (Frame::around(normal), inputs.roughness.squared());
-        let mut alpha_t = alpha;
-        if let Some(anisotropy) = &inputs.anisotropy {
-            let tangent = anisotropy.direction.rejected_from(normal).normalized();
-            let aligned = anisotropy.strength.gt(0.0) & tangent.length_squared().gt(0.5);
-            aligned.set(&mut frame.tangent, tangent);
-            aligned.set(&mut frame.bitangent, normal.cross(tangent));
-            alpha_t = alpha.mix(1.0, anisotropy.strength.squared());
-        }
-        let (v, ggx, fresnel) = (frame.to_local(view), Ggx::new(alpha_t, alpha), Fresnel::new(inputs, encounter.eta));
-        let energy = if model == Brdf::Physical { Some(Energy::new(&fresnel, v.z, ggx.roughness())) } else { None };
-
-        // The dielectric's base is shared out: transmission first, then diffuse transmission, and the rest is diffuse.
-        let (mut share, mut glass, mut diffuse_transmission) = (1.0 - inputs.metallic, None, None);
-        if let Some(weight) = inputs.transmission {
-            let solid = inputs.solid & weight.gt(0.0);
-            let eta = solid.select(encounter.dispersed_eta, 1.0);
-            let is_sharp = solid.select(refraction::is_sharp(&ggx, eta), ggx.is_smooth);
-            let scale = match &energy {
-                Some(energy) if solid.any() => solid.select(energy.glass_scale(v.z, eta), 1.0),
-                _ => Float::splat(s, 1.0),
-            };
-            glass = Some(Glass { weight, tint: inputs.base_color * (share * weight), solid, eta, is_sharp, scale });
-            share *= 1.0 - weight;
-        }
-        if let Some(input) = &inputs.diffuse_transmission {
-            diffuse_transmission = Some(input.color * (share * input.weight));
-            share *= 1.0 - input.weight;
-        }
-
-        let (mut cloth, mut coat) = (None, None);
-        if let Some(sheen) = &inputs.sheen {
-            let (albedo, mut color) = (sheen_albedo(v.z, sheen.roughness), sheen.color);
-            if model == Brdf::Physical {
-                // The lobe's fitted masking lets it reflect more than it gets, at the very edge.
-                color /= albedo.max(1.0);
+        kernel!(s, {
+            let (view, (normal, mut bent)) = (encounter.view, bend(inputs.normal, encounter));
+            let (mut frame, alpha) = (Frame::around(normal), inputs.roughness.squared());
+            let mut alpha_t = alpha;
+            if let Some(anisotropy) = &inputs.anisotropy {
+                let tangent = anisotropy.direction.rejected_from(normal).normalized();
+                let aligned = anisotropy.strength.gt(0.0) & tangent.length_squared().gt(0.5);
+                aligned.set(&mut frame.tangent, tangent);
+                aligned.set(&mut frame.bitangent, normal.cross(tangent));
+                alpha_t = alpha.mix(1.0, anisotropy.strength.squared());
             }
-            let taken = (color.max_element() * albedo).min(1.0);
-            cloth = Some(Cloth { lobe: Sheen::new(sheen.roughness), color, roughness: sheen.roughness, taken });
-        }
-        if let Some(input) = &inputs.clearcoat {
-            let (normal, coat_bent) = bend(input.normal, encounter);
-            bent |= coat_bent & input.weight.gt(0.0);
-            coat = Some(Clearcoat::new(input.weight, input.roughness, normal, view, model));
-        }
+            let (v, ggx, fresnel) =
+                (frame.to_local(view), Ggx::new(alpha_t, alpha), Fresnel::new(inputs, encounter.eta));
+            let energy = if model == Brdf::Physical { Some(Energy::new(&fresnel, v.z, ggx.roughness())) } else { None };
 
-        let mut bsdf = Bsdf {
-            model,
-            sides: encounter.sides,
-            view,
-            frame,
-            v,
-            ggx,
-            fresnel,
-            metallic: inputs.metallic,
-            diffuse_normal: if energy.is_some() { normal } else { inputs.normal },
-            diffuse: inputs.base_color * share,
-            diffuse_transmission,
-            glass,
-            cloth,
-            coat,
-            energy,
-            chances: [alpha; 5],
-            bent,
-        };
-        bsdf.chances = bsdf.weigh_lobes(alpha);
-        bsdf
+            // The dielectric's base is shared out: transmission first, then diffuse transmission, and the rest is diffuse.
+            let (mut share, mut glass, mut diffuse_transmission) = (1.0 - inputs.metallic, None, None);
+            if let Some(weight) = inputs.transmission {
+                let solid = inputs.solid & weight.gt(0.0);
+                let eta = solid.select(encounter.dispersed_eta, 1.0);
+                let is_sharp = solid.select(refraction::is_sharp(&ggx, eta), ggx.is_smooth);
+                let scale = match &energy {
+                    Some(energy) if solid.any() => solid.select(energy.glass_scale(v.z, eta), 1.0),
+                    _ => Float::splat(s, 1.0),
+                };
+                glass = Some(Glass { weight, tint: inputs.base_color * (share * weight), solid, eta, is_sharp, scale });
+                share *= 1.0 - weight;
+            }
+            if let Some(input) = &inputs.diffuse_transmission {
+                diffuse_transmission = Some(input.color * (share * input.weight));
+                share *= 1.0 - input.weight;
+            }
+
+            let (mut cloth, mut coat) = (None, None);
+            if let Some(sheen) = &inputs.sheen {
+                let (albedo, mut color) = (sheen_albedo(v.z, sheen.roughness), sheen.color);
+                if model == Brdf::Physical {
+                    // The lobe's fitted masking lets it reflect more than it gets, at the very edge.
+                    color /= albedo.max(1.0);
+                }
+                let taken = (color.max_element() * albedo).min(1.0);
+                cloth = Some(Cloth { lobe: Sheen::new(sheen.roughness), color, roughness: sheen.roughness, taken });
+            }
+            if let Some(input) = &inputs.clearcoat {
+                let (normal, coat_bent) = bend(input.normal, encounter);
+                bent |= coat_bent & input.weight.gt(0.0);
+                coat = Some(Clearcoat::new(input.weight, input.roughness, normal, view, model));
+            }
+
+            let mut bsdf = Bsdf {
+                model,
+                sides: encounter.sides,
+                view,
+                frame,
+                v,
+                ggx,
+                fresnel,
+                metallic: inputs.metallic,
+                diffuse_normal: if energy.is_some() { normal } else { inputs.normal },
+                diffuse: inputs.base_color * share,
+                diffuse_transmission,
+                glass,
+                cloth,
+                coat,
+                energy,
+                chances: [alpha; 5],
+                bent,
+            };
+            bsdf.chances = bsdf.weigh_lobes(alpha);
+            bsdf
+        })
     }
 
     /// Whether light can come from the far side.
@@ -278,65 +281,67 @@ impl<S: Simd> Bsdf<S> {
     }
 
     /// The BSDF toward `light` times the cosine, and the density with which [`Self::sample`] chooses that direction.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn evaluate(&self, s: S, light: Vec3<S>) -> (Vec3<S>, Float<S>) {
-        let (v, l, above) = (self.v, self.frame.to_local(light), self.sides.is_above(light));
-        let (chances, zero) = (&self.chances, Vec3::zero(s));
-        // Light from beyond a wall meets the microfacet that its mirror image would.
-        let through = self.transmits() & l.z.lt(0.0);
-        let h = (v + through.select(transmission::mirrored(l), l)).normalized();
-        let reflectance = self.reflectance(v.dot(h));
-        let mut entering = reflectance.entering();
+        kernel!(s, {
+            let (v, l, above) = (self.v, self.frame.to_local(light), self.sides.is_above(light));
+            let (chances, zero) = (&self.chances, Vec3::zero(s));
+            // Light from beyond a wall meets the microfacet that its mirror image would.
+            let through = self.transmits() & l.z.lt(0.0);
+            let h = (v + through.select(transmission::mirrored(l), l)).normalized();
+            let reflectance = self.reflectance(v.dot(h));
+            let mut entering = reflectance.entering();
 
-        let cosine = self.diffuse_normal.dot(light);
-        let (lambert, lambert_beyond) = (diffuse::evaluate(cosine), diffuse_transmission::evaluate(cosine));
-        let mirror = specular::evaluate(&self.ggx, self.model == Brdf::SpecSeparable, v, l, h);
-        let (mut reflected, mut transmitted) = (self.specular_color(&reflectance, v.dot(h)) * mirror.value, zero);
-        let mut microfacet_pdf = mirror.pdf;
+            let cosine = self.diffuse_normal.dot(light);
+            let (lambert, lambert_beyond) = (diffuse::evaluate(cosine), diffuse_transmission::evaluate(cosine));
+            let mirror = specular::evaluate(&self.ggx, self.model == Brdf::SpecSeparable, v, l, h);
+            let (mut reflected, mut transmitted) = (self.specular_color(&reflectance, v.dot(h)) * mirror.value, zero);
+            let mut microfacet_pdf = mirror.pdf;
 
-        if let Some(glass) = &self.glass {
-            let chance = self.reflection_chance(glass, v.dot(h));
-            let thin = transmission::evaluate(&self.ggx, self.energy.is_none(), v, l, h);
-            let (mut value, mut pdf) = (thin.value * entering, thin.pdf * (1.0 - chance));
-            if glass.solid.any() {
-                let h = refraction::half_vector(v, l, glass.eta);
-                let lobe = refraction::evaluate(&self.ggx, glass.eta, v, l, h);
-                glass.solid.set(&mut value, lobe.value * self.reflectance(v.dot(h)).entering() * glass.scale);
-                glass.solid.set(&mut pdf, lobe.pdf * (1.0 - self.reflection_chance(glass, v.dot(h))));
+            if let Some(glass) = &self.glass {
+                let chance = self.reflection_chance(glass, v.dot(h));
+                let thin = transmission::evaluate(&self.ggx, self.energy.is_none(), v, l, h);
+                let (mut value, mut pdf) = (thin.value * entering, thin.pdf * (1.0 - chance));
+                if glass.solid.any() {
+                    let h = refraction::half_vector(v, l, glass.eta);
+                    let lobe = refraction::evaluate(&self.ggx, glass.eta, v, l, h);
+                    glass.solid.set(&mut value, lobe.value * self.reflectance(v.dot(h)).entering() * glass.scale);
+                    glass.solid.set(&mut pdf, lobe.pdf * (1.0 - self.reflection_chance(glass, v.dot(h))));
+                }
+                transmitted = through.select(glass.tint * value, 0.0);
+                microfacet_pdf = mirror.pdf * chance + through.select(pdf, 0.0);
             }
-            transmitted = through.select(glass.tint * value, 0.0);
-            microfacet_pdf = mirror.pdf * chance + through.select(pdf, 0.0);
-        }
-        if let Some(energy) = &self.energy {
-            let ((back, on), masked) = (self.masked_light(energy), energy.toward(cosine));
-            reflected += back * (lambert.value * masked.0);
-            transmitted += on * (lambert_beyond.value * masked.0);
-            entering = masked.1;
-        }
-        reflected += self.diffuse * (lambert.value * entering);
-        if let Some(color) = self.diffuse_transmission {
-            transmitted += color * (lambert_beyond.value * entering);
-        }
-        let mut value = above.select(reflected, transmitted);
-        let mut pdf = chances[DIFFUSE] * lambert.pdf
-            + chances[MICROFACET] * microfacet_pdf
-            + chances[DIFFUSE_TRANSMISSION] * lambert_beyond.pdf;
+            if let Some(energy) = &self.energy {
+                let ((back, on), masked) = (self.masked_light(energy), energy.toward(cosine));
+                reflected += back * (lambert.value * masked.0);
+                transmitted += on * (lambert_beyond.value * masked.0);
+                entering = masked.1;
+            }
+            reflected += self.diffuse * (lambert.value * entering);
+            if let Some(color) = self.diffuse_transmission {
+                transmitted += color * (lambert_beyond.value * entering);
+            }
+            let mut value = above.select(reflected, transmitted);
+            let mut pdf = chances[DIFFUSE] * lambert.pdf
+                + chances[MICROFACET] * microfacet_pdf
+                + chances[DIFFUSE_TRANSMISSION] * lambert_beyond.pdf;
 
-        if self.cloth.is_some() || self.coat.is_some() {
-            value *= self.under_layers(l.z);
-        }
-        if let Some(cloth) = &self.cloth {
-            let (lobe, present) = (cloth.lobe.evaluate(s, v, l), chances[SHEEN].gt(0.0));
-            let exposed = if let Some(coat) = &self.coat { lobe.value * (1.0 - coat.taken) } else { lobe.value };
-            value += (above & present).select(cloth.color * exposed, 0.0);
-            pdf += present.select(chances[SHEEN] * lobe.pdf, 0.0);
-        }
-        if let Some(coat) = &self.coat {
-            let (lobe, present) = (coat.evaluate(light), chances[CLEARCOAT].gt(0.0));
-            value += (above & present).select(lobe.value, 0.0);
-            pdf += present.select(chances[CLEARCOAT] * lobe.pdf, 0.0);
-        }
-        (value, pdf)
+            if self.cloth.is_some() || self.coat.is_some() {
+                value *= self.under_layers(l.z);
+            }
+            if let Some(cloth) = &self.cloth {
+                let (lobe, present) = (cloth.lobe.evaluate(s, v, l), chances[SHEEN].gt(0.0));
+                let exposed = if let Some(coat) = &self.coat { lobe.value * (1.0 - coat.taken) } else { lobe.value };
+                value += (above & present).select(cloth.color * exposed, 0.0);
+                pdf += present.select(chances[SHEEN] * lobe.pdf, 0.0);
+            }
+            if let Some(coat) = &self.coat {
+                let (lobe, present) = (coat.evaluate(light), chances[CLEARCOAT].gt(0.0));
+                value += (above & present).select(lobe.value, 0.0);
+                pdf += present.select(chances[CLEARCOAT] * lobe.pdf, 0.0);
+            }
+            (value, pdf)
+        })
     }
 
     /// The light that crosses smooth glass, as if it were not bent.

@@ -9,7 +9,7 @@ use super::surface::Surface;
 use super::texture::{self, Read};
 use crate::asset::material::{AlphaMode, Input, Map, Material};
 use crate::pose::{Geometry, Look, Style, vertex};
-use crate::simd::{Float, Frame, Int, Mask, Simd, Vec3, simd};
+use crate::simd::{Float, Frame, Int, Mask, Simd, Vec3, kernel};
 
 /// All that shading reads of a scene. The materials' images are decoded.
 pub(crate) struct Materials<'a> {
@@ -149,87 +149,94 @@ impl<'a> Materials<'a> {
         )
     }
 
-    #[simd]
+    #[inline(never)]
     pub(crate) fn inputs<S: Simd>(&self, s: S, surface: &Surface<S>, mut lanes: Mask<S>) -> Inputs<S> {
-        let mut inputs = Inputs::plain(surface.smooth);
-        while let Some((look, group)) = surface.locus.look.next_group(&mut lanes) {
-            let (look, material) = self.of(look);
-            let reader = Reader { geometry: self.geometry, locus: &surface.locus, uv: surface.uv, group };
-            let mut base_color = reader.color(&material.base_color);
-            let mut tangents = None;
-            if look.has_color || look.has_tangents {
-                let [x, y, z, handedness, r, g, b, _] =
-                    surface.locus.interpolate(s, self.geometry, vertex::EXTRAS, group);
-                if look.has_color {
-                    base_color *= Vec3::new(r, g, b);
+        kernel!(s, {
+            let mut inputs = Inputs::plain(surface.smooth);
+            while let Some((look, group)) = surface.locus.look.next_group(&mut lanes) {
+                let (look, material) = self.of(look);
+                let reader = Reader { geometry: self.geometry, locus: &surface.locus, uv: surface.uv, group };
+                let mut base_color = reader.color(&material.base_color);
+                let mut tangents = None;
+                if look.has_color || look.has_tangents {
+                    let [x, y, z, handedness, r, g, b, _] =
+                        surface.locus.interpolate(s, self.geometry, vertex::EXTRAS, group);
+                    if look.has_color {
+                        base_color *= Vec3::new(r, g, b);
+                    }
+                    if look.has_tangents {
+                        tangents = Some(tangent_frame(surface, Vec3::new(x, y, z), handedness));
+                    }
                 }
-                if look.has_tangents {
-                    tangents = Some(tangent_frame(surface, Vec3::new(x, y, z), handedness));
+                group.set(&mut inputs.base_color, base_color);
+                if material.emits() {
+                    let facing = group & (surface.is_front | material.double_sided);
+                    facing.set(&mut inputs.emission, reader.color(&material.emissive));
+                }
+                if material.unlit || look.style == Style::UnlitStroke {
+                    inputs.unlit |= group;
+                    inputs.emission += group.select(base_color, 0.0);
+                    continue;
+                }
+                let [_, roughness, metallic, _] =
+                    reader.texel(material.metallic_roughness.as_ref(), Read::GREEN_AND_BLUE);
+                group.set(&mut inputs.roughness, roughness * material.roughness);
+                group.set(&mut inputs.metallic, metallic * material.metallic);
+                group.set(&mut inputs.normal, reader.normal(&material.normal, tangents.as_ref(), surface.smooth));
+                if material.has_extensions() {
+                    reader.extensions(s, material, tangents.as_ref(), surface, &mut inputs);
                 }
             }
-            group.set(&mut inputs.base_color, base_color);
-            if material.emits() {
-                let facing = group & (surface.is_front | material.double_sided);
-                facing.set(&mut inputs.emission, reader.color(&material.emissive));
+            if let Some(coat) = &inputs.clearcoat {
+                inputs.emission *= 1.0 - coat.weight * clearcoat::reflectance(coat.normal.dot(surface.view));
             }
-            if material.unlit || look.style == Style::UnlitStroke {
-                inputs.unlit |= group;
-                inputs.emission += group.select(base_color, 0.0);
-                continue;
-            }
-            let [_, roughness, metallic, _] = reader.texel(material.metallic_roughness.as_ref(), Read::GREEN_AND_BLUE);
-            group.set(&mut inputs.roughness, roughness * material.roughness);
-            group.set(&mut inputs.metallic, metallic * material.metallic);
-            group.set(&mut inputs.normal, reader.normal(&material.normal, tangents.as_ref(), surface.smooth));
-            if material.has_extensions() {
-                reader.extensions(s, material, tangents.as_ref(), surface, &mut inputs);
-            }
-        }
-        if let Some(coat) = &inputs.clearcoat {
-            inputs.emission *= 1.0 - coat.weight * clearcoat::reflectance(coat.normal.dot(surface.view));
-        }
-        inputs
+            inputs
+        })
     }
 
     /// How much of the surface is there: its alpha, by its alpha mode.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn coverage<S: Simd>(&self, s: S, locus: &Locus<S>, mut lanes: Mask<S>) -> Float<S> {
-        let mut coverage = Float::splat(s, 1.0);
-        while let Some((look, group)) = locus.look.next_group(&mut lanes) {
-            let (look, material) = self.of(look);
-            if material.alpha_mode == AlphaMode::Opaque {
-                continue;
+        kernel!(s, {
+            let mut coverage = Float::splat(s, 1.0);
+            while let Some((look, group)) = locus.look.next_group(&mut lanes) {
+                let (look, material) = self.of(look);
+                if material.alpha_mode == AlphaMode::Opaque {
+                    continue;
+                }
+                let mut alpha = Float::splat(s, material.alpha);
+                if let Some(map) = &material.base_color.map {
+                    let [.., u, v] = locus.interpolate(s, self.geometry, vertex::BASIC, group);
+                    let reader = Reader { geometry: self.geometry, locus, uv: [u, v], group };
+                    alpha *= reader.texel(Some(map), Read::channel(ALPHA))[ALPHA];
+                }
+                if look.has_alpha {
+                    alpha *= locus.interpolate(s, self.geometry, vertex::EXTRAS, group)[7];
+                }
+                if let AlphaMode::Mask(cutoff) = material.alpha_mode {
+                    alpha = alpha.ge(cutoff).select(Float::splat(s, 1.0), 0.0);
+                }
+                group.set(&mut coverage, alpha);
             }
-            let mut alpha = Float::splat(s, material.alpha);
-            if let Some(map) = &material.base_color.map {
-                let [.., u, v] = locus.interpolate(s, self.geometry, vertex::BASIC, group);
-                let reader = Reader { geometry: self.geometry, locus, uv: [u, v], group };
-                alpha *= reader.texel(Some(map), Read::channel(ALPHA))[ALPHA];
-            }
-            if look.has_alpha {
-                alpha *= locus.interpolate(s, self.geometry, vertex::EXTRAS, group)[7];
-            }
-            if let AlphaMode::Mask(cutoff) = material.alpha_mode {
-                alpha = alpha.ge(cutoff).select(Float::splat(s, 1.0), 0.0);
-            }
-            group.set(&mut coverage, alpha);
-        }
-        coverage
+            coverage
+        })
     }
 
     /// The share of ambient light that the occlusion map lets in.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn occlusion<S: Simd>(&self, s: S, surface: &Surface<S>, mut lanes: Mask<S>) -> Float<S> {
-        let mut occlusion = Float::splat(s, 1.0);
-        while let Some((look, group)) = surface.locus.look.next_group(&mut lanes) {
-            let input = &self.of(look).1.occlusion;
-            let reader = Reader { geometry: self.geometry, locus: &surface.locus, uv: surface.uv, group };
-            group.set(
-                &mut occlusion,
-                1.0 + (reader.texel(input.map.as_ref(), Read::channel(RED))[RED] - 1.0) * input.factor,
-            );
-        }
-        occlusion
+        kernel!(s, {
+            let mut occlusion = Float::splat(s, 1.0);
+            while let Some((look, group)) = surface.locus.look.next_group(&mut lanes) {
+                let input = &self.of(look).1.occlusion;
+                let reader = Reader { geometry: self.geometry, locus: &surface.locus, uv: surface.uv, group };
+                group.set(
+                    &mut occlusion,
+                    1.0 + (reader.texel(input.map.as_ref(), Read::channel(RED))[RED] - 1.0) * input.factor,
+                );
+            }
+            occlusion
+        })
     }
 }
 
@@ -300,7 +307,7 @@ impl<S: Simd> Reader<'_, S> {
         normal.length_squared().gt(0.5).select(normal, unmapped)
     }
 
-    #[simd]
+    #[inline(never)]
     fn extensions(
         &self,
         s: S,
@@ -309,53 +316,57 @@ impl<S: Simd> Reader<'_, S> {
         surface: &Surface<S>,
         inputs: &mut Inputs<S>,
     ) {
-        let (group, zero, one) = (self.group, Float::splat(s, 0.0), Float::splat(s, 1.0));
-        group.set(&mut inputs.ior, material.ior);
-        inputs.solid |= group & material.volume.is_some();
-        if let Some(specular) = &material.specular {
-            group.set(&mut inputs.specular, self.scalar(&specular.weight, ALPHA));
-            group.set(&mut inputs.specular_color, self.color(&specular.color));
-        }
-        if let Some(glossiness) = &material.glossiness {
-            group.set(&mut inputs.roughness, 1.0 - self.scalar(glossiness, ALPHA));
-        }
-        if let Some(coat) = &material.clearcoat {
-            let to = inputs.clearcoat.get_or_insert(Clearcoat { weight: zero, roughness: one, normal: surface.smooth });
-            group.set(&mut to.weight, self.scalar(&coat.weight, RED));
-            group.set(&mut to.roughness, self.scalar(&coat.roughness, GREEN));
-            group.set(&mut to.normal, self.normal(&coat.normal, tangents, surface.smooth));
-        }
-        if let Some(sheen) = &material.sheen {
-            let to = inputs.sheen.get_or_insert(Sheen { color: Vec3::zero(s), roughness: one });
-            group.set(&mut to.color, self.color(&sheen.color));
-            group.set(&mut to.roughness, self.scalar(&sheen.roughness, ALPHA));
-        }
-        if let (Some(anisotropy), Some(tangents)) = (&material.anisotropy, tangents) {
-            let [x, y, strength, _] = match &anisotropy.strength.map {
-                Some(map) => self.texel(Some(map), Read::VECTOR),
-                None => [one, Float::splat(s, 0.5), one, one],
-            };
-            let ((x, y), [cos, sin]) = ((x * 2.0 - 1.0, y * 2.0 - 1.0), anisotropy.rotation.to_array());
-            let to = inputs.anisotropy.get_or_insert(Anisotropy { strength: zero, direction: surface.smooth });
-            group.set(&mut to.strength, strength * anisotropy.strength.factor);
-            group.set(&mut to.direction, tangents.to_world(Vec3::new(x * cos - y * sin, x * sin + y * cos, zero)));
-        }
-        if let Some(film) = &material.iridescence {
-            let to = inputs.iridescence.get_or_insert(Iridescence { weight: zero, ior: one, thickness: zero });
-            let ([least, most], share) =
-                (film.thickness.factor, self.texel(film.thickness.map.as_ref(), Read::channel(GREEN)));
-            group.set(&mut to.weight, self.scalar(&film.weight, RED));
-            group.set(&mut to.ior, film.ior);
-            group.set(&mut to.thickness, Float::splat(s, least).mix(most, share[GREEN]));
-        }
-        if let Some(transmission) = &material.transmission {
-            group.set(inputs.transmission.get_or_insert(zero), self.scalar(transmission, RED));
-        }
-        if let Some(diffuse) = &material.diffuse_transmission {
-            let to =
-                inputs.diffuse_transmission.get_or_insert(DiffuseTransmission { weight: zero, color: Vec3::zero(s) });
-            group.set(&mut to.weight, self.scalar(&diffuse.weight, ALPHA));
-            group.set(&mut to.color, self.color(&diffuse.color));
-        }
+        kernel!(s, {
+            let (group, zero, one) = (self.group, Float::splat(s, 0.0), Float::splat(s, 1.0));
+            group.set(&mut inputs.ior, material.ior);
+            inputs.solid |= group & material.volume.is_some();
+            if let Some(specular) = &material.specular {
+                group.set(&mut inputs.specular, self.scalar(&specular.weight, ALPHA));
+                group.set(&mut inputs.specular_color, self.color(&specular.color));
+            }
+            if let Some(glossiness) = &material.glossiness {
+                group.set(&mut inputs.roughness, 1.0 - self.scalar(glossiness, ALPHA));
+            }
+            if let Some(coat) = &material.clearcoat {
+                let to =
+                    inputs.clearcoat.get_or_insert(Clearcoat { weight: zero, roughness: one, normal: surface.smooth });
+                group.set(&mut to.weight, self.scalar(&coat.weight, RED));
+                group.set(&mut to.roughness, self.scalar(&coat.roughness, GREEN));
+                group.set(&mut to.normal, self.normal(&coat.normal, tangents, surface.smooth));
+            }
+            if let Some(sheen) = &material.sheen {
+                let to = inputs.sheen.get_or_insert(Sheen { color: Vec3::zero(s), roughness: one });
+                group.set(&mut to.color, self.color(&sheen.color));
+                group.set(&mut to.roughness, self.scalar(&sheen.roughness, ALPHA));
+            }
+            if let (Some(anisotropy), Some(tangents)) = (&material.anisotropy, tangents) {
+                let [x, y, strength, _] = match &anisotropy.strength.map {
+                    Some(map) => self.texel(Some(map), Read::VECTOR),
+                    None => [one, Float::splat(s, 0.5), one, one],
+                };
+                let ((x, y), [cos, sin]) = ((x * 2.0 - 1.0, y * 2.0 - 1.0), anisotropy.rotation.to_array());
+                let to = inputs.anisotropy.get_or_insert(Anisotropy { strength: zero, direction: surface.smooth });
+                group.set(&mut to.strength, strength * anisotropy.strength.factor);
+                group.set(&mut to.direction, tangents.to_world(Vec3::new(x * cos - y * sin, x * sin + y * cos, zero)));
+            }
+            if let Some(film) = &material.iridescence {
+                let to = inputs.iridescence.get_or_insert(Iridescence { weight: zero, ior: one, thickness: zero });
+                let ([least, most], share) =
+                    (film.thickness.factor, self.texel(film.thickness.map.as_ref(), Read::channel(GREEN)));
+                group.set(&mut to.weight, self.scalar(&film.weight, RED));
+                group.set(&mut to.ior, film.ior);
+                group.set(&mut to.thickness, Float::splat(s, least).mix(most, share[GREEN]));
+            }
+            if let Some(transmission) = &material.transmission {
+                group.set(inputs.transmission.get_or_insert(zero), self.scalar(transmission, RED));
+            }
+            if let Some(diffuse) = &material.diffuse_transmission {
+                let to = inputs
+                    .diffuse_transmission
+                    .get_or_insert(DiffuseTransmission { weight: zero, color: Vec3::zero(s) });
+                group.set(&mut to.weight, self.scalar(&diffuse.weight, ALPHA));
+                group.set(&mut to.color, self.color(&diffuse.color));
+            }
+        })
     }
 }

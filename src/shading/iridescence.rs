@@ -9,7 +9,7 @@ use std::f32::consts::TAU;
 use super::fresnel::{f0_between, schlick_weight, snell};
 use super::inputs::Iridescence;
 use crate::imaging::srgb::XYZ_TO_REC709;
-use crate::simd::{Float, Simd, Vec3, simd};
+use crate::simd::{Float, Simd, Vec3, kernel};
 
 /// One Gaussian of the colour matching functions' transforms.
 struct Gaussian {
@@ -29,41 +29,43 @@ const SENSITIVITY: [Gaussian; 4] = [
 ];
 
 /// `cosine` is `V·H`. The film is taken to have air outside it.
-#[simd]
+#[inline(never)]
 pub(super) fn thin_film<S: Simd>(s: S, film: &Iridescence<S>, base_f0: Vec3<S>, cosine: Float<S>) -> Vec3<S> {
-    let one = Float::splat(s, 1.0);
-    let r0 = f0_between(film.ior, one);
-    let r12 = r0 + (1.0 - r0) * schlick_weight(cosine);
-    let t121 = 1.0 - r12;
-    let cosine_within = snell(cosine, film.ior).0;
-    let weight_within = schlick_weight(cosine_within);
+    kernel!(s, {
+        let one = Float::splat(s, 1.0);
+        let r0 = f0_between(film.ior, one);
+        let r12 = r0 + (1.0 - r0) * schlick_weight(cosine);
+        let t121 = 1.0 - r12;
+        let cosine_within = snell(cosine, film.ior).0;
+        let weight_within = schlick_weight(cosine_within);
 
-    // For each colour: the second interface, and the sign that its phase shift and the first's give to a cosine.
-    let [mut r23, mut r123, mut rs, mut sign] = [[one; 3]; 4];
-    for (c, f0) in [base_f0.x, base_f0.y, base_f0.z].into_iter().enumerate() {
-        let root = (f0 + 0.0001).min(0.9999).sqrt();
-        let base_ior = (1.0 + root) / (1.0 - root);
-        let r1 = f0_between(base_ior, film.ior);
-        r23[c] = r1 + (1.0 - r1) * weight_within;
-        r123[c] = (r12 * r23[c]).clamp(1e-5, 0.9999);
-        rs[c] = t121.squared() * r23[c] / (1.0 - r123[c]);
-        sign[c] = base_ior.lt(film.ior).select(one, -1.0);
-    }
-    let amplitude = Vec3::new(r123[0].sqrt(), r123[1].sqrt(), r123[2].sqrt());
-    let rs = Vec3::new(rs[0], rs[1], rs[2]);
-
-    let path_difference = 2e-9 * film.ior * film.thickness * cosine_within;
-    let (mut sum, mut coefficient) = (rs + r12, rs - t121);
-    for order in [1.0, 2.0] {
-        let (metres, mut xyz) = (path_difference * order, [Float::splat(s, 0.0); 3]);
-        for gaussian in &SENSITIVITY {
-            let height = gaussian.value * (TAU * gaussian.variance).sqrt() / 1.0685e-7;
-            let wave =
-                (metres * gaussian.position).sin_cos_turns().1 * ((metres * TAU).squared() * -gaussian.variance).exp();
-            xyz[gaussian.channel] += wave * height * if order == 1.0 { sign[gaussian.channel] } else { one };
+        // For each colour: the second interface, and the sign that its phase shift and the first's give to a cosine.
+        let [mut r23, mut r123, mut rs, mut sign] = [[one; 3]; 4];
+        for (c, f0) in [base_f0.x, base_f0.y, base_f0.z].into_iter().enumerate() {
+            let root = (f0 + 0.0001).min(0.9999).sqrt();
+            let base_ior = (1.0 + root) / (1.0 - root);
+            let r1 = f0_between(base_ior, film.ior);
+            r23[c] = r1 + (1.0 - r1) * weight_within;
+            r123[c] = (r12 * r23[c]).clamp(1e-5, 0.9999);
+            rs[c] = t121.squared() * r23[c] / (1.0 - r123[c]);
+            sign[c] = base_ior.lt(film.ior).select(one, -1.0);
         }
-        coefficient *= amplitude;
-        sum += coefficient * Vec3::new(xyz[0], xyz[1], xyz[2]).transformed(&XYZ_TO_REC709) * 2.0;
-    }
-    sum.max(0.0)
+        let amplitude = Vec3::new(r123[0].sqrt(), r123[1].sqrt(), r123[2].sqrt());
+        let rs = Vec3::new(rs[0], rs[1], rs[2]);
+
+        let path_difference = 2e-9 * film.ior * film.thickness * cosine_within;
+        let (mut sum, mut coefficient) = (rs + r12, rs - t121);
+        for order in [1.0, 2.0] {
+            let (metres, mut xyz) = (path_difference * order, [Float::splat(s, 0.0); 3]);
+            for gaussian in &SENSITIVITY {
+                let height = gaussian.value * (TAU * gaussian.variance).sqrt() / 1.0685e-7;
+                let wave = (metres * gaussian.position).sin_cos_turns().1
+                    * ((metres * TAU).squared() * -gaussian.variance).exp();
+                xyz[gaussian.channel] += wave * height * if order == 1.0 { sign[gaussian.channel] } else { one };
+            }
+            coefficient *= amplitude;
+            sum += coefficient * Vec3::new(xyz[0], xyz[1], xyz[2]).transformed(&XYZ_TO_REC709) * 2.0;
+        }
+        sum.max(0.0)
+    })
 }

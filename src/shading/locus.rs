@@ -3,7 +3,7 @@
 use glam::DMat3;
 
 use crate::pose::{Geometry, NO_INSTANCE, normal_matrix, vertex};
-use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, rows_at, simd};
+use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at};
 
 /// A point on a triangle, in each lane.
 #[derive(Clone, Copy)]
@@ -48,17 +48,19 @@ impl<S: Simd> Locus<S> {
     }
 
     /// One row of vertex data, interpolated. The `wanted` lanes must have that row.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn interpolate(&self, s: S, geometry: &Geometry, row: u32, wanted: Mask<S>) -> [Float<S>; 8] {
-        let mut rows = [[self.weights[0]; 8]; 3];
-        for (values, &corner) in rows.iter_mut().zip(&self.corners) {
-            *values = rows_at(&geometry.vertices, wanted.select(corner + row, 0));
-        }
-        let [mut a, b, c] = rows;
-        for column in 0..8 {
-            a[column] = self.blend(a[column], b[column], c[column]);
-        }
-        a
+        kernel!(s, {
+            let mut rows = [[self.weights[0]; 8]; 3];
+            for (values, &corner) in rows.iter_mut().zip(&self.corners) {
+                *values = rows_at(&geometry.vertices, wanted.select(corner + row, 0));
+            }
+            let [mut a, b, c] = rows;
+            for column in 0..8 {
+                a[column] = self.blend(a[column], b[column], c[column]);
+            }
+            a
+        })
     }
 }
 
@@ -99,18 +101,20 @@ impl Transforms {
         if moved.any() { Some(self.load(instance.token(), instance, moved)) } else { None }
     }
 
-    #[simd]
+    #[inline(never)]
     fn load<S: Simd>(&self, s: S, instance: Int<S>, moved: Mask<S>) -> Transform<S> {
-        // `NO_INSTANCE` wraps round to the identity.
-        let first = (instance + 1) * 3;
-        let (a, b, c) = (rows_at(&self.0, first), rows_at(&self.0, first + 1), rows_at(&self.0, first + 2));
-        Transform {
-            columns: [Vec3::new(a[0], a[1], a[2]), Vec3::new(a[3], a[4], a[5]), Vec3::new(a[6], a[7], b[0])],
-            translation: Vec3::new(b[1], b[2], b[3]),
-            normal_columns: [Vec3::new(b[4], b[5], b[6]), Vec3::new(b[7], c[0], c[1]), Vec3::new(c[2], c[3], c[4])],
-            mirrored: c[5].lt(0.0),
-            moved,
-        }
+        kernel!(s, {
+            // `NO_INSTANCE` wraps round to the identity.
+            let first = (instance + 1) * 3;
+            let (a, b, c) = (rows_at(&self.0, first), rows_at(&self.0, first + 1), rows_at(&self.0, first + 2));
+            Transform {
+                columns: [Vec3::new(a[0], a[1], a[2]), Vec3::new(a[3], a[4], a[5]), Vec3::new(a[6], a[7], b[0])],
+                translation: Vec3::new(b[1], b[2], b[3]),
+                normal_columns: [Vec3::new(b[4], b[5], b[6]), Vec3::new(b[7], c[0], c[1]), Vec3::new(c[2], c[3], c[4])],
+                mirrored: c[5].lt(0.0),
+                moved,
+            }
+        })
     }
 }
 

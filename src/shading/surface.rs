@@ -4,7 +4,7 @@ use super::inputs::Materials;
 use super::locus::{Locus, Transform};
 use crate::accel::NOTHING;
 use crate::simd::LANES;
-use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, load_rows, simd};
+use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, kernel, load_rows};
 
 /// Rays start this far off a surface, relative to its coordinates: a few units in their last place.
 /// No length in the renderer is absolute, so millimetres and kilometres work alike.
@@ -46,55 +46,57 @@ pub(crate) struct Surface<S: Simd> {
 
 impl<S: Simd> Surface<S> {
     /// `hits` are rows of [`crate::accel::Hit`], none of them a miss.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn new(s: S, materials: &Materials, hits: [&Row; LANES], direction: Vec3<S>) -> Self {
-        let [x, y, z, b, c, triangle, instance, twin] = load_rows(s, hits);
-        let locus = Locus::new(materials.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
-        let (rows, transform) = (locus.basics(materials.geometry), materials.transforms.of(locus.instance));
-        let (mut p, mut n) = ([direction; 3], [direction; 3]);
-        for (corner, row) in rows.iter().enumerate() {
-            (p[corner], n[corner]) = (Vec3::new(row[0], row[1], row[2]), Vec3::new(row[3], row[4], row[5]));
-        }
-        // Edges are taken before an instance is moved, while their ends are still exact.
-        let (mut first, mut second) = (p[1] - p[0], p[2] - p[0]);
-        if let Some(transform) = &transform {
-            (first, second) = (transform.vector(first), transform.vector(second));
-            for corner in 0..3 {
-                (p[corner], n[corner]) = (transform.point(p[corner]), transform.normal(n[corner]));
+        kernel!(s, {
+            let [x, y, z, b, c, triangle, instance, twin] = load_rows(s, hits);
+            let locus = Locus::new(materials.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
+            let (rows, transform) = (locus.basics(materials.geometry), materials.transforms.of(locus.instance));
+            let (mut p, mut n) = ([direction; 3], [direction; 3]);
+            for (corner, row) in rows.iter().enumerate() {
+                (p[corner], n[corner]) = (Vec3::new(row[0], row[1], row[2]), Vec3::new(row[3], row[4], row[5]));
             }
-        }
-        let size = first.abs().max(second.abs()).max_element();
-        let mut geometric = (first * (1.0 / size)).cross(second * (1.0 / size)).normalized();
-        if let Some(transform) = &transform {
-            geometric = transform.mirrored.select(-geometric, geometric);
-        }
-        let view = -direction;
-        // A sliver's normal can be lost to rounding.
-        (!geometric.length_squared().gt(0.5)).set(&mut geometric, view);
+            // Edges are taken before an instance is moved, while their ends are still exact.
+            let (mut first, mut second) = (p[1] - p[0], p[2] - p[0]);
+            if let Some(transform) = &transform {
+                (first, second) = (transform.vector(first), transform.vector(second));
+                for corner in 0..3 {
+                    (p[corner], n[corner]) = (transform.point(p[corner]), transform.normal(n[corner]));
+                }
+            }
+            let size = first.abs().max(second.abs()).max_element();
+            let mut geometric = (first * (1.0 / size)).cross(second * (1.0 / size)).normalized();
+            if let Some(transform) = &transform {
+                geometric = transform.mirrored.select(-geometric, geometric);
+            }
+            let view = -direction;
+            // A sliver's normal can be lost to rounding.
+            (!geometric.length_squared().gt(0.5)).set(&mut geometric, view);
 
-        let [w0, w1, w2] = locus.weights;
-        let blended = n[0] * w0 + n[1] * w1 + n[2] * w2;
-        let has_normals = blended.length_squared().gt(1e-12);
-        let is_front = geometric.dot(view).ge(0.0);
-        let side = is_front.select(Float::splat(s, 1.0), -1.0);
-        let (mut geometric, mut smooth) =
-            (geometric * side, has_normals.select(blended.normalized(), geometric) * side);
-        if materials.has_strokes {
-            // A line has no plane of its own, and its triangles always face the camera.
-            materials.is_stroke(locus.look).set(&mut geometric, smooth);
-        }
-        (!smooth.is_finite()).set(&mut smooth, geometric);
+            let [w0, w1, w2] = locus.weights;
+            let blended = n[0] * w0 + n[1] * w1 + n[2] * w2;
+            let has_normals = blended.length_squared().gt(1e-12);
+            let is_front = geometric.dot(view).ge(0.0);
+            let side = is_front.select(Float::splat(s, 1.0), -1.0);
+            let (mut geometric, mut smooth) =
+                (geometric * side, has_normals.select(blended.normalized(), geometric) * side);
+            if materials.has_strokes {
+                // A line has no plane of its own, and its triangles always face the camera.
+                materials.is_stroke(locus.look).set(&mut geometric, smooth);
+            }
+            (!smooth.is_finite()).set(&mut smooth, geometric);
 
-        // On a sphere, half this sum is the exact height above the triangle. The other half is margin.
-        let (turn_first, turn_second) = (n[1] - n[0], n[2] - n[0]);
-        let bulge = w0 * w1 * (turn_first.dot(first) * side).max(0.0)
-            + w0 * w2 * (turn_second.dot(second) * side).max(0.0)
-            + w1 * w2 * ((turn_second - turn_first).dot(second - first) * side).max(0.0);
-        let extent = p[0].abs().max(p[1].abs()).max(p[2].abs());
-        let clearance = geometric.abs().dot(extent) * ROUNDING + extent.max_element() * 1e-10;
-        let uv = [locus.blend(rows[0][6], rows[1][6], rows[2][6]), locus.blend(rows[0][7], rows[1][7], rows[2][7])];
-        let (position, twin) = (Vec3::new(x, y, z), twin.to_bits());
-        Surface { locus, position, view, geometric, smooth, is_front, uv, twin, transform, clearance, bulge }
+            // On a sphere, half this sum is the exact height above the triangle. The other half is margin.
+            let (turn_first, turn_second) = (n[1] - n[0], n[2] - n[0]);
+            let bulge = w0 * w1 * (turn_first.dot(first) * side).max(0.0)
+                + w0 * w2 * (turn_second.dot(second) * side).max(0.0)
+                + w1 * w2 * ((turn_second - turn_first).dot(second - first) * side).max(0.0);
+            let extent = p[0].abs().max(p[1].abs()).max(p[2].abs());
+            let clearance = geometric.abs().dot(extent) * ROUNDING + extent.max_element() * 1e-10;
+            let uv = [locus.blend(rows[0][6], rows[1][6], rows[2][6]), locus.blend(rows[0][7], rows[1][7], rows[2][7])];
+            let (position, twin) = (Vec3::new(x, y, z), twin.to_bits());
+            Surface { locus, position, view, geometric, smooth, is_front, uv, twin, transform, clearance, bulge }
+        })
     }
 
     /// The normal of the plane that light must come from above: the curved surface's where rays can follow that.

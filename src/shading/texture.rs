@@ -3,7 +3,7 @@
 use crate::asset::Wrap;
 use crate::asset::material::Map;
 use crate::imaging::{Bitmap, Texels, srgb};
-use crate::simd::{Float, Int, Mask, Simd, gather, gather_int, simd};
+use crate::simd::{Float, Int, Mask, Simd, gather, gather_int, kernel};
 
 /// Which channels to read, and how. The others come back as 1.
 #[derive(Clone, Copy)]
@@ -46,7 +46,7 @@ fn locate<S: Simd>(t: Float<S>, size: u32, wrap: Wrap, nearest: bool) -> ([Int<S
 }
 
 /// RGBA of `bitmap` at `uv`, through the transform and sampler of `map`. Only the `wanted` lanes mean anything.
-#[simd]
+#[inline(never)]
 pub(crate) fn sample<S: Simd>(
     s: S,
     bitmap: &Bitmap,
@@ -55,41 +55,43 @@ pub(crate) fn sample<S: Simd>(
     read: Read,
     wanted: Mask<S>,
 ) -> [Float<S>; 4] {
-    let [u, v] = match (map.transform, uv) {
-        (Some(glam::Affine2 { matrix2: m, translation: t }), [u, v]) => {
-            [u * m.x_axis.x + v * m.y_axis.x + t.x, u * m.x_axis.y + v * m.y_axis.y + t.y]
-        }
-        (None, uv) => uv,
-    };
-    let (columns, across) = locate(u, bitmap.width, map.sampler.wrap[0], map.sampler.nearest);
-    let (rows, down) = locate(v, bitmap.height, map.sampler.wrap[1], map.sampler.nearest);
-
-    // The four texels, each as two words that hold two channels apiece or one that holds all four.
-    let mut words = [[Int::splat(s, 0); 2]; 4];
-    for corner in 0..4 {
-        let index = wanted.select(rows[corner / 2] * bitmap.width + columns[corner % 2], 0);
-        words[corner] = match &bitmap.texels {
-            Texels::Eight(texels) => [gather_int(texels, index); 2],
-            Texels::Sixteen(texels) => [gather_int(texels, index << 1), gather_int(texels, (index << 1) + 1)],
+    kernel!(s, {
+        let [u, v] = match (map.transform, uv) {
+            (Some(glam::Affine2 { matrix2: m, translation: t }), [u, v]) => {
+                [u * m.x_axis.x + v * m.y_axis.x + t.x, u * m.x_axis.y + v * m.y_axis.y + t.y]
+            }
+            (None, uv) => uv,
         };
-    }
-    let (bits, table): (u32, &[f32]) = match bitmap.texels {
-        Texels::Eight(_) => (8, &srgb::EIGHT_BIT),
-        Texels::Sixteen(_) => (16, &srgb::SIXTEEN_BIT),
-    };
-    let largest = (1 << bits) - 1;
+        let (columns, across) = locate(u, bitmap.width, map.sampler.wrap[0], map.sampler.nearest);
+        let (rows, down) = locate(v, bitmap.height, map.sampler.wrap[1], map.sampler.nearest);
 
-    let mut result = [Float::splat(s, 1.0); 4];
-    for channel in (0..4).filter(|channel| read.channels >> channel & 1 == 1) {
-        let decode = read.srgb && channel < 3;
-        let mut c = [Float::splat(s, 0.0); 4];
+        // The four texels, each as two words that hold two channels apiece or one that holds all four.
+        let mut words = [[Int::splat(s, 0); 2]; 4];
         for corner in 0..4 {
-            let code = (words[corner][channel / 2] >> (channel as u32 * bits % 32)) & largest;
-            c[corner] = if decode { gather(table, code) } else { code.to_float() };
+            let index = wanted.select(rows[corner / 2] * bitmap.width + columns[corner % 2], 0);
+            words[corner] = match &bitmap.texels {
+                Texels::Eight(texels) => [gather_int(texels, index); 2],
+                Texels::Sixteen(texels) => [gather_int(texels, index << 1), gather_int(texels, (index << 1) + 1)],
+            };
         }
-        let (top, bottom) = (c[0] + (c[1] - c[0]) * across, c[2] + (c[3] - c[2]) * across);
-        let value = top + (bottom - top) * down;
-        result[channel] = if decode { value } else { value / largest as f32 };
-    }
-    result
+        let (bits, table): (u32, &[f32]) = match bitmap.texels {
+            Texels::Eight(_) => (8, &srgb::EIGHT_BIT),
+            Texels::Sixteen(_) => (16, &srgb::SIXTEEN_BIT),
+        };
+        let largest = (1 << bits) - 1;
+
+        let mut result = [Float::splat(s, 1.0); 4];
+        for channel in (0..4).filter(|channel| read.channels >> channel & 1 == 1) {
+            let decode = read.srgb && channel < 3;
+            let mut c = [Float::splat(s, 0.0); 4];
+            for corner in 0..4 {
+                let code = (words[corner][channel / 2] >> (channel as u32 * bits % 32)) & largest;
+                c[corner] = if decode { gather(table, code) } else { code.to_float() };
+            }
+            let (top, bottom) = (c[0] + (c[1] - c[0]) * across, c[2] + (c[3] - c[2]) * across);
+            let value = top + (bottom - top) * down;
+            result[channel] = if decode { value } else { value / largest as f32 };
+        }
+        result
+    })
 }

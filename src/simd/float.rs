@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-use super::{Blend, Int, LANES, Mask, Spread, operator};
+use super::{Blend, Int, LANES, Mask, Spread, kernel, operator};
 
 /// One `f32` per lane.
 #[derive(Clone, Copy)]
@@ -12,7 +12,9 @@ macro_rules! comparisons {
     ($($name:ident => $inner:ident),*) => {$(
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn $name(self, other: impl Spread<S, Self>) -> Mask<S> {
+kernel!(self.token(), {
             Mask(self.0.$inner(other.spread(self.token()).0))
+})
         }
     )*};
 }
@@ -20,7 +22,7 @@ macro_rules! comparisons {
 impl<S: Simd> Float<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn splat(s: S, value: f32) -> Self {
-        Float(f32x16::splat(s, value))
+        kernel!(s, { Float(f32x16::splat(s, value)) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -43,15 +45,19 @@ impl<S: Simd> Float<S> {
     /// The larger value, or `other` if either is NaN. That is x86's rule; elsewhere it is spelled out.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn max(self, other: impl Spread<S, Self>) -> Self {
-        let other = other.spread(self.token());
-        if is_x86(self.token()) { Float(self.0.max(other.0)) } else { self.gt(other).select(self, other) }
+        kernel!(self.token(), {
+            let other = other.spread(self.token());
+            if is_x86(self.token()) { Float(self.0.max(other.0)) } else { self.gt(other).select(self, other) }
+        })
     }
 
     /// The smaller value, or `other` if either is NaN.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn min(self, other: impl Spread<S, Self>) -> Self {
-        let other = other.spread(self.token());
-        if is_x86(self.token()) { Float(self.0.min(other.0)) } else { self.lt(other).select(self, other) }
+        kernel!(self.token(), {
+            let other = other.spread(self.token());
+            if is_x86(self.token()) { Float(self.0.min(other.0)) } else { self.lt(other).select(self, other) }
+        })
     }
 
     /// NaN becomes `low`.
@@ -67,23 +73,23 @@ impl<S: Simd> Float<S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn abs(self) -> Self {
-        Float(self.0.abs())
+        kernel!(self.token(), { Float(self.0.abs()) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn copysign(self, sign: Self) -> Self {
-        Float(self.0.copysign(sign.0))
+        kernel!(self.token(), { Float(self.0.copysign(sign.0)) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn floor(self) -> Self {
-        Float(self.0.floor())
+        kernel!(self.token(), { Float(self.0.floor()) })
     }
 
     /// The square root, with negative rounding error taken as zero.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn sqrt(self) -> Self {
-        Float(self.max(0.0).0.sqrt())
+        kernel!(self.token(), { Float(self.max(0.0).0.sqrt()) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -105,7 +111,7 @@ impl<S: Simd> Float<S> {
     /// Rounds toward zero. The value must fit an `i32`: processors disagree on those that do not.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn to_int(self) -> Int<S> {
-        Int(self.0.to_int::<i32x16<S>>().cast_unsigned())
+        kernel!(self.token(), { Int(self.0.to_int::<i32x16<S>>().cast_unsigned()) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -148,7 +154,9 @@ macro_rules! arithmetic {
             type Output = Float<S>;
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn $method(self, other: Float<S>) -> Float<S> {
+kernel!(other.token(), {
                 Float(self $sign other.0)
+})
             }
         }
     )*};
@@ -159,14 +167,14 @@ impl<S: Simd> std::ops::Neg for Float<S> {
     type Output = Self;
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn neg(self) -> Self {
-        Float(-self.0)
+        kernel!(self.token(), { Float(-self.0) })
     }
 }
 
 impl<S: Simd> Blend<S> for Float<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn blend(mask: Mask<S>, yes: Self, no: Self) -> Self {
-        Float(mask.0.select(yes.0, no.0))
+        kernel!(yes.token(), { Float(mask.0.select(yes.0, no.0)) })
     }
 }
 

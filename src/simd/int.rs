@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, prelude::*, u32x16};
 
-use super::{Blend, Float, LANES, Mask, Spread, operator};
+use super::{Blend, Float, LANES, Mask, Spread, kernel, operator};
 
 /// One `u32` per lane.
 #[derive(Clone, Copy)]
@@ -11,7 +11,7 @@ pub(crate) struct Int<S: Simd>(pub(super) u32x16<S>);
 impl<S: Simd> Int<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn splat(s: S, value: u32) -> Self {
-        Int(u32x16::splat(s, value))
+        kernel!(s, { Int(u32x16::splat(s, value)) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -37,12 +37,12 @@ impl<S: Simd> Int<S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn eq(self, other: impl Spread<S, Self>) -> Mask<S> {
-        Mask(self.0.simd_eq(other.spread(self.token()).0))
+        kernel!(self.token(), { Mask(self.0.simd_eq(other.spread(self.token()).0)) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn lt(self, other: impl Spread<S, Self>) -> Mask<S> {
-        Mask(self.0.simd_lt(other.spread(self.token()).0))
+        kernel!(self.token(), { Mask(self.0.simd_lt(other.spread(self.token()).0)) })
     }
 
     /// Whether any of `flags` is set.
@@ -53,18 +53,18 @@ impl<S: Simd> Int<S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn min(self, other: impl Spread<S, Self>) -> Self {
-        Int(self.0.min(other.spread(self.token()).0))
+        kernel!(self.token(), { Int(self.0.min(other.spread(self.token()).0)) })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn reverse_bits(self) -> Self {
-        Int(self.0.reverse_bits())
+        kernel!(self.token(), { Int(self.0.reverse_bits()) })
     }
 
     /// The value, read as an `i32`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn to_float(self) -> Float<S> {
-        Float(self.0.cast_signed().to_float())
+        kernel!(self.token(), { Float(self.0.cast_signed().to_float()) })
     }
 
     /// The `f32` with these bits.
@@ -109,7 +109,7 @@ operator!(Shr shr ShrAssign shr_assign, Int<S>, u32, |a, b| Int(a.0 >> b));
 impl<S: Simd> Blend<S> for Int<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn blend(mask: Mask<S>, yes: Self, no: Self) -> Self {
-        Int(mask.0.select(yes.0, no.0))
+        kernel!(yes.token(), { Int(mask.0.select(yes.0, no.0)) })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::{mask32x16, prelude::*};
 
-use super::{LANES, operator};
+use super::{LANES, kernel, operator};
 
 /// One truth value per lane.
 #[derive(Clone, Copy)]
@@ -19,15 +19,20 @@ pub(crate) trait Spread<S: Simd, T>: Copy {
 }
 
 impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub(crate) fn token(self) -> S {
+        self.0.token()
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn splat(s: S, value: bool) -> Self {
-        Mask(mask32x16::splat(s, value))
+        kernel!(s, { Mask(mask32x16::splat(s, value)) })
     }
 
     /// Lane `i` is set if bit `i` is.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn from_bits(s: S, bits: u32) -> Self {
-        Mask(mask32x16::from_bitmask(s, bits.into()))
+        kernel!(s, { Mask(mask32x16::from_bitmask(s, bits.into())) })
     }
 
     /// The first `count` lanes.
@@ -38,12 +43,12 @@ impl<S: Simd> Mask<S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn bits(self) -> u32 {
-        self.0.to_bitmask() as u32
+        kernel!(self.token(), { self.0.to_bitmask() as u32 })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn any(self) -> bool {
-        self.0.any_true()
+        kernel!(self.token(), { self.0.any_true() })
     }
 
     /// The numbers of the lanes that are set, in rising order.
@@ -79,7 +84,7 @@ impl<S: Simd> std::ops::Not for Mask<S> {
     type Output = Self;
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn not(self) -> Self {
-        Mask(!self.0)
+        kernel!(self.token(), { Mask(!self.0) })
     }
 }
 

@@ -5,7 +5,7 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{Float, Int, LANES};
+use super::{Float, Int, LANES, kernel};
 
 /// Eight numbers that are read together. Integers are stored by their bits.
 pub(crate) type Row = [f32; 8];
@@ -13,19 +13,21 @@ pub(crate) type Row = [f32; 8];
 /// Transposes one row per lane into one lane value per column.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn load_rows<S: Simd>(s: S, rows: [&Row; LANES]) -> [Float<S>; 8] {
-    let mut v = [Float::splat(s, 0.0); 8];
-    for i in 0..8 {
-        v[i] = Float(f32x8::load_array_ref(s, rows[2 * i]).combine(f32x8::load_array_ref(s, rows[2 * i + 1])));
-    }
-    // Each round moves one bit of the column number from the position in a vector to the vector's number.
-    for _ in 0..3 {
-        let before = v;
-        for i in 0..4 {
-            let (even, odd) = before[2 * i].0.deinterleave(before[2 * i + 1].0);
-            (v[i], v[i + 4]) = (Float(even), Float(odd));
+    kernel!(s, {
+        let mut v = [Float::splat(s, 0.0); 8];
+        for i in 0..8 {
+            v[i] = Float(f32x8::load_array_ref(s, rows[2 * i]).combine(f32x8::load_array_ref(s, rows[2 * i + 1])));
         }
-    }
-    v
+        // Each round moves one bit of the column number from the position in a vector to the vector's number.
+        for _ in 0..3 {
+            let before = v;
+            for i in 0..4 {
+                let (even, odd) = before[2 * i].0.deinterleave(before[2 * i + 1].0);
+                (v[i], v[i + 4]) = (Float(even), Float(odd));
+            }
+        }
+        v
+    })
 }
 
 /// The columns of `table[index]`.
@@ -42,18 +44,20 @@ pub(crate) fn rows_at<S: Simd>(table: &[Row], index: Int<S>) -> [Float<S>; 8] {
 /// The inverse of [`load_rows`].
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn to_rows<S: Simd>(mut v: [Float<S>; 8]) -> [Row; LANES] {
-    for _ in 0..3 {
-        let before = v;
-        for i in 0..4 {
-            let (low, high) = before[i].0.interleave(before[i + 4].0);
-            (v[2 * i], v[2 * i + 1]) = (Float(low), Float(high));
+    kernel!(v[0].token(), {
+        for _ in 0..3 {
+            let before = v;
+            for i in 0..4 {
+                let (low, high) = before[i].0.interleave(before[i + 4].0);
+                (v[2 * i], v[2 * i + 1]) = (Float(low), Float(high));
+            }
         }
-    }
-    let mut pairs = [[0.0; LANES]; 8];
-    for i in 0..8 {
-        pairs[i] = v[i].to_array();
-    }
-    bytemuck::cast(pairs)
+        let mut pairs = [[0.0; LANES]; 8];
+        for i in 0..8 {
+            pairs[i] = v[i].to_array();
+        }
+        bytemuck::cast(pairs)
+    })
 }
 
 /// `table[index]` for each lane.

@@ -21,7 +21,6 @@ mod vec3;
 
 pub(crate) use eight::{permute8, prefetch};
 pub(crate) use fearless_simd::Simd;
-pub(crate) use fearless_simd_macros::simd;
 pub(crate) use float::Float;
 pub(crate) use int::Int;
 pub use level::SimdLevel;
@@ -44,7 +43,7 @@ macro_rules! operator {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn $method(self, $b: $right) -> Self {
                 let $a = self;
-                $body
+                $crate::simd::kernel!($a.token(), $body)
             }
         }
         impl<S: Simd> std::ops::$assign<$right> for $left {
@@ -56,3 +55,18 @@ macro_rules! operator {
     };
 }
 use operator;
+
+/// Compiles a function's body with the instruction set of `$s`.
+///
+/// `fearless_simd`'s `#[simd]` does the same, but has the optimiser work through the body once for every instruction
+/// set that exists before it drops the ones that cannot be reached.
+macro_rules! kernel {
+    ($s:expr, $body:expr) => {
+        fearless_simd::Simd::vectorize(
+            $s,
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use kernel;

@@ -3,7 +3,7 @@
 use super::{Bsdf, CLEARCOAT, DIFFUSE, DIFFUSE_TRANSMISSION, Glass, MICROFACET, SHEEN, Scattered};
 use crate::shading::fresnel::snell;
 use crate::shading::lobes::{Draw, diffuse, diffuse_transmission, refraction, specular, transmission};
-use crate::simd::{BELOW_ONE, Float, Frame, Mask, Simd, Vec3, simd};
+use crate::simd::{BELOW_ONE, Float, Frame, Mask, Simd, Vec3, kernel};
 
 impl<S: Simd> Bsdf<S> {
     /// Guesses how much light each lobe scatters. A guess may be poor, but is never zero for a lobe that is there.
@@ -73,52 +73,54 @@ impl<S: Simd> Bsdf<S> {
     }
 
     /// Chooses a direction from two random numbers, and a third that decides between reflection and transmission.
-    #[simd]
+    #[inline(never)]
     pub(crate) fn sample(&self, s: S, [u, turn]: [Float<S>; 2], coin: Float<S>) -> Scattered<S> {
-        // The first number picks a lobe, and what is left of it is used again, which keeps the samples stratified.
-        let (mut chosen, mut taken) = ([Mask::splat(s, false); 5], Mask::splat(s, false));
-        let (mut start, mut rest, mut chance) = (Float::splat(s, 0.0), u, Float::splat(s, 1.0));
-        for (lobe, &share) in self.chances.iter().enumerate() {
-            chosen[lobe] = !taken & u.lt(start + share);
-            chosen[lobe].set(&mut rest, u - start);
-            chosen[lobe].set(&mut chance, share);
-            (taken, start) = (taken | chosen[lobe], start + share);
-        }
-        let draw = Draw { u: (rest / chance).min(BELOW_ONE), around: turn.sin_cos_turns() };
+        kernel!(s, {
+            // The first number picks a lobe, and what is left of it is used again, which keeps the samples stratified.
+            let (mut chosen, mut taken) = ([Mask::splat(s, false); 5], Mask::splat(s, false));
+            let (mut start, mut rest, mut chance) = (Float::splat(s, 0.0), u, Float::splat(s, 1.0));
+            for (lobe, &share) in self.chances.iter().enumerate() {
+                chosen[lobe] = !taken & u.lt(start + share);
+                chosen[lobe].set(&mut rest, u - start);
+                chosen[lobe].set(&mut chance, share);
+                (taken, start) = (taken | chosen[lobe], start + share);
+            }
+            let draw = Draw { u: (rest / chance).min(BELOW_ONE), around: turn.sin_cos_turns() };
 
-        // Lanes that stay `sharp` have their weight already. The others get it from `evaluate`.
-        let (mut direction, mut weight) = (Vec3::zero(s), Vec3::zero(s));
-        let (mut sharp, mut passed) = (Mask::splat(s, false), Mask::splat(s, false));
-        if (chosen[DIFFUSE] | chosen[DIFFUSE_TRANSMISSION]).any() {
-            let local = chosen[DIFFUSE].select(diffuse::sample(draw), diffuse_transmission::sample(draw));
-            (chosen[DIFFUSE] | chosen[DIFFUSE_TRANSMISSION])
-                .set(&mut direction, Frame::around(self.diffuse_normal).to_world(local));
-        }
-        if chosen[MICROFACET].any() {
-            let facet = self.sample_microfacet(draw, coin);
-            chosen[MICROFACET].set(&mut direction, facet.direction);
-            sharp = chosen[MICROFACET] & !facet.pdf.is_finite();
-            (weight, passed) = (sharp.select(facet.weight / chance, 0.0), sharp & facet.passed);
-        }
-        if let Some(cloth) = &self.cloth {
-            chosen[SHEEN].set(&mut direction, self.frame.to_world(cloth.lobe.sample(draw)));
-        }
-        if let Some(coat) = &self.coat {
-            chosen[CLEARCOAT].set(&mut direction, coat.sample(draw));
-            let mirror = chosen[CLEARCOAT] & coat.ggx.is_smooth;
-            (mirror & self.sides.is_above(direction)).set(&mut weight, Vec3::grey(coat.taken / chance));
-            sharp |= mirror;
-        }
+            // Lanes that stay `sharp` have their weight already. The others get it from `evaluate`.
+            let (mut direction, mut weight) = (Vec3::zero(s), Vec3::zero(s));
+            let (mut sharp, mut passed) = (Mask::splat(s, false), Mask::splat(s, false));
+            if (chosen[DIFFUSE] | chosen[DIFFUSE_TRANSMISSION]).any() {
+                let local = chosen[DIFFUSE].select(diffuse::sample(draw), diffuse_transmission::sample(draw));
+                (chosen[DIFFUSE] | chosen[DIFFUSE_TRANSMISSION])
+                    .set(&mut direction, Frame::around(self.diffuse_normal).to_world(local));
+            }
+            if chosen[MICROFACET].any() {
+                let facet = self.sample_microfacet(draw, coin);
+                chosen[MICROFACET].set(&mut direction, facet.direction);
+                sharp = chosen[MICROFACET] & !facet.pdf.is_finite();
+                (weight, passed) = (sharp.select(facet.weight / chance, 0.0), sharp & facet.passed);
+            }
+            if let Some(cloth) = &self.cloth {
+                chosen[SHEEN].set(&mut direction, self.frame.to_world(cloth.lobe.sample(draw)));
+            }
+            if let Some(coat) = &self.coat {
+                chosen[CLEARCOAT].set(&mut direction, coat.sample(draw));
+                let mirror = chosen[CLEARCOAT] & coat.ggx.is_smooth;
+                (mirror & self.sides.is_above(direction)).set(&mut weight, Vec3::grey(coat.taken / chance));
+                sharp |= mirror;
+            }
 
-        let exists = direction.length_squared().gt(0.25);
-        let direction = passed.select(-self.view, direction.normalized());
-        let mut pdf = Float::splat(s, f32::INFINITY);
-        if (exists & !sharp).any() {
-            let (value, density) = self.evaluate(s, direction);
-            (exists & !sharp & density.gt(0.0)).set(&mut weight, value / density);
-            (!sharp).set(&mut pdf, density);
-        }
-        Scattered { direction, weight: exists.select(weight, 0.0), pdf, passed }
+            let exists = direction.length_squared().gt(0.25);
+            let direction = passed.select(-self.view, direction.normalized());
+            let mut pdf = Float::splat(s, f32::INFINITY);
+            if (exists & !sharp).any() {
+                let (value, density) = self.evaluate(s, direction);
+                (exists & !sharp & density.gt(0.0)).set(&mut weight, value / density);
+                (!sharp).set(&mut pdf, density);
+            }
+            Scattered { direction, weight: exists.select(weight, 0.0), pdf, passed }
+        })
     }
 
     /// The direction is zero where the microsurface masks it. The weight is known only where the density is infinite.

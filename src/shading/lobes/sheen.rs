@@ -4,7 +4,7 @@
 use std::f32::consts::TAU;
 
 use super::{Draw, Lobe};
-use crate::simd::{Float, Simd, Vec3, simd};
+use crate::simd::{Float, Simd, Vec3, kernel};
 
 /// The formulas divide by the roughness. Below this, the lobe is a thread of light at the very edge of a surface.
 pub(in crate::shading) const LEAST_ROUGHNESS: f32 = 0.03;
@@ -39,20 +39,24 @@ impl<S: Simd> Sheen<S> {
         a / (1.0 + b * x.pow(c)) + d * x + e
     }
 
-    #[simd]
+    #[inline(never)]
     fn lambda(&self, s: S, cosine: Float<S>) -> Float<S> {
-        let nearer = self.l(cosine.min(1.0 - cosine));
-        cosine.lt(0.5).select(nearer, 2.0 * self.l(Float::splat(s, 0.5)) - nearer).exp()
+        kernel!(s, {
+            let nearer = self.l(cosine.min(1.0 - cosine));
+            cosine.lt(0.5).select(nearer, 2.0 * self.l(Float::splat(s, 0.5)) - nearer).exp()
+        })
     }
 
-    #[simd]
+    #[inline(never)]
     pub fn evaluate(&self, s: S, v: Vec3<S>, l: Vec3<S>) -> Lobe<S> {
-        let (h, n_dot_v) = ((v + l).normalized(), v.z.abs());
-        let distribution = (2.0 + 1.0 / self.alpha) * (h.x * h.x + h.y * h.y).pow(0.5 / self.alpha) * (1.0 / TAU);
-        // `N·L` is in the visibility's denominator, and cancels.
-        let visibility = 1.0 / ((1.0 + self.lambda(s, n_dot_v) + self.lambda(s, l.z)) * 4.0 * n_dot_v);
-        let pdf = (self.sharpness + 1.0) * (1.0 - l.z).pow(self.sharpness) * (1.0 / TAU);
-        Lobe::within(l.z.gt(0.0), distribution * visibility, pdf)
+        kernel!(s, {
+            let (h, n_dot_v) = ((v + l).normalized(), v.z.abs());
+            let distribution = (2.0 + 1.0 / self.alpha) * (h.x * h.x + h.y * h.y).pow(0.5 / self.alpha) * (1.0 / TAU);
+            // `N·L` is in the visibility's denominator, and cancels.
+            let visibility = 1.0 / ((1.0 + self.lambda(s, n_dot_v) + self.lambda(s, l.z)) * 4.0 * n_dot_v);
+            let pdf = (self.sharpness + 1.0) * (1.0 - l.z).pow(self.sharpness) * (1.0 / TAU);
+            Lobe::within(l.z.gt(0.0), distribution * visibility, pdf)
+        })
     }
 
     #[inline(always)]
