@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::bytes::Bytes;
 use super::json::Json;
-use super::views::Views;
+use super::repairs::Repairs;
+use super::views::{View, Views};
 use crate::error::{Error, Result};
 use crate::input::Budget;
 
@@ -113,15 +114,14 @@ struct Run {
 }
 
 impl Run {
-    fn read(json: &Json, views: &Views, element: Element, count: usize) -> Result<Run> {
+    fn read(json: &Json, views: &Views, element: Element, count: usize, repairs: &Repairs) -> Result<Run> {
         let view = views.get(&json.get("bufferView"))?;
         let packed = element.columns * element.column_size();
         let size = packed - element.column_size() + element.rows * element.component.size();
-        let (stride, start) = (view.stride.unwrap_or(packed), json.get("byteOffset").integer_or(0)?);
+        let stride = stride(json, view, packed, repairs)?;
+        let start = json.get("byteOffset").integer_or(0)?;
         if stride < size {
-            return Err(
-                json.invalid(format!("its view's byteStride of {stride} is less than its {size}-byte elements"))
-            );
+            return Err(json.invalid(format!("the byteStride of {stride} is less than its {size}-byte elements")));
         }
         let length = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size));
         let bytes = view.bytes.part(start, length).ok_or_else(|| {
@@ -146,6 +146,23 @@ impl Run {
     }
 }
 
+/// The bytes from one element to the next. glTF 1.0 and the first drafts of 2.0 gave this in the accessor.
+fn stride(accessor: &Json, view: &View, packed: usize, repairs: &Repairs) -> Result<usize> {
+    let json = accessor.get("byteStride");
+    let own = json.integer_or(0)?;
+    let of_view = view.stride.unwrap_or(packed);
+    if own == 0 || own == of_view {
+        return Ok(of_view);
+    }
+    if view.stride.is_some() {
+        repairs.note(&json.path, "an accessor's own byteStride is not that of its bufferView; the view's is used");
+        return Ok(of_view);
+    }
+    repairs.note(&json.path, "an accessor's own byteStride is from a draft of glTF; it was read as its bufferView's");
+    repairs.corrected("an accessor's own byteStride");
+    Ok(own)
+}
+
 pub(super) struct Accessor<'a> {
     json: Json<'a>,
     element: Element,
@@ -161,7 +178,7 @@ pub(super) struct Accessor<'a> {
 }
 
 impl<'a> Accessor<'a> {
-    fn read(json: Json<'a>, views: &Views) -> Result<Self> {
+    fn read(json: Json<'a>, views: &Views, repairs: &Repairs) -> Result<Self> {
         let shapes = [("SCALAR", (1, 1)), ("VEC2", (2, 1)), ("VEC3", (3, 1)), ("VEC4", (4, 1))];
         let shapes = [&shapes[..], &[("MAT2", (2, 2)), ("MAT3", (3, 3)), ("MAT4", (4, 4))]].concat();
         let (rows, columns) = json.get("type").choice(None, &shapes)?;
@@ -171,13 +188,13 @@ impl<'a> Accessor<'a> {
             let problem = format!("a count of {count} passes the limit of {MOST_ELEMENTS} elements");
             return Err(Error::limit(problem).at(json.get("count").path));
         }
-        let base = json.get("bufferView").optional(|_| Run::read(&json, views, element, count))?;
+        let base = json.get("bufferView").optional(|_| Run::read(&json, views, element, count, repairs))?;
         let sparse = json.object("sparse")?.optional(|sparse| {
             let (replaced, indices) = (sparse.get("count").integer()?, sparse.object("indices")?);
             let index = Element { component: Component::read(&indices)?, rows: 1, columns: 1 };
             Ok((
-                Run::read(&indices, views, index, replaced)?,
-                Run::read(&sparse.object("values")?, views, element, replaced)?,
+                Run::read(&indices, views, index, replaced, repairs)?,
+                Run::read(&sparse.object("values")?, views, element, replaced, repairs)?,
             ))
         })?;
         let divisor = if json.get("normalized").flag_or(false)? { element.component.one() } else { None };
@@ -236,8 +253,8 @@ pub(super) struct Accessors<'a> {
 }
 
 impl<'a> Accessors<'a> {
-    pub fn read(root: &Json<'a>, views: &Views, budget: &'a Budget) -> Result<Self> {
-        Ok(Accessors { all: root.objects("accessors", |json| Accessor::read(json, views))?, budget })
+    pub fn read(root: &Json<'a>, views: &Views, budget: &'a Budget, repairs: &Repairs) -> Result<Self> {
+        Ok(Accessors { all: root.objects("accessors", |json| Accessor::read(json, views, repairs))?, budget })
     }
 
     /// The accessor that `index` names, whose elements must have one of these `widths`.

@@ -109,8 +109,8 @@ impl AnimationReader<'_> {
         }
         let target = self.resolve(&pointer);
         if target.is_none() {
-            self.repairs
-                .note(&json.path, format!("{pointer} is nothing that can be animated here; the channel is ignored"));
+            let place = format!("{} ({pointer})", json.path);
+            self.repairs.note(&place, "the target is nothing that can be animated here; the channel is ignored");
         }
         Ok(target)
     }

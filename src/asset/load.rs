@@ -19,7 +19,7 @@ use super::repairs::Repairs;
 use super::texture::{ImageReader, embedded_or_linked};
 use super::uri::Files;
 use super::views::Views;
-use super::{Asset, Document, LoadOptions, container, extensions};
+use super::{Asset, Document, LoadOptions, container, draft_leftovers, draft_names, extensions};
 use crate::error::{Error, Result, tolerate};
 use crate::input::Budget;
 
@@ -54,11 +54,13 @@ pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Asset> {
 
 fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let (budget, repairs) = (files.budget, files.repairs);
-    let (json, binary_chunk) = container::open(&bytes, budget, repairs)?;
+    let (mut json, binary_chunk) = container::open(&bytes, budget, repairs)?;
+    draft_names::modernize(&mut json, budget, repairs)?;
     let root = &Json::root(&json);
     let metadata = Metadata::read(&json, extensions::check(root, repairs)?);
+    draft_leftovers::note(root, repairs)?;
     let views = &Views::read(root, binary_chunk.and_then(|chunk| bytes.part(chunk.start, chunk.len())), files)?;
-    let accessors = &Accessors::read(root, views, budget)?;
+    let accessors = &Accessors::read(root, views, budget, repairs)?;
 
     let resources = read_resources(root, views, files)?;
     let properties = resources.read(root, repairs)?;
@@ -73,6 +75,7 @@ fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let skins = reader.skins()?;
     let (mut nodes, mut order) = reader.nodes(&skins)?;
     let scenes = reader.scenes(&mut nodes, &mut order)?;
+    let center = reader.center()?;
     let default_scene = root.get("scene").optional_index(scenes.len(), "scenes")?.unwrap_or(0);
 
     let reader =
@@ -92,6 +95,8 @@ fn read(bytes: Bytes, files: &Files) -> Result<Document> {
         scenes,
         default_scene,
         animations,
+        center,
+        corrections: repairs.corrections(),
     })
 }
 
@@ -104,7 +109,9 @@ fn read_resources(root: &Json, views: &Views, files: &Files) -> Result<Resources
         Profile::parse(&bytes, json.name()).map(Arc::new).map_err(|error| error.at(&json.path))
     })?;
     let cubes = light::defined(root, "EXT_lights_image_based", |json| light::read_cube(&json, &images))?;
-    Ok(Resources { textures: images.textures(root)?, lights: LightFiles { profiles, cubes } })
+    let textures = images.textures(root)?;
+    images.note_missing();
+    Ok(Resources { textures, lights: LightFiles { profiles, cubes } })
 }
 
 fn note_absent_uv_sets(meshes: &[Mesh], properties: &Properties, repairs: &Repairs) {

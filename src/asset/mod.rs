@@ -7,7 +7,9 @@ mod bytes;
 mod camera;
 mod container;
 mod draco;
+mod draft_leftovers;
 mod draft_material;
+mod draft_names;
 mod extensions;
 mod finder;
 mod ies;
@@ -30,6 +32,8 @@ mod views;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use glam::DVec3;
 
 pub(crate) use accessor::Data;
 pub(crate) use animation::{Animation, Interpolation, Target, Track};
@@ -97,6 +101,10 @@ pub(crate) struct Document {
     pub scenes: Vec<node::SceneRoots>,
     pub default_scene: usize,
     pub animations: Vec<Animation>,
+    /// CESIUM_RTC: the point in the world that the file's coordinates are measured from.
+    pub center: DVec3,
+    /// What was read that release 71f1aa9 passed over, and so drew wrongly.
+    pub corrections: Vec<&'static str>,
 }
 
 impl Document {

@@ -96,8 +96,35 @@ impl NodeReader<'_> {
                 )));
             }
             let matrix = |i| matrices.as_ref().map_or(DAffine3::IDENTITY, |data| affine(data.get(i).map(f64::from)));
-            Ok(Skin { inverse_binds: (0..joints.len()).map(matrix).collect(), joints })
+            let mut inverse_binds: Vec<DAffine3> = (0..joints.len()).map(matrix).collect();
+            if let Some(bind_shape) = self.bind_shape(&json)? {
+                inverse_binds.iter_mut().for_each(|inverse_bind| *inverse_bind *= bind_shape);
+            }
+            Ok(Skin { inverse_binds, joints })
         })
+    }
+
+    /// From glTF 1.0 and the drafts: what moves a skin's vertices before its inverse bind matrices do.
+    fn bind_shape(&self, skin: &Json) -> Result<Option<DAffine3>> {
+        let json = skin.get("bindShapeMatrix");
+        let matrix = affine(json.numbers_or(DMat4::IDENTITY.to_cols_array())?);
+        if matrix == DAffine3::IDENTITY {
+            return Ok(None);
+        }
+        self.repairs.note(&json.path, "`bindShapeMatrix` is from a draft of glTF; it was applied before the joints");
+        self.repairs.corrected("a skin's bindShapeMatrix");
+        Ok(Some(matrix))
+    }
+
+    /// CESIUM_RTC's `center`, in glTF's axes. Cesium adds it once it has turned the model from Y up to the globe's Z up.
+    pub fn center(&self) -> Result<DVec3> {
+        let Some(extension) = self.root.extension("CESIUM_RTC")? else { return Ok(DVec3::ZERO) };
+        let [x, y, z] = extension.get("center").numbers_or([0.0; 3])?;
+        let center = DVec3::new(x, z, -y);
+        if center != DVec3::ZERO {
+            self.repairs.corrected("the centre of CESIUM_RTC");
+        }
+        Ok(center)
     }
 
     /// The nodes, and their numbers in an order that has every parent before its children.

@@ -14,6 +14,7 @@ pub(super) const HUGE: f32 = 1e18;
 pub(crate) struct Repairs {
     /// By what was done: its rank, where it was first done, and how often after that.
     kinds: RefCell<HashMap<String, (usize, String, usize)>>,
+    corrections: RefCell<Vec<&'static str>>,
 }
 
 impl Repairs {
@@ -21,6 +22,18 @@ impl Repairs {
         let mut kinds = self.kinds.borrow_mut();
         let rank = kinds.len();
         kinds.entry(what.into()).and_modify(|kind| kind.2 += 1).or_insert_with(|| (rank, place.to_owned(), 0));
+    }
+
+    /// Records that the file has something which release 71f1aa9 passed over, and so drew wrongly.
+    pub(super) fn corrected(&self, what: &'static str) {
+        let mut corrections = self.corrections.borrow_mut();
+        if !corrections.contains(&what) {
+            corrections.push(what);
+        }
+    }
+
+    pub(super) fn corrections(&self) -> Vec<&'static str> {
+        self.corrections.borrow().clone()
     }
 
     pub(crate) fn into_warnings(self, file: &str) -> Vec<Warning> {

@@ -1,7 +1,7 @@
 //! Images, samplers and textures. An image is read at load, and decoded when a render first needs it.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -77,14 +77,22 @@ pub(super) struct ImageReader<'a> {
     views: &'a Views,
     files: &'a Files<'a>,
     read: RefCell<HashMap<usize, Option<Arc<ImageFile>>>>,
+    /// The images whose files were not found, with their URIs.
+    missing: RefCell<Vec<(usize, &'a str)>>,
 }
 
 impl<'a> ImageReader<'a> {
     pub fn new(root: &Json<'a>, views: &'a Views, files: &'a Files<'a>) -> Result<Self> {
-        Ok(ImageReader { images: root.objects("images", Ok)?, views, files, read: RefCell::default() })
+        Ok(ImageReader {
+            images: root.objects("images", Ok)?,
+            views,
+            files,
+            read: RefCell::default(),
+            missing: RefCell::default(),
+        })
     }
 
-    /// The image that `index` names. `None`, with a warning, if its file is missing.
+    /// The image that `index` names. `None` if its file is missing.
     pub fn image(&self, index: &Json) -> Result<Option<Arc<ImageFile>>> {
         let index = index.index(self.images.len(), "images")?;
         if let Some(image) = self.read.borrow().get(&index) {
@@ -97,13 +105,32 @@ impl<'a> ImageReader<'a> {
             let footprint = Bitmap::measure(&bytes).map_err(|error| error.at(&place));
             Arc::new(ImageFile { place, bytes, footprint, decoded: OnceLock::new() })
         });
-        if image.is_none() {
-            let what =
-                file.map_or("the image has no data".to_owned(), |file| format!("the image file {file} is missing"));
-            self.files.repairs.note(&json.path, format!("{what}; the scene is drawn without it"));
+        match (&image, file) {
+            (Some(_), _) => {}
+            (None, Some(file)) => self.missing.borrow_mut().push((index, file)),
+            (None, None) => self.files.repairs.note(&json.path, "the image has no data; the scene is drawn without it"),
         }
         self.read.borrow_mut().insert(index, image.clone());
         Ok(image)
+    }
+
+    /// One warning for all the files that were not found, since they mostly have one cause: a folder left behind.
+    pub fn note_missing(&self) {
+        const MOST_NAMED: usize = 5;
+        let missing = self.missing.borrow();
+        let Some(&(first_image, _)) = missing.first() else { return };
+        let mut seen = HashSet::new();
+        let files: Vec<&str> = missing.iter().map(|&(_, file)| file).filter(|file| seen.insert(*file)).collect();
+        let what = if let [file] = files[..] {
+            format!("the image file {file} is missing; the scene is drawn without it")
+        } else {
+            let count = files.len();
+            let folder = common_folder(&files).map_or(String::new(), |folder| format!(" from the folder {folder}"));
+            let named = files[..count.min(MOST_NAMED)].join(", ");
+            let others = if count > MOST_NAMED { format!(" and {} more", count - MOST_NAMED) } else { String::new() };
+            format!("{count} image files are missing{folder} ({named}{others}); the scene is drawn without them")
+        };
+        self.files.repairs.note(&self.images[first_image].path, what);
     }
 
     pub fn textures(&self, root: &Json) -> Result<Vec<Option<Texture>>> {
@@ -125,6 +152,14 @@ impl<'a> ImageReader<'a> {
             Ok(image.map(|image| (image, sampler)))
         })
     }
+}
+
+/// The deepest folder that all the URIs lead through.
+fn common_folder<'a>(uris: &[&'a str]) -> Option<&'a str> {
+    let first = uris.first()?;
+    let mut ends = first.rmatch_indices(['/', '\\']).map(|(at, _)| at);
+    let end = ends.find(|&end| uris.iter().all(|uri| uri.starts_with(&first[..=end])))?;
+    Some(&first[..end]).filter(|folder| !["", "."].contains(folder))
 }
 
 /// The bytes of an object with a `bufferView` or a `uri`. `None` if it has neither, or the file is missing.

@@ -27,14 +27,16 @@ struct Usage<'a> {
     /// All triangles, or all points and lines.
     primitives: Vec<&'a Primitive>,
     weights: &'a [f64],
-    placements: Vec<Placement>,
+    placements: Vec<Placement<'a>>,
 }
 
 #[derive(Clone, Copy)]
-struct Placement {
+struct Placement<'a> {
     node: usize,
     matrix: DAffine3,
     skin: Option<usize>,
+    /// The transform of a GPU instance, unless it moves nothing. It is part of `matrix` too.
+    instance: Option<&'a DAffine3>,
 }
 
 impl Usage<'_> {
@@ -49,10 +51,12 @@ impl Usage<'_> {
     }
 }
 
-impl Placement {
-    fn motion<'a>(&self, primitive: &Primitive, skins: &'a [Vec<DAffine3>]) -> Motion<'a> {
+impl<'a> Placement<'a> {
+    fn motion(&self, primitive: &Primitive, skins: &'a [Vec<DAffine3>]) -> Motion<'a> {
         match self.skin {
-            Some(skin) if primitive.joints_used > 0 => Motion::Skinned(&skins[skin]),
+            Some(skin) if primitive.joints_used > 0 => {
+                Motion::Skinned { joints: &skins[skin], instance: self.instance }
+            }
             _ => Motion::Rigid(self.matrix),
         }
     }
@@ -150,7 +154,12 @@ fn usages<'a>(
         let Some(mesh) = node.mesh else { continue };
         let weights = state.weights(document, index);
         let copies = node.copies.as_deref().unwrap_or(&[DAffine3::IDENTITY]);
-        let placement = |&copy| Placement { node: index, matrix: state.world[index] * copy, skin: node.skin };
+        let placement = |copy: &'a DAffine3| Placement {
+            node: index,
+            matrix: state.world[index] * *copy,
+            skin: node.skin,
+            instance: Some(copy).filter(|copy| **copy != DAffine3::IDENTITY),
+        };
         reuse.charge(weights.len(), 8, "the morph weights, counted at each node,")?;
         let active: Vec<_> =
             weights.iter().map(|weight| weight.to_bits()).enumerate().filter(|weight| weight.1 != 0).collect();

@@ -20,7 +20,7 @@ pub use select::Selector;
 pub(crate) use select::label;
 pub(crate) use transform::{normal_matrix, rotation_of};
 
-use crate::asset::{Asset, ImageLight, Light, Properties, Repairs, descendants};
+use crate::asset::{Asset, Document, ImageLight, Light, Properties, Repairs, descendants};
 use crate::error::{Error, Result, Warning, tolerate};
 use crate::input::Budget;
 
@@ -84,6 +84,9 @@ pub struct Scene {
     pub(crate) is_lit: bool,
     pub(crate) choices: Choices,
     pub(crate) budget: Budget,
+    /// What this scene has that release 71f1aa9 drew wrongly, each as a short phrase.
+    #[allow(dead_code)]
+    pub(crate) corrections: Vec<&'static str>,
     warnings: Vec<Warning>,
 }
 
@@ -145,19 +148,37 @@ impl Asset {
             state.properties.lights.on_scenes.get(choices.scene).cloned().unwrap_or_default();
         Ok(Scene {
             asset: self.clone(),
-            origin,
+            origin: if document.center == DVec3::ZERO { origin } else { origin + document.center },
             geometry,
             cameras: nodes.iter().filter_map(camera).collect(),
             lights: lights.collect(),
             is_lit: all_lights().next().is_some() || ambient_light.is_some() || image_light.is_some(),
             ambient_light,
             image_light,
+            corrections: corrections(document, &state, &nodes),
             properties: state.properties,
             choices,
             budget,
             warnings: Vec::new(),
         })
     }
+}
+
+/// Those of the file, and those of the `nodes` that are drawn.
+fn corrections(document: &Document, state: &animate::State, nodes: &[usize]) -> Vec<&'static str> {
+    let has_skinned_instances = |&index: &usize| {
+        let node = &document.nodes[index];
+        let mut primitives = node.mesh.iter().flat_map(|&mesh| &document.meshes[mesh].primitives);
+        state.visible[index]
+            && node.skin.is_some()
+            && node.copies.iter().flatten().any(|copy| *copy != DAffine3::IDENTITY)
+            && primitives.any(|primitive| primitive.joints_used > 0)
+    };
+    let mut corrections = document.corrections.clone();
+    if nodes.iter().any(has_skinned_instances) {
+        corrections.push("instances of a skinned mesh");
+    }
+    corrections
 }
 
 impl Scene {

@@ -14,8 +14,13 @@ pub(super) const FARTHEST: f32 = 1e17;
 #[derive(Clone, Copy)]
 pub(super) enum Motion<'a> {
     Rigid(DAffine3),
-    /// Each joint's world transform times its inverse bind matrix. The mesh node's own transform plays no part.
-    Skinned(&'a [DAffine3]),
+    /// The mesh node's own transform plays no part.
+    Skinned {
+        /// Each joint's world transform times its inverse bind matrix.
+        joints: &'a [DAffine3],
+        /// EXT_mesh_gpu_instancing moves the skinned mesh as a whole. Before the joints, it would tear the mesh apart.
+        instance: Option<&'a DAffine3>,
+    },
 }
 
 /// A [`Motion`], with the attributes that it reads.
@@ -34,13 +39,19 @@ impl<'a> Mover<'a> {
         Mover { motion, influences: attributes.iter().filter_map(influence).collect() }
     }
 
-    /// Linear blend skinning (section 3.7.3.3).
+    /// From the mesh's space to the world's, at one vertex.
     #[inline]
     pub fn matrix(&self, vertex: usize) -> DAffine3 {
-        let joint_matrices = match self.motion {
-            Motion::Rigid(matrix) => return matrix,
-            Motion::Skinned(matrices) => matrices,
-        };
+        match self.motion {
+            Motion::Rigid(matrix) => matrix,
+            Motion::Skinned { joints, instance: None } => self.blend(joints, vertex),
+            Motion::Skinned { joints, instance: Some(instance) } => *instance * self.blend(joints, vertex),
+        }
+    }
+
+    /// Linear blend skinning (section 3.7.3.3).
+    #[inline]
+    fn blend(&self, joint_matrices: &[DAffine3], vertex: usize) -> DAffine3 {
         let (mut sum, mut total) = (DAffine3::ZERO, 0.0);
         for (joints, weights) in &self.influences {
             for (joint, weight) in joints.get::<4>(vertex).into_iter().zip(weights.get::<4>(vertex).map(f64::from)) {

@@ -1,5 +1,7 @@
 //! Every way that a file can store its triangles gives the same triangles.
 
+mod drafts;
+
 use base64::Engine;
 
 use crate::support::*;

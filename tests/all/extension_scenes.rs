@@ -1,5 +1,7 @@
 //! Extensions to geometry, textures, lights and animation, and files from the draft days.
 
+mod registry;
+
 use std::f64::consts::PI;
 
 use glam::DVec3;

@@ -22,6 +22,11 @@ pub fn position(scene: &Gltf, flags: &str) -> [f64; 3] {
     bounds(scene, flags)[..3].try_into().unwrap()
 }
 
+/// A file of `tests/failing`.
+pub fn failing(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)
+}
+
 fn target(node: usize, path: &str) -> Value {
     json!({ "node": node, "path": path })
 }
@@ -203,4 +208,71 @@ fn a_joint_turns_normals_and_a_mirrored_one_keeps_the_front() {
     let image = render(&scene, "aov=normal");
     assert_eq!(mean(&image), [1.0; 3]);
     assert_close(layer(&image, "normal", ["X", "Y", "Z"], 2, 2), [0.5, 0.0, 0.75f64.sqrt()], 1e-6);
+}
+
+/// A card that follows one joint.
+fn on_a_joint(joint: Value) -> Gltf {
+    let mut scene = card(white_glow());
+    scene.json["skins"] = json!([{ "joints": [scene.root(joint)] }]);
+    scene.json["nodes"][1]["skin"] = 0.into();
+    set_attribute(&mut scene, "JOINTS_0", &[[0.0; 4]; 4]);
+    set_attribute(&mut scene, "WEIGHTS_0", &[[1.0, 0.0, 0.0, 0.0]; 4]);
+    scene
+}
+
+fn instance(scene: &mut Gltf, attributes: Value) {
+    scene.json["nodes"][1]["extensions"] = json!({ "EXT_mesh_gpu_instancing": { "attributes": attributes } });
+}
+
+#[test]
+fn instances_move_a_skinned_mesh_as_a_whole() {
+    let asset = Asset::load(failing("skinned-instances.gltf")).unwrap();
+    assert_eq!(mean(&try_render(&asset, "").unwrap()), [0.1875; 3]);
+
+    let mut scene = on_a_joint(json!({ "translation": [5, 0, 0] }));
+    scene.json["nodes"][1]["rotation"] = json!(turn([1.0, 0.0, 0.0], 40.0));
+    let attributes = json!({
+        "TRANSLATION": scene.floats(&[[0.0, 0.0, 0.0], [0.0, 0.0, 3.0]]),
+        "ROTATION": scene.floats(&[0.0, 90.0].map(|degrees| turn([0.0, 0.0, 1.0], degrees).map(|value| value as f32))),
+    });
+    instance(&mut scene, attributes);
+    // The joint takes the card to (5, 0, 0), and the second instance takes that to (0, 5, 3).
+    assert_close(bounds(&scene, ""), [-1.0, -1.0, 0.0, 6.0, 6.0, 3.0], 1e-6);
+}
+
+#[test]
+fn a_skinned_triangle_winds_by_its_joints_and_its_instance_and_not_by_its_node() {
+    // A mirror in X leaves the front toward the camera, if the winding turns with it.
+    for mirrors in 0..8 {
+        let scale = |bit: u32| [if mirrors >> bit & 1 == 1 { -1.0 } else { 1.0 }, 1.0, 1.0];
+        let mut scene = on_a_joint(json!({ "scale": scale(0) }));
+        scene.json["nodes"][1]["scale"] = json!(scale(1));
+        let attributes = json!({ "SCALE": scene.floats(&[scale(2)]) });
+        instance(&mut scene, attributes);
+        assert_eq!(mean(&render(&scene, "")), [1.0; 3], "{mirrors:03b}");
+    }
+}
+
+#[test]
+fn between_joints_a_triangle_winds_as_most_of_its_corners_do() {
+    for (mirrored_corners, shows_its_front) in [(0, true), (1, true), (2, false), (3, false)] {
+        let mut scene = on_a_joint(json!({}));
+        // A mirror in the triangle's own plane moves no corner.
+        let mirror = scene.root(json!({ "scale": [1, 1, -1] }));
+        scene.json["skins"][0]["joints"] = json!([2, mirror]);
+        *primitive(&mut scene) = json!({ "attributes": {}, "material": 0 });
+        set_attribute(&mut scene, "POSITION", &[[-9.0, -9.0, 0.0], [9.0, -9.0, 0.0], [0.0, 9.0, 0.0]]);
+        set_attribute(&mut scene, "JOINTS_0", &[0, 1, 2].map(|corner| [f32::from(corner < mirrored_corners); 4]));
+        set_attribute(&mut scene, "WEIGHTS_0", &[[1.0, 0.0, 0.0, 0.0]; 3]);
+        assert_eq!(mean(&render(&scene, "")), [f64::from(shows_its_front); 3]);
+    }
+}
+
+#[test]
+fn channels_that_move_nothing_get_one_warning() {
+    let mut scene = card(white_glow());
+    for node in [0, 1] {
+        scene.animate(0, target(node, "weights"), "STEP", &[0.0], &[[1.0]]);
+    }
+    crate::twins::assert_twin(scene.glb(), &card(white_glow()), &["/nodes/0/weights", "1 more", "ignored"]);
 }

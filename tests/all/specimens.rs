@@ -36,6 +36,22 @@ fn deformed() -> Gltf {
     scene
 }
 
+/// In the spelling of glTF 2.0's drafts.
+fn drafted() -> Gltf {
+    let mut scene = card(json!({ "baseColorTexture": 0, "baseColorTexCoord": 0, "metallicFactor": 0 }));
+    texel(&mut scene, [255; 4]);
+    let joint = scene.root(json!({ "jointName": "hip" }));
+    let bind_shape = glam::Mat4::from_rotation_z(0.1).to_cols_array();
+    scene.json["skins"] = json!([{ "jointNames": ["hip"], "bindShapeMatrix": bind_shape }]);
+    scene.json["nodes"][1] = json!({ "meshes": [0, 0], "skin": 0 });
+    set_attribute(&mut scene, "JOINT", &[[0.0; 4]; 4]);
+    set_attribute(&mut scene, "WEIGHT", &[[0.25; 4]; 4]);
+    scene.json["accessors"][1]["byteStride"] = 12.into();
+    scene.json["extensions"] = json!({ "CESIUM_RTC": { "center": [1, 2, 3] } });
+    scene.animate(0, json!({ "id": joint, "path": "scale" }), "STEP", &[0.0], &[[0.5; 3]]);
+    scene
+}
+
 fn layered() -> Gltf {
     let mut scene = eye();
     let sampler = json!({ "wrapS": 33648, "wrapT": 33071, "magFilter": 9729 });
@@ -134,7 +150,7 @@ pub fn parsed(path: impl AsRef<Path>) -> Gltf {
 pub fn specimens() -> Vec<Gltf> {
     let compressed = ["draco", "draco-sequential", "meshopt-ext", "meshopt-khr"];
     let compressed = compressed.map(|name| parsed(format!("tests/encoded/small-{name}.glb")));
-    [deformed(), layered(), lamplit(), scattered(), in_a_cube_map()].into_iter().chain(compressed).collect()
+    [deformed(), drafted(), layered(), lamplit(), scattered(), in_a_cube_map()].into_iter().chain(compressed).collect()
 }
 
 #[test]

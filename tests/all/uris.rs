@@ -111,3 +111,19 @@ fn a_data_uri_of_any_media_type() {
         assert_twin(linking(&format!("data:image/png{rest}")), &twin, &[]);
     }
 }
+
+#[test]
+fn missing_images_get_one_warning() {
+    let lacking = |uris: &[String]| {
+        let mut document = embedded(&showing(&[0]));
+        document["images"] = uris.iter().map(|uri| json!({ "uri": uri })).collect();
+        document["textures"] = (0..uris.len()).map(|source| json!({ "source": source })).collect();
+        document.to_string()
+    };
+    let twin = card(white_glow());
+    let mut uris: Vec<String> = (0..12).map(|index| format!("art/maps/{index}.png")).collect();
+    assert_twin(lacking(&uris), &twin, &["12 image files are missing from the folder art/maps (", "/0.png", "7 more"]);
+    uris.push("art/mapsets/a.png".to_owned());
+    assert_twin(lacking(&uris), &twin, &["13 image files are missing from the folder art ("]);
+    assert_twin(lacking(&["a.png", "b.png", "a.png"].map(String::from)), &twin, &["2 image files", "(a.png, b.png)"]);
+}
