@@ -167,9 +167,12 @@ class Cluster:
         """Gives a worker, which is yet to start, a `trace` of its own."""
         return Spy(self._folder / worker / "bin", **options)
 
-    def start(self, *workers: str, address: str | None = None) -> list[Process]:
-        """Starts one-thread workers, each in a folder of its own, and waits until they have joined."""
-        started = [self._start(name, address or self.address) for name in workers]
+    def start(self, *workers: str, address: str | None = None, preload: str = "") -> list[Process]:
+        """Starts one-thread workers, each in a folder of its own, and waits until they have joined.
+
+        `preload` is Python code for each to run first.
+        """
+        started = [self._start(name, address or self.address, preload) for name in workers]
         for process in started:
             process.await_message("Registered to")
         return started
@@ -178,10 +181,13 @@ class Cluster:
         """What jobs have left on a worker."""
         return list((self._folder / worker).glob("*/*/trace-farm-*"))
 
-    def _start(self, name: str, address: str) -> Process:
+    def _start(self, name: str, address: str, preload: str) -> Process:
         (folder := self._folder / name).mkdir(exist_ok=True)
         environment = self._environment | {"PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}"}
         flags = ["--no-nanny", "--nthreads=1", f"--name={name}", f"--local-directory={folder}", *self._flags]
+        if preload:
+            (folder / "preload.py").write_text(preload)
+            flags.append(f"--preload={folder / 'preload.py'}")
         return self._processes.start(BIN / "dask", "worker", address, *flags, cwd=folder, env=environment)
 
 

@@ -3,8 +3,10 @@
 import random
 import signal
 import socket
+import sys
 from pathlib import Path
 
+import pytest
 import scenes
 from distributed import Security
 from harness import STILL, Cluster, Meter, farm, is_gone, plain, refusal, wait_until
@@ -67,6 +69,74 @@ def test_workers_with_another_trace_or_none_are_refused_by_name(cluster):
     assert len(messages.splitlines()) == 1
     assert old.renders() == []
     assert Path("out.exr").read_bytes() == plain(*STILL)
+
+
+FULL_DISKS = {
+    "trace cannot write": ("echo 'error: cannot write shard: No space left on device' >&2; exit 2", "No space left"),
+    "a quota stops trace": ("ulimit -f 1", "File too large"),
+}
+
+
+@pytest.mark.parametrize(("fault", "reason"), FULL_DISKS.values(), ids=FULL_DISKS)
+def test_a_worker_whose_disk_is_full_is_set_aside(cluster, fault, reason):
+    tried = Path("tried").absolute()
+    cluster.spy("full", before=f"echo >> '{tried}'; {fault}")
+    cluster.start("full")
+    job = [*STILL, "-o", "out.exr", "--shards", 8, "--scheduler", cluster.address]
+    messages = refusal(*job)
+    assert "is set aside: " in messages and reason in messages and "error: no worker can do the job" in messages
+
+    tried.unlink()
+    sound = cluster.spy("sound", before=f"until [ -e '{tried}' ]; do sleep 0.02; done")
+    cluster.start("sound")
+    [warning] = farm(*job, "--quiet").splitlines()
+    assert warning.startswith("warning: worker full (") and "is set aside: " in warning and reason in warning
+    assert Path("out.exr").read_bytes() == plain(*STILL)
+    assert (tried.read_text(), len(sound.renders())) == ("\n", 8)
+    assert cluster.files("full") == []
+
+
+# Makes a process report Python 3.99, and die of any pickle of ours, as it might if that were true.
+ANOTHER_PYTHON = """
+import os
+import distributed.protocol.pickle
+import distributed.versions
+
+def pretend(system=distributed.versions.get_system_info(), loads=distributed.protocol.pickle.loads):
+    def fragile_loads(data, **options):
+        return os._exit(1) if b"trace_farm" in bytes(data) else loads(data, **options)
+
+    distributed.versions.get_system_info = lambda: system | {"python": "3.99.0.final.0"}
+    distributed.protocol.pickle.loads = fragile_loads
+
+pretend()
+"""
+
+
+def test_workers_with_another_python_are_refused_by_name_and_sent_no_code(cluster, processes):
+    gate = Path("gate").absolute()
+    cluster.spy("alike", before=f"until [ -e '{gate}' ]; do sleep 0.02; done")
+    cluster.start("alike")
+    others = cluster.start("early", preload=ANOTHER_PYTHON)
+    job = processes.farm(*STILL, "-o", "out.exr", "--shards", 4, "--scheduler", cluster.address)
+    job.await_message("progress: 0 of 4")
+    others += cluster.start("late", preload=ANOTHER_PYTHON)
+    gate.touch()
+
+    lines = job.expect(0).splitlines()
+    ours = f"{sys.version_info.major}.{sys.version_info.minor}"
+    for name in ("early", "late"):
+        [line] = [line for line in lines if line.startswith(f"warning: worker {name} (")]
+        assert line.endswith(f"is refused: it has Python 3.99, and the job needs Python {ours}")
+    assert [process.poll() for process in others] == [None, None]
+    assert Path("out.exr").read_bytes() == plain(*STILL)
+
+
+def test_a_scheduler_with_another_python_is_an_error(tmp_path, processes):
+    (preload := tmp_path / "another_python.py").write_text(ANOTHER_PYTHON)
+    cluster = Cluster(tmp_path, processes, [f"--preload={preload}"])
+    assert f"the scheduler at {cluster.address} has Python 3.99" in refusal(*STILL, "--scheduler", cluster.address)
+    assert cluster.scheduler.poll() is None
 
 
 def test_scattered_files_reach_a_worker_and_absolute_ones_are_an_error(cluster):

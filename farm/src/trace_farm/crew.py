@@ -2,9 +2,12 @@
 
 import asyncio
 import contextlib
+import pickle
 import secrets
 import statistics
+import sys
 import time
+from collections.abc import AsyncIterator
 from typing import Any, NoReturn
 
 import cloudpickle
@@ -23,6 +26,7 @@ REFUSED_SECONDS = 3
 """How long a cluster whose workers are all refused gets to show another."""
 ANSWER_SECONDS = 120
 DISMISS_SECONDS = 10
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 LOST_SCHEDULER = "the scheduler has gone away"
 
 cloudpickle.register_pickle_by_value(worker)
@@ -36,6 +40,8 @@ class Crew:
         self._render = worker.renderer(self._name)
         self._threads: dict[str, int] = {}
         self._refused: set[str] = set()
+        self._hired: set[str] = set()
+        """Those that could do the job at some time, whether or not they are still there."""
         self._present = 0
         self.changed = asyncio.Event()
         """Set whenever there may be room for another task."""
@@ -46,22 +52,37 @@ class Crew:
         return len(self._threads)
 
     async def brief(self, bundle: Bundle, binary: str | None, version: str) -> None:
-        """Sends the job's files to the workers that are there, and leaves them with the scheduler for later ones."""
+        """Leaves the job with the scheduler, for the workers that are there and for later ones."""
         try:
-            await self._client.register_plugin(worker.Janitor(self._name, self._client.id))
+            python = worker.minor_python(await self._scheduler.versions())
+        except OSError as cause:
+            raise FarmError(LOST_SCHEDULER) from cause
+        if python != PYTHON:
+            raise FarmError(
+                f"the scheduler at {self._scheduler.address} has Python {python}, and trace-farm runs on {PYTHON}; "
+                "use one minor version for both, and for the workers"
+            )
+        studio = cloudpickle.dumps(worker.Studio(self._name, binary, version))
+        try:
+            usher = worker.Usher(self._name, self._client.id, studio, pickle.dumps(bundle.files))
+            await self._client.register_plugin(usher)
         except Exception as cause:
             raise FarmError(f"the scheduler did not take the job: {cause}") from cause
-        try:
-            await self._client.register_plugin(worker.Studio(self._name, bundle.files, binary, version))
-        except Exception as cause:  # One worker has died or cannot run our code. The others have the files.
-            self._console.tell("warning", f"not every worker took the job: {cause}")
-        await self._call_roll()
+
+    async def account_for_all(self) -> None:
+        """Waits a moment for workers that have not answered, so that a short job names its refused ones too."""
+        with contextlib.suppress(TimeoutError, FarmError):
+            async with asyncio.timeout(SILENT_SECONDS):
+                await self._call_roll()
+                while self._present > len(self._threads) + len(self._refused):
+                    await asyncio.sleep(0.02)
+                    await self._call_roll()
 
     async def dismiss(self) -> None:
-        """Stops the job's processes and deletes its files. If this fails, the janitor does it when the client goes."""
+        """Stops the job's processes and deletes its files. If this fails, the usher does it when the client goes."""
         if self._client.status == "running":
             with contextlib.suppress(Exception):
-                await asyncio.wait_for(self._client.unregister_worker_plugin(self._name), DISMISS_SECONDS)
+                await asyncio.wait_for(getattr(self._scheduler, f"{self._name}-end")(), DISMISS_SECONDS)
 
     async def capacity(self) -> Capacity:
         """Waits for the first worker that can do the job."""
@@ -72,13 +93,16 @@ class Crew:
 
     async def watch(self, patience: float) -> NoReturn:
         """Keeps the roll. It says why nothing moves while there is no worker, and fails after `patience` seconds."""
-        last_manned, was_manned, announced = time.monotonic(), False, False
+        last_manned = time.monotonic()
+        announced = False
         while True:
             await self._call_roll()
             if self._threads:
-                last_manned, was_manned, announced = time.monotonic(), True, False
+                last_manned = time.monotonic()
+                announced = False
             waited = time.monotonic() - last_manned
-            hopeless = not was_manned and 0 < self._present == len(self._refused) and waited > REFUSED_SECONDS
+            may_return = self._hired - self._refused
+            hopeless = not may_return and 0 < self._present == len(self._refused) and waited > REFUSED_SECONDS
             if hopeless or waited > patience:
                 raise FarmError(f"no worker can do the job after {duration(waited)}: {self._hindrance()}")
             if waited > SILENT_SECONDS and not announced:
@@ -115,21 +139,40 @@ class Crew:
         except OSError as cause:
             raise FarmError(f"{LOST_SCHEDULER}, or does not answer") from cause
         self._present = len(workers)
-        self._threads = {at: state["nthreads"] for at, state in workers.items() if self._name in state["resources"]}
-        self._refused &= workers.keys() - self._threads.keys()
+        self._refused &= workers.keys()
+        able = {at for at, state in workers.items() if state["resources"].get(self._name)} - self._refused
+        self._threads = {at: workers[at]["nthreads"] for at in able}
+        self._hired |= self._threads.keys()
         self.changed.set()
         if unknown := list(workers.keys() - self._threads.keys() - self._refused):
-            with contextlib.suppress(OSError):  # One that does not answer is asked again next time.
-                asking = self._client.run(worker.refusal, self._name, workers=unknown, on_error="return")
+            async for address, reason in self._refusals(unknown):
+                if address not in self._refused:
+                    self._refused.add(address)
+                    name = worker.title(workers[address]["name"], address)
+                    # One that gave up its resource had the job before.
+                    fate = "set aside" if self._name in workers[address]["resources"] else "refused"
+                    self._console.tell("warning", f"worker {name} is {fate}: {reason}")
+
+    async def _refusals(self, addresses: list[str]) -> AsyncIterator[tuple[str, str]]:
+        """Those that cannot do the job, each with the reason. One that does not answer is asked again next time."""
+        with contextlib.suppress(OSError):
+            # Dask answers this itself. Only those with our Python may be sent a function.
+            asking = self._scheduler.broadcast(msg={"op": "versions"}, workers=addresses, on_error="ignore")
+            alike = []
+            for address, versions in (await asyncio.wait_for(asking, SILENT_SECONDS)).items():
+                if (python := worker.minor_python(versions)) == PYTHON:
+                    alike.append(address)
+                else:
+                    yield address, f"it has Python {python}, and the job needs Python {PYTHON}"
+            if alike:
+                asking = self._client.run(worker.refusal, self._name, workers=alike, on_error="return")
                 for address, reason in (await asyncio.wait_for(asking, SILENT_SECONDS)).items():
-                    if isinstance(reason, str) and address not in self._refused:
-                        self._refused.add(address)
-                        name = worker.title(workers[address]["name"], address)
-                        self._console.tell("warning", f"worker {name} is refused: {reason}")
+                    if isinstance(reason, str):
+                        yield address, reason
 
     def _hindrance(self) -> str:
         if self._present == 0:
             return f"the scheduler has no workers; start one with `dask worker {self._scheduler.address}`"
         if self._present == len(self._refused):
-            return "every worker was refused"
+            return "every worker was refused or set aside"
         return "no worker has received the scene's files yet"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from . import bundle, cluster, tasks
 from .bundle import Bundle
 from .console import count
-from .crew import SILENT_SECONDS, Crew
+from .crew import Crew
 from .job import Job
 from .tasks import Capacity, Task
 from .worker import INPUTS
@@ -45,17 +45,16 @@ async def _render(job: Job) -> None:
     async with cluster.open_client(options, job.plan.threads, job.console) as client:
         crew = Crew(client, job.console)
         try:
+            await crew.brief(files, binary, job.plan.version)
             async with asyncio.TaskGroup() as group:
-                briefing = group.create_task(crew.brief(files, binary, job.plan.version))
                 watch = group.create_task(crew.watch(options.wait))
                 present = await crew.capacity()
                 capacity = Capacity(max(present.workers, options.workers or 0), job.plan.threads or present.threads)
                 work = tasks.cut(job.plan, job.todo, capacity, options.shards)
                 job.console.say("farm", f"{count(len(work), 'task')}, for {count(present.workers, 'worker')}")
                 await _feed(job, crew, files, work)
-                await asyncio.wait([briefing], timeout=SILENT_SECONDS)  # A short job names its refused workers too.
-                briefing.cancel()
                 watch.cancel()
+                await crew.account_for_all()
         except ExceptionGroup as failures:
             first: Exception = failures
             while isinstance(first, ExceptionGroup):
