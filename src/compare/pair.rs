@@ -51,7 +51,7 @@ impl Pair {
                 )));
             }
         }
-        let layers = [reference, image].map(|image| criteria.layer.as_ref().and_then(|name| layer(image, name)));
+        let layers = [reference, image].map(|image| criteria.layer.as_ref().and_then(|name| image.layer(name)));
         if let (Some(name), [None, None]) = (&criteria.layer, &layers) {
             return Err(Error::usage(format!("neither image has the layer '{name}'; render it with --aov {name}")));
         }
@@ -173,25 +173,4 @@ impl Side {
             samples: self.samples,
         }
     }
-}
-
-/// A layer as an opaque image. A single channel is grey.
-fn layer(image: &Image, name: &str) -> Option<Image> {
-    let is_ours = |channel: &&crate::imaging::Channel| channel.name.rsplit_once('.').is_some_and(|(of, _)| of == name);
-    let mut channels: Vec<_> = image.channels.iter().filter(is_ours).collect();
-    channels.sort_by_key(|channel| "RGBXYZUV".find(|letter| channel.name.ends_with(letter)));
-    let value = |c: usize, i: usize| match channels[..] {
-        [only] => only.values[i],
-        _ => channels.get(c).map_or(0.0, |channel| channel.values[i]),
-    };
-    channels.first()?;
-    let pixels = (0..image.pixels.len()).map(|i| [value(0, i), value(1, i), value(2, i), 1.0]).collect();
-    let mut layer = Image::new(image.width, image.height, pixels).ok()?;
-    // A part of the light is taken to be as noisy as the whole.
-    if ["direct", "indirect"].contains(&name) {
-        layer.channels =
-            image.channels.iter().filter(|channel| channel.name.starts_with("variance.")).cloned().collect();
-        layer.header = image.header.clone();
-    }
-    Some(layer)
 }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::source::Source;
 use super::{Bitmap, Texels, openexr, radiance};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::input::{Budget, check_image_size, read_file};
 
 /// One extra value per pixel, such as `depth.Z`.
@@ -26,6 +27,7 @@ pub struct Image {
     pub(crate) channels: Vec<Channel>,
     pub(crate) header: BTreeMap<String, String>,
     pub(crate) storage: Storage,
+    pub(crate) source: Source,
 }
 
 /// What an image's values have been through on their way here.
@@ -48,7 +50,15 @@ impl Image {
         if pixels.len() != width as usize * height as usize {
             return Err(Error::usage(format!("{} pixels do not fill an image of {width}x{height}", pixels.len())));
         }
-        Ok(Image { width, height, pixels, channels: Vec::new(), header: BTreeMap::new(), storage: Storage::Float })
+        Ok(Image {
+            width,
+            height,
+            pixels,
+            channels: Vec::new(),
+            header: BTreeMap::new(),
+            storage: Storage::Float,
+            source: Source::default(),
+        })
     }
 
     /// A screenshot: tone mapped sRGB bytes, four to a pixel, top row first, with alpha not premultiplied.
@@ -149,6 +159,11 @@ impl Image {
                 .sum::<f64>();
         }
         Some((sum / (3 * self.pixels.len()) as f64).sqrt())
+    }
+
+    /// What the reader assumed, chose or could not honour. After [`Image::load`], each begins with the file's name.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.source.remarks
     }
 
     /// What the header records of the render: `version`, `inputs`, `settings` or `samples`.

@@ -5,8 +5,10 @@ mod footprint;
 mod image;
 mod jpeg;
 mod ktx2;
+mod layers;
 pub(crate) mod openexr;
 pub(crate) mod radiance;
+mod source;
 pub(crate) mod srgb;
 mod words;
 

@@ -101,6 +101,7 @@ fn from_layer(layer: Layer<AnyChannels<FlatSamples>>) -> Result<Image> {
         Some(AttributeValue::Text(record)) => serde_json::from_slice(record.as_slice()).unwrap_or_default(),
         _ => Default::default(),
     };
-    let image = Image::new(layer.size.width() as u32, layer.size.height() as u32, pixels)?;
+    let mut image = Image::new(layer.size.width() as u32, layer.size.height() as u32, pixels)?;
+    image.source.picture_names = layer.attributes.layer_name.iter().map(text).chain([chosen]).collect();
     Ok(Image { channels, header, ..image })
 }

@@ -221,7 +221,7 @@ impl Film {
         ];
         let stop = self.stop_rule.clone().map(|rule| ("stop", rule));
         let header = header.into_iter().chain(stop).map(|(name, value)| (name.to_owned(), value)).collect();
-        Image { width, height, pixels, channels: extra, header, storage: Storage::Float }
+        Image { width, height, pixels, channels: extra, header, storage: Storage::Float, source: Default::default() }
     }
 }
 
