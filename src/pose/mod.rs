@@ -220,3 +220,21 @@ impl std::fmt::Debug for Scene {
         f.debug_struct("Scene").field("asset", &self.asset).field("choices", &self.choices).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scene_lists_what_was_once_drawn_wrongly_in_it() {
+        for (file, expected) in [
+            ("tests/failing/skinned-instances.gltf", &["instances of a skinned mesh"][..]),
+            ("tests/failing/draft-stride.gltf", &["an accessor's own byteStride"]),
+            ("tests/failing/cesium-rtc.glb", &["the centre of CESIUM_RTC"]),
+            ("scenes/figure.glb", &[]),
+        ] {
+            let asset = Asset::load(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(file)).unwrap();
+            assert_eq!(asset.pose(&Pose::default()).unwrap().corrections, expected);
+        }
+    }
+}
