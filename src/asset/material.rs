@@ -73,6 +73,8 @@ pub(crate) struct Material {
     pub uv_sets: Vec<usize>,
     /// The image of every map but occlusion.
     pub images: Vec<Arc<ImageFile>>,
+    /// The index of the file's material, if this is a copy of it that posing has changed.
+    pub repair_of: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +123,19 @@ pub(crate) struct Volume {
     pub absorption: Vec3,
     /// 20 over the Abbe number.
     pub dispersion: f32,
+    /// A box outside which it does not absorb, if its boundary alone cannot be trusted to say so.
+    pub bounds: Option<[Vec3; 2]>,
+}
+
+impl Volume {
+    /// The absorption coefficient, averaged over the way between two points.
+    pub(crate) fn mean_absorption(&self, from: Vec3, to: Vec3) -> Vec3 {
+        let Some([low, high]) = self.bounds else { return self.absorption };
+        let [at_low, at_high] = [low, high].map(|side| (side - from) / (to - from));
+        let enter = at_low.min(at_high).max_element().max(0.0);
+        let leave = at_low.max(at_high).min_element().min(1.0);
+        self.absorption * (leave - enter).max(0.0)
+    }
 }
 
 impl Material {
@@ -149,6 +164,11 @@ impl Material {
             || self.iridescence.is_some()
             || self.transmission.is_some()
             || self.diffuse_transmission.is_some()
+    }
+
+    /// `doubleSided` has no effect on the boundary of a volume.
+    pub(crate) fn emits_from_back(&self) -> bool {
+        self.double_sided && self.volume.is_none()
     }
 
     pub(crate) fn emits(&self) -> bool {

@@ -153,7 +153,7 @@ impl MaterialReader<'_> {
         let dispersion = dispersion.map_or(Ok(0.0), |e| self.repairs.factor(e.get("dispersion"), 0.0, 0.0..=1e4))?;
         let dispersion = if self.material.ior == INFINITE_IOR { 0.0 } else { dispersion };
         let lets_light_in = self.material.transmission.is_some() || self.material.diffuse_transmission.is_some();
-        Ok((thickness > 0.0 && lets_light_in).then_some(Volume { absorption, dispersion }))
+        Ok((thickness > 0.0 && lets_light_in).then_some(Volume { absorption, dispersion, bounds: None }))
     }
 
     /// `{name}Factor` and `{name}Texture`, with alpha.

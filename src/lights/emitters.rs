@@ -104,7 +104,7 @@ impl Emitters {
         let material = materials.of(materials.geometry.triangles[lit.triangle].look as usize).1;
         let varies =
             material.emissive.map.is_some() || material.alpha_mode != AlphaMode::Opaque || material.clearcoat.is_some();
-        let flags = if varies { VARIES } else { 0 } | if material.double_sided { TWO_SIDED } else { 0 };
+        let flags = if varies { VARIES } else { 0 } | if material.emits_from_back() { TWO_SIDED } else { 0 };
         let [a, b, c] = materials.geometry.corners(lit.triangle).map(|corner| corner.as_dvec3());
         self.grids[lit.triangle] = (lit.grid, self.cells.len() as u32);
         let mut sources = Vec::new();
@@ -127,8 +127,11 @@ impl Emitters {
             let power = first.cross(second).length() / 2.0
                 * f64::from(brightness * material.emissive.factor.element_sum() / 3.0);
             let spread = (first.length_squared() + second.length_squared() + first.distance_squared(second)) / 36.0;
-            let (sides, facing) =
-                if material.double_sided { (2.0, DVec3::ZERO) } else { (1.0, first.cross(second).normalize_or_zero()) };
+            let (sides, facing) = if material.emits_from_back() {
+                (2.0, DVec3::ZERO)
+            } else {
+                (1.0, first.cross(second).normalize_or_zero())
+            };
             sources.push(Source::new(power * sides, corner + (first + second) / 3.0, spread, facing));
         }
         sources

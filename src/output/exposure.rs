@@ -52,9 +52,13 @@ impl Image {
 impl Renderer<'_> {
     /// If the picture is empty, all but black or blown out: why, and which flag helps.
     pub fn advice(&self, image: &Image, display: &Display) -> Option<String> {
-        match self.why_empty() {
-            Some(reason) => Some(format!("the image is empty: {reason}")),
-            None if image.lit_luminances().is_empty() => Some(format!("the image is black: {}", self.why_black())),
+        if let Some(reason) = self.why_empty() {
+            return Some(format!("the image is empty: {reason}"));
+        }
+        let is_black = image.lit_luminances().is_empty();
+        match self.why_dark(image) {
+            Some(reason) => Some(format!("the image is {}: {reason}", if is_black { "black" } else { "dark" })),
+            None if is_black => Some(format!("the image is black: {}", self.why_black())),
             None => image.exposure_advice(display, self.has_punctual_lights()),
         }
     }

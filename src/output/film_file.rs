@@ -114,8 +114,15 @@ impl Film {
         let (count, mut names) = (first.shard.1, std::collections::BTreeMap::new());
         for (name, film) in shards {
             let (index, of) = film.shard;
+            let conflict = film.job.conflict(&first.job);
             let problem = match film.job.difference(&first.job) {
                 Some(difference) => format!("is not of the same job as {first_name}: it {difference}"),
+                None if conflict.is_some() => {
+                    format!(
+                        "cannot be joined to {first_name}: {}; render the older shards again",
+                        conflict.unwrap_or_default()
+                    )
+                }
                 None if of != count => format!("is one of {of} shards, and {first_name} is one of {count}"),
                 None if film.goal != first.goal => {
                     format!("has --spp {}, and {first_name} has {}", film.goal, first.goal)

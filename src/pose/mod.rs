@@ -9,6 +9,7 @@ mod morph;
 mod select;
 mod tangents;
 mod transform;
+mod volumes;
 
 use std::sync::Arc;
 
@@ -85,7 +86,6 @@ pub struct Scene {
     pub(crate) choices: Choices,
     pub(crate) budget: Budget,
     /// What this scene has that release 71f1aa9 drew wrongly, each as a short phrase.
-    #[allow(dead_code)]
     pub(crate) corrections: Vec<&'static str>,
     warnings: Vec<Warning>,
 }
@@ -132,9 +132,13 @@ impl Asset {
 
     fn pose_with(&self, pose: &Pose, repairs: &Repairs) -> Result<Scene> {
         let (document, choices, budget) = (self.document(), self.choose(pose)?, self.0.budget.branch());
-        let state = animate::State::new(document, &choices)?;
+        let mut state = animate::State::new(document, &choices)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
-        let (geometry, origin) = assemble::assemble(document, &state, &nodes, choices.variant, &budget, repairs)?;
+        let (mut geometry, origin) = assemble::assemble(document, &state, &nodes, choices.variant, &budget, repairs)?;
+        let volumes = volumes::repair(&mut geometry, &mut state.properties, &budget, repairs)?;
+        let mut corrections = corrections(document, &state, &nodes);
+        corrections.extend(volumes.has_leaks.then_some("volumes that are not well formed"));
+        corrections.extend(volumes.has_equal_indices.then_some("boundaries between equal indices"));
 
         let transform = |node: usize| DAffine3::from_translation(-origin) * state.world[node];
         let camera =
@@ -155,7 +159,7 @@ impl Asset {
             is_lit: all_lights().next().is_some() || ambient_light.is_some() || image_light.is_some(),
             ambient_light,
             image_light,
-            corrections: corrections(document, &state, &nodes),
+            corrections,
             properties: state.properties,
             choices,
             budget,

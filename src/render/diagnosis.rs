@@ -1,13 +1,27 @@
-//! Why a render shows nothing.
+//! Why a render shows nothing, or nothing that is lit.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use glam::{DVec3, Vec3};
 
 use super::Renderer;
+use super::probe::{Probe, all_around, beside, ray};
 use super::settings::Backfaces;
-use crate::accel::{Caster, Hit, NOTHING, Query, Ray};
-use crate::simd::dispatch;
+use crate::accel::{NOTHING, Query, Ray};
+use crate::asset::LightKind;
+use crate::asset::material::{AlphaMode, Material};
+use crate::imaging::{Image, srgb};
+use crate::pose::label;
+
+/// The side of the grid of camera rays that stands for the picture.
+const GRID: usize = 64;
+
+/// A surface that the camera sees.
+struct Seen {
+    /// Just in front of it.
+    position: Vec3,
+    luminance: f32,
+}
 
 impl Renderer<'_> {
     /// `None` if a camera ray has hit something, or none has been cast.
@@ -38,20 +52,87 @@ impl Renderer<'_> {
         Some(reason.to_owned())
     }
 
-    /// By a coarse grid of rays that know nothing of alpha or clipping.
+    fn probe(&self) -> Probe<'_> {
+        Probe { world: &self.world, view: &self.plan.view, engine: self.engine }
+    }
+
     fn sees_anything(&self, cull: bool) -> bool {
-        const SIDE: usize = 64;
-        let (camera, view) = (&self.world.camera, &self.plan.view);
-        let ray = |i: usize| {
-            let along = |step: usize, size: u32| ((step as f32 + 0.5) / SIDE as f32 - 0.5) * size as f32;
-            let aside = camera.steps[0] * along(i % SIDE, view.width) + camera.steps[1] * along(i / SIDE, view.height);
-            let (moved, turned) = if camera.parallel { (aside, Vec3::ZERO) } else { (Vec3::ZERO, aside) };
-            let (origin, direction) = ((camera.position + moved).into(), (camera.forward + turned).normalize().into());
-            Ray { origin, reach: f32::INFINITY, direction, skip: NOTHING }
-        };
-        let (rays, mut hits): (Vec<Ray>, _) = ((0..SIDE * SIDE).map(ray).collect(), vec![Hit::MISS; SIDE * SIDE]);
-        dispatch!(self.engine, s => Caster::new(&self.world.bvh).any(s, &rays, Query { cull, ..Query::default() }, &mut |_| 0, &mut hits));
+        let hits = self.probe().nearest(&self.probe().camera_grid(GRID), Query { cull, ..Query::default() });
         hits.iter().any(|hit| hit.triangle != NOTHING)
+    }
+
+    fn seen_in(&self, image: &Image) -> Vec<Seen> {
+        let view = &self.plan.view;
+        let [left, top, ..] = self.plan.job.region;
+        let rays = self.probe().camera_grid(GRID);
+        let hits = self.probe().nearest(&rays, self.world.path_query(true));
+        let pixel = |step: usize, size: u32| ((2 * step as u64 + 1) * u64::from(size) / (2 * GRID as u64)) as u32;
+        let seen = |cell: usize| {
+            let x = pixel(cell % GRID, view.width).checked_sub(left).filter(|&x| x < image.width())?;
+            let y = pixel(cell / GRID, view.height).checked_sub(top).filter(|&y| y < image.height())?;
+            let [r, g, b, _] = image.pixel(x, y);
+            Some(Seen { position: beside(&rays[cell], &hits[cell], -1.0), luminance: srgb::luminance([r, g, b]) })
+        };
+        (0..rays.len()).filter(|&cell| hits[cell].triangle != NOTHING).filter_map(seen).collect()
+    }
+
+    /// Why the surfaces in a picture are dark, if that is because the light is shut in or shut out.
+    pub(crate) fn why_dark(&self, image: &Image) -> Option<String> {
+        let mut seen = self.seen_in(image);
+        let count = seen.len();
+        seen.retain(|seen| seen.luminance < 0.01);
+        if self.world.is_raster() || self.world.settings.bounces == Some(0) || seen.len() * 10 <= count * 7 {
+            return None;
+        }
+        if self.has_punctual_lights() {
+            return self.shut_in_lamps(&seen);
+        }
+        let is_closed = !self.world.lights.sky.is_black() && !self.world.lights.has_tree() && !self.sees_sky(&seen);
+        is_closed.then(|| {
+            "what the camera sees is inside a closed room with no lights, and the walls keep the \
+             environment out; try --transport raster, or --backfaces all if the walls face inward"
+                .to_owned()
+        })
+    }
+
+    fn sees_sky(&self, seen: &[Seen]) -> bool {
+        let points = seen.iter().step_by(seen.len().div_ceil(128));
+        let rays: Vec<_> = points.flat_map(|seen| all_around(32).map(|toward| ray(seen.position, toward))).collect();
+        let hits = self.probe().nearest(&rays, self.world.shadow_query());
+        let is_open = |hit| self.probe().material(hit).is_none_or(lets_light_through);
+        hits.iter().filter(|&hit| is_open(hit)).count() * 1000 > hits.len()
+    }
+
+    /// A note if every lamp is within something opaque, and what the camera sees is not in there with it.
+    fn shut_in_lamps(&self, seen: &[Seen]) -> Option<String> {
+        let enclosure = |position: Vec3| {
+            let rays: Vec<_> = all_around(256).map(|toward| ray(position, toward)).collect();
+            let hits = self.probe().nearest(&rays, self.world.shadow_query());
+            if hits.iter().any(|hit| self.probe().material(hit).is_none_or(lets_light_through)) {
+                return None;
+            }
+            let some = seen.iter().step_by(seen.len().div_ceil(256));
+            let toward = |seen: &Seen| Ray {
+                reach: position.distance(seen.position),
+                ..ray(position, seen.position - position)
+            };
+            let blockers = self.probe().nearest(&some.map(toward).collect::<Vec<_>>(), self.world.shadow_query());
+            let reaches_nothing = blockers.iter().all(|hit| hit.triangle != NOTHING);
+            reaches_nothing.then(|| self.world.materials().geometry.node_of(hits[0].triangle, hits[0].instance))
+        };
+        let mut first = None;
+        for light in self.scene.lights.iter().filter(|light| light.what.intensity != Vec3::ZERO).take(64) {
+            if matches!(light.what.kind, LightKind::Directional | LightKind::Ambient) {
+                return None;
+            }
+            let around = enclosure(light.transform.translation.as_vec3())?;
+            first.get_or_insert([light.node, around as usize]);
+        }
+        let [lamp, around] = first?.map(|node| label("node", node, &self.scene.asset.document().nodes[node].name));
+        Some(crate::error::printable(&format!(
+            "the light of {lamp} is inside the opaque mesh of {around}, which casts a \
+             shadow; move the light out, make the mesh transmissive, or try --transport raster"
+        )))
     }
 
     pub(crate) fn has_punctual_lights(&self) -> bool {
@@ -70,4 +151,9 @@ impl Renderer<'_> {
             "there is no light; try --env studio"
         }
     }
+}
+
+fn lets_light_through(material: &Material) -> bool {
+    let is_opaque = material.alpha_mode == AlphaMode::Opaque;
+    !is_opaque || material.transmission.is_some() || material.diffuse_transmission.is_some()
 }

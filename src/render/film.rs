@@ -28,6 +28,9 @@ pub(crate) struct Job {
     pub layers: Vec<String>,
     /// What positions are measured from.
     pub origin: [f64; 3],
+    /// What this scene has that some earlier release drew wrongly. Samples can be added only if both had the same.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub corrections: Vec<String>,
 }
 
 impl Job {
@@ -67,9 +70,6 @@ impl Job {
 
     /// How this job is not the `wanted` one, as the end of a sentence about it.
     pub(crate) fn difference(&self, wanted: &Job) -> Option<String> {
-        if self.version != wanted.version {
-            return Some(format!("was made by version {} of trace, not {}", self.version, wanted.version));
-        }
         if self.inputs != wanted.inputs {
             return Some("was made from other input files".to_owned());
         }
@@ -81,8 +81,24 @@ impl Job {
             Some(name) => {
                 Some(format!("was made with other settings: {}, not {}", value(self, name), value(wanted, name)))
             }
-            None => (self != wanted).then(|| "was made for another job".to_owned()),
+            None if (self.region, &self.layers) != (wanted.region, &wanted.layers) => {
+                Some("was made for another job".to_owned())
+            }
+            None => None,
         }
+    }
+
+    /// Why the samples of this job and of the same one in another release are not of one picture.
+    pub(crate) fn conflict(&self, other: &Job) -> Option<String> {
+        let wrong = |older: &Job, newer: &Job| {
+            let mut missed = newer.corrections.clone();
+            missed.retain(|correction| !older.corrections.contains(correction));
+            (!missed.is_empty())
+                .then(|| format!("version {} drew this scene wrongly ({})", older.version, missed.join("; ")))
+        };
+        let is_moved = self.origin != other.origin && self.layers().any(|layer| layer == Layer::Position);
+        let moved = is_moved.then(|| "the two measure positions from different points".to_owned());
+        wrong(self, other).or(wrong(other, self)).or(moved)
     }
 
     /// A hash of the inputs and the settings.
@@ -156,7 +172,7 @@ impl Film {
         }
     }
 
-    /// Whether the film can be taken on to `goal` samples of this job.
+    /// Whether the film is of this job, and has no more than `goal` samples.
     pub(super) fn suits(&self, job: &Job, shard: (u32, u32), goal: u32) -> Result<()> {
         let most = self.pixels.iter().map(|pixel| pixel.count).max().unwrap_or(0);
         let difference = match self.job.difference(job) {

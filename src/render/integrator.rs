@@ -77,21 +77,25 @@ impl Tracer<'_> {
     #[inline(never)]
     fn escape<S: Simd>(&mut self, s: S, members: &Members) {
         kernel!(s, {
-            let background = if self.step == 0 { self.world.settings.background } else { Background::Environment };
+            let background = self.world.settings.background;
             if background == Background::Environment && self.world.lights.sky.is_black() {
                 return;
             }
             let path = self.paths.load(s, members);
-            let radiance = match background {
-                Background::Environment => {
-                    let (radiance, light_pdf) = self.world.lights.environment(path.direction);
-                    path.throughput * radiance * self.bsdf_weight(path.pdf, light_pdf)
-                }
-                Background::Color(color) => Vec3::splat(s, color),
-                Background::Transparent => Vec3::zero(s),
-            };
+            let sees_background = path.bounces.eq(0) & (background != Background::Environment);
+            let mut radiance = Vec3::zero(s);
+            if (path.lanes & !sees_background).any() {
+                let (environment, light_pdf) = self.world.lights.environment(path.direction);
+                radiance = (!sees_background)
+                    .select(path.throughput * environment * self.bsdf_weight(path.pdf, light_pdf), 0.0);
+            }
+            if let Background::Color(color) = background {
+                sees_background.set(&mut radiance, path.throughput * Vec3::splat(s, color));
+            }
             let mut columns = light_columns(radiance, path.bounces);
-            columns[column::CLEAR] = Float::splat(s, f32::from(background == Background::Transparent));
+            if background == Background::Transparent {
+                columns[column::CLEAR] = sees_background.select(path.throughput.mean(), 0.0);
+            }
             self.samples.add(path.slot, path.lanes, columns);
         })
     }
@@ -198,17 +202,24 @@ impl Tracer<'_> {
         let lanes = (may_scatter | passed) & roulette.lt(survival) & direction.is_finite();
         let slots = path.slot.to_array();
         vertex.media(lanes, beyond).for_each(|(lane, media)| self.media[slots[lane] as usize] = media);
-        self.lifts.push(&start, lanes & vertex.occlusion.is_none(), Lifted::Path, self.next.len());
+        self.lifts.push(&start, lanes & !bounces.eq(0) & vertex.occlusion.is_none(), Lifted::Path, self.next.len());
+        let from_camera = lanes & bounces.eq(0);
         let next = Path {
-            lanes,
+            lanes: lanes & !from_camera,
             origin: start.origin,
             direction,
+            reach,
             throughput: throughput * (1.0 / survival),
             pdf,
             bounces,
             ..*path
         };
-        self.next.push(&next, reach, start.skip, Some(&receiver).filter(|_| self.world.lights.has_tree()));
+        let receiver = Some(&receiver).filter(|_| self.world.lights.has_tree());
+        self.next.push(&next, start.skip, receiver);
+        if from_camera.any() {
+            let reach = (path.reach - (start.origin - path.origin).length()).max(0.0);
+            self.next_from_camera.push(&Path { lanes: from_camera, reach, ..next }, start.skip, receiver);
+        }
     }
 
     /// The power heuristic: the share that goes to a direction which the BSDF chose. The light's sample gets the rest.

@@ -5,7 +5,7 @@
 use crate::accel::NOTHING;
 use crate::asset::material::Material;
 use crate::shading::{Brdf, Materials, Surface, dispersed_ior};
-use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, load_rows};
+use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, load_rows, to_rows};
 
 /// Beyond this depth of nesting, the outermost volume is forgotten.
 const DEEPEST: usize = 7;
@@ -24,10 +24,30 @@ impl Media {
         Some(&materials[*self.materials[..self.depth.into()].last()? as usize])
     }
 
-    pub fn absorption(&self, materials: &[Material]) -> glam::Vec3 {
-        self.innermost(materials)
-            .and_then(|material| material.volume)
-            .map_or(glam::Vec3::ZERO, |volume| volume.absorption)
+    /// The mean absorption coefficient between two points.
+    pub fn absorption(&self, materials: &[Material], from: glam::Vec3, to: glam::Vec3) -> glam::Vec3 {
+        let volume = self.innermost(materials).and_then(|material| material.volume);
+        volume.map_or(glam::Vec3::ZERO, |volume| volume.mean_absorption(from, to))
+    }
+
+    pub fn is_air(&self) -> bool {
+        self.depth == 0
+    }
+
+    /// Whether light crosses between the two without noticing.
+    pub fn matches(&self, other: &Media, materials: &[Material]) -> bool {
+        let optics = |media: &Media| {
+            let material = media.innermost(materials);
+            let ior = material.map_or(1.0, |material| material.ior);
+            let dispersion = material.and_then(|material| material.volume).map_or(0.0, |volume| volume.dispersion);
+            [ior, (ior - 1.0) * dispersion]
+        };
+        optics(self) == optics(other)
+    }
+
+    /// Whether the back of a volume's boundary lies within another volume that counts for more.
+    pub fn overrules(&self, material: usize) -> bool {
+        self.level_of(material).is_some_and(|level| level + 1 < self.depth.into())
     }
 
     /// The index of refraction that light has been bent to.
@@ -56,13 +76,14 @@ impl Media {
 
     /// The media on the near and the far side of a surface.
     pub fn around(self, material: usize, is_solid: bool, is_front: bool, twin: Option<usize>) -> (Media, Media) {
+        // Where a volume touches another surface, one step leaves the volume and crosses that surface.
+        let left = twin.and_then(|twin| self.level_of(twin)).map_or(self, |level| self.without_level(level));
         if !is_solid {
-            return (self, self);
+            return (self, if is_front { left } else { self });
         }
         if is_front {
-            // Where two volumes touch, one step leaves the first and enters the second.
-            let left = twin.and_then(|twin| self.level_of(twin)).map_or(self, |level| self.without_level(level));
-            return (self, left.with(material));
+            // Two faces of one volume that lie back to back have nothing between them.
+            return (self, if twin == Some(material) { self } else { left.with(material) });
         }
         match self.level_of(material) {
             Some(level) => (self, self.without_level(level)),
@@ -81,6 +102,8 @@ pub(super) struct Boundary<S: Simd> {
     pub dispersed_eta: Float<S>,
     /// The lanes where the surface lies within a volume that counts for more.
     pub is_ignored: Mask<S>,
+    /// The lanes where a refracting boundary has the same index on both sides.
+    pub is_matched: Mask<S>,
     /// Multiplies light that crosses the surface.
     pub crossing_weight: Vec3<S>,
     /// For each lane, the media on the near and the far side.
@@ -104,6 +127,9 @@ impl<S: Simd> Boundary<S> {
         let (looks, twins, colors) =
             (surface.locus.look.to_array(), surface.twin.to_array(), arrivals.color.to_array());
         let (fronts, mut ignored) = (surface.is_front.bits(), 0);
+        let mut matched = 0;
+        let (from, to) = (arrivals.origin, surface.position);
+        let ways = to_rows([from.x, from.y, from.z, to.x, to.y, to.z, to.z, to.z]);
         let material_of = |look: u32| shading.geometry.looks[look as usize].material;
         let (mut rows, mut narrowing) = ([[0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0]; LANES], [[1.0; 8]; LANES]);
         let mut sides = [[Media::default(); 2]; LANES];
@@ -115,8 +141,7 @@ impl<S: Simd> Boundary<S> {
             let (mut near, mut far) = arrivals.media[lane].around(index, is_solid, is_front, twin);
             let (inside, beyond) =
                 (near.innermost(materials), if is_solid { far.innermost(materials) } else { Some(&materials[index]) });
-            let is_ignored =
-                is_solid && !is_front && near.level_of(index).is_some_and(|level| level + 1 < near.depth.into());
+            let is_ignored = is_solid && !is_front && near.overrules(index);
             ignored |= u32::from(is_ignored) << lane;
 
             let ior = |material: Option<&Material>| material.map_or(1.0, |material| material.ior);
@@ -124,6 +149,7 @@ impl<S: Simd> Boundary<S> {
                 |material: Option<&Material>| material.and_then(|m| m.volume).map_or(0.0, |volume| volume.dispersion);
             let dispersed = |material| dispersed_ior(ior(material), dispersion(material), color);
             let (eta, refracts) = (ior(beyond) / ior(inside), is_solid && materials[index].transmission.is_some());
+            matched |= u32::from(refracts && near.matches(&far, materials)) << lane;
             // Radiance is concentrated in a denser medium. The extension's formula leaves that out.
             let mut weight =
                 glam::Vec3::splat(if refracts && model == Brdf::Physical { 1.0 / (eta * eta) } else { 1.0 });
@@ -133,7 +159,9 @@ impl<S: Simd> Boundary<S> {
                 (near.one_color, far.one_color) = (eta < 1.0, true);
                 if eta < 1.0 { only.write_to_slice(&mut narrowing[lane]) } else { weight *= only }
             }
-            let ([r, g, b], [x, y, z]) = (near.absorption(materials).to_array(), weight.to_array());
+            let [from, to] = [0, 3].map(|first| glam::Vec3::from_slice(&ways[lane][first..]));
+            let [r, g, b] = near.absorption(materials, from, to).to_array();
+            let [x, y, z] = weight.to_array();
             (rows[lane], sides[lane]) = ([r, g, b, x, y, z, eta, dispersed(beyond) / dispersed(inside)], [near, far]);
         }
         let rows: &[Row; LANES] = &rows;
@@ -146,6 +174,7 @@ impl<S: Simd> Boundary<S> {
             eta,
             dispersed_eta,
             is_ignored: Mask::from_bits(s, ignored),
+            is_matched: Mask::from_bits(s, matched),
             crossing_weight: Vec3::new(x, y, z),
             sides,
         }

@@ -1,6 +1,7 @@
 //! From a [`Scene`] to an [`Image`]: camera rays, the path loop and the film. The algorithm is in `integrator`.
 
 mod camera;
+mod corrections;
 mod diagnosis;
 mod film;
 mod framing;
@@ -11,6 +12,7 @@ mod pass;
 mod paths;
 mod pixel;
 mod plan;
+mod probe;
 mod sampler;
 mod samples;
 mod schedule;
@@ -99,7 +101,7 @@ fn within<T: Send>(pool: &Option<rayon::ThreadPool>, work: impl FnOnce() -> T + 
 impl<'a> Renderer<'a> {
     /// Checks the settings, decodes the textures that the scene uses, and builds what rays need.
     pub fn new(scene: &'a Scene, settings: &Settings) -> Result<Renderer<'a>> {
-        let (start, plan, engine) = (Instant::now(), Plan::new(scene, settings)?, Engine::new(settings.simd)?);
+        let (start, mut plan, engine) = (Instant::now(), Plan::new(scene, settings)?, Engine::new(settings.simd)?);
         Film::charge(&plan.job, settings.shard.map_or(1, |shard| shard.1), &scene.budget.branch())?;
         let own_threads = settings.threads.filter(|&threads| threads != rayon::current_num_threads());
         let pool = own_threads.map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
@@ -111,6 +113,7 @@ impl<'a> Renderer<'a> {
             world.lights.tree_share = survey::tree_share(&mut world, &plan.view, engine);
             Ok(world)
         })?;
+        plan.job.corrections = corrections::corrections(scene, &plan, &world, engine);
         let build_time = start.elapsed().saturating_sub(world.decoding_time);
         Ok(Renderer {
             scene,
@@ -156,8 +159,13 @@ impl<'a> Renderer<'a> {
     }
 
     /// Fails, with the difference, if a film is of other inputs or settings, or has more samples than they ask for.
+    /// A film of an earlier release passes, unless that release drew this scene wrongly.
     pub fn check(&self, film: &Film) -> Result<()> {
-        film.suits(&self.plan.job, self.world.settings.shard.unwrap_or((0, 1)), self.world.settings.sample_limit())
+        film.suits(&self.plan.job, self.world.settings.shard.unwrap_or((0, 1)), self.world.settings.sample_limit())?;
+        match film.job.conflict(&self.plan.job) {
+            Some(conflict) => Err(Error::usage(format!("its samples cannot be added to new ones: {conflict}"))),
+            None => Ok(()),
+        }
     }
 
     /// Adds samples to a film until the settings say stop, or `observer` breaks. Then the film is still sound: it can
@@ -169,6 +177,7 @@ impl<'a> Renderer<'a> {
     ) -> Result<ControlFlow<()>> {
         let settings = &self.world.settings;
         self.check(film)?;
+        film.job.version.clone_from(&self.plan.job.version);
         (film.goal, film.stop_rule) = (settings.sample_limit(), settings.stop_rule());
         let (start, earlier) = (Instant::now(), self.stats().render_time);
         let places: Vec<u32> = film.job.pixels(film.shard).collect();

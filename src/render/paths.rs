@@ -49,6 +49,12 @@ impl Rows {
         self.length = 0;
     }
 
+    fn append(&mut self, other: &Rows) {
+        self.rows.truncate(self.length);
+        self.rows.extend(other.all());
+        self.length += other.length;
+    }
+
     pub fn all(&self) -> &[Row] {
         &self.rows[..self.length]
     }
@@ -92,6 +98,8 @@ pub(super) struct Path<S: Simd> {
     pub lanes: Mask<S>,
     pub origin: Vec3<S>,
     pub direction: Vec3<S>,
+    /// How far the ray goes.
+    pub reach: Float<S>,
     /// What the light at the end of the ray is multiplied by on its way to the camera.
     pub throughput: Vec3<S>,
     /// The density of the direction, as the last BSDF chose it. Infinite if no light sample could have gone that way.
@@ -116,6 +124,16 @@ impl Paths {
         self.states.length
     }
 
+    /// Moves all of another's paths to the end.
+    pub fn append(&mut self, other: &mut Paths) {
+        if other.len() > 0 {
+            self.rays.append(&other.rays);
+            self.states.append(&other.states);
+            self.receivers.append(&other.receivers);
+            other.clear();
+        }
+    }
+
     /// Ends a path where it stands.
     pub fn end(&mut self, index: usize) {
         self.states.all_mut()[index][..3].fill(0.0);
@@ -127,9 +145,9 @@ impl Paths {
     }
 
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, path: &Path<S>, reach: Float<S>, skip: Int<S>, receiver: Option<&Receiver<S>>) {
+    pub fn push<S: Simd>(&mut self, path: &Path<S>, skip: Int<S>, receiver: Option<&Receiver<S>>) {
         let (Vec3 { x: r, y: g, z: b }, Sampler { key, reversed_index }) = (path.throughput, path.sampler);
-        self.rays.push_rays(path.lanes, path.origin, path.direction, reach, skip);
+        self.rays.push_rays(path.lanes, path.origin, path.direction, path.reach, skip);
         let (slot, bounces) = (path.slot.bits_as_float(), path.bounces.bits_as_float());
         self.states
             .push(path.lanes, [r, g, b, path.pdf, slot, bounces, key.bits_as_float(), reversed_index.bits_as_float()]);
@@ -140,12 +158,13 @@ impl Paths {
 
     #[inline(always)]
     pub fn load<S: Simd>(&self, s: S, members: &Members) -> Path<S> {
-        let [ox, oy, oz, _, dx, dy, dz, _] = load_rows(s, members.rows(self.rays.all()));
+        let [ox, oy, oz, reach, dx, dy, dz, _] = load_rows(s, members.rows(self.rays.all()));
         let [r, g, b, pdf, slot, bounces, key, index] = load_rows(s, members.rows(self.states.all()));
         Path {
             lanes: Mask::first(s, members.count),
             origin: Vec3::new(ox, oy, oz),
             direction: Vec3::new(dx, dy, dz),
+            reach,
             throughput: Vec3::new(r, g, b),
             pdf,
             bounces: bounces.to_bits(),

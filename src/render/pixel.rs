@@ -40,7 +40,7 @@ impl Pixel {
     /// Premultiplied RGBA. A pixel with no samples is clear.
     pub(super) fn mean(&self) -> [f32; 4] {
         let [r, g, b, clear] = self.sums.map(|sum| sum / f64::from(self.count.max(1)));
-        [r, g, b, if self.count == 0 { 0.0 } else { 1.0 - clear }].map(|value| value as f32)
+        [r, g, b, if self.count == 0 { 0.0 } else { (1.0 - clear).max(0.0) }].map(|value| value as f32)
     }
 
     /// The variance of the mean, from how the blocks differ.

@@ -58,6 +58,7 @@ impl Plan {
             region,
             layers,
             origin: scene.origin.into(),
+            corrections: Vec::new(),
         };
         Ok(Plan { view, environment, job })
     }

@@ -94,7 +94,8 @@ impl Samples {
             (locus.triangle.to_array(), locus.instance.to_array(), locus.look.to_array());
         for lane in lanes.lanes() {
             second[lane][column::NODE % 8] += materials.geometry.node_of(triangles[lane], instances[lane]) as f32;
-            second[lane][column::MATERIAL % 8] += materials.of(looks[lane] as usize).0.material as f32;
+            let (look, material) = materials.of(looks[lane] as usize);
+            second[lane][column::MATERIAL % 8] += material.repair_of.unwrap_or(look.material) as f32;
             self.surfaces[slots[lane] as usize] = [first[lane], second[lane], third[lane]];
         }
     }

@@ -9,6 +9,9 @@ use super::settings::Settings;
 /// With fewer samples than this, the estimate of the error has too much error of its own.
 const FIRST_CHECK: u32 = 16;
 
+/// With no more pixels than this, sixteen samples of each take only a moment.
+const SMALL_PICTURE: usize = 64 * 64;
+
 /// The sample count of the next pass, or `None` to stop. `pace` is the time that a sample of every pixel has taken.
 pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, pace: Option<Duration>) -> Option<u32> {
     let (done, limit) = (film.samples(), settings.sample_limit());
@@ -16,6 +19,13 @@ pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, p
     // that starting it costs little, and short enough that the whole picture grows evenly.
     let step = ((1 << 24) / film.pixels.len().max(1)).next_power_of_two().clamp(64, 1 << 16) as u32;
     let mut target = (done / step + 1).saturating_mul(step);
+    // The first passes are short, so that a render which is stopped early leaves a whole picture.
+    let is_large = film.pixels.len() > SMALL_PICTURE;
+    target = target.min(match done {
+        0 if is_large => 1,
+        0..16 => 16,
+        _ => (1u32 << done.ilog2()).saturating_mul(4),
+    });
 
     if let Some(wanted) = settings.target_error {
         // The whole image stops at once, at counts that are fixed beforehand. So the count is the same on any machine,

@@ -14,6 +14,8 @@ struct Pane {
     ray: usize,
     distance: f32,
     through: glam::Vec3,
+    /// What a volume's boundary lets through if it turns out to have the same index on both sides.
+    through_if_matched: glam::Vec3,
     material: usize,
     is_front: bool,
 }
@@ -114,33 +116,54 @@ impl Shadows {
             let (looks, mut through) = (surface.locus.look.to_array(), Vec3::grey(1.0 - coverage));
 
             // Paths do reach other lights through a solid, so only a punctual light's rays may go straight through one.
-            let is_glass = |lane: usize| {
-                let material = materials.of(looks[lane] as usize).1;
-                material.transmission.is_some()
-                    && (material.volume.is_none() || self.slots[crossings.rays[lane] as usize] & PUNCTUAL != 0)
-            };
-            let glass = (0..crossings.count).fold(0, |bits, lane| bits | u32::from(is_glass(lane)) << lane);
+            // The others cross only boundaries that turn out to be none, which is known once all are in order.
+            let (mut straight, mut glass) = (0, 0);
+            for lane in 0..crossings.count {
+                let (material, ray) = (materials.of(looks[lane] as usize).1, crossings.rays[lane] as usize);
+                let goes_straight = material.volume.is_none() || self.slots[ray] & PUNCTUAL != 0;
+                let may_pass = goes_straight || material.ior == 1.0 || !self.media[ray].is_air();
+                straight |= u32::from(goes_straight) << lane;
+                glass |= u32::from(material.transmission.is_some() && may_pass) << lane;
+            }
             let glass = Mask::from_bits(s, glass) & coverage.gt(0.0);
+            let mut if_matched = through;
             if glass.any() {
-                let inputs = materials.inputs(s, &surface, glass);
-                let bsdf = Bsdf::new(s, &inputs, &Encounter::from_air(&surface, &inputs), world.settings.brdf);
-                through += glass.select(bsdf.clear_transmittance() * coverage, 0.0);
+                let mut inputs = materials.inputs(s, &surface, glass);
+                let (straight, solid) = (glass & Mask::from_bits(s, straight), glass & inputs.solid);
+                if straight.any() {
+                    let bsdf = Bsdf::new(s, &inputs, &Encounter::from_air(&surface, &inputs), world.settings.brdf);
+                    through += straight.select(bsdf.clear_transmittance() * coverage, 0.0);
+                }
+                if solid.any() {
+                    inputs.match_indices(solid);
+                    let bsdf = Bsdf::new(s, &inputs, &Encounter::from_air(&surface, &inputs), world.settings.brdf);
+                    if_matched += solid.select(bsdf.clear_transmittance() * coverage, 0.0);
+                }
             }
 
             let distance = (surface.position - Vec3::new(ox, oy, oz)).length();
-            let rows: [Row; crate::simd::LANES] =
-                to_rows([through.x, through.y, through.z, distance, distance, distance, distance, distance]);
+            let rows: [Row; crate::simd::LANES] = to_rows([
+                through.x,
+                through.y,
+                through.z,
+                distance,
+                if_matched.x,
+                if_matched.y,
+                if_matched.z,
+                distance,
+            ]);
             for (lane, row) in rows.iter().enumerate().take(crossings.count) {
                 let (ray, through) = (crossings.rays[lane] as usize, glam::Vec3::from_slice(row));
                 if glass.bits() >> lane & 1 == 1 {
                     let (material, is_front) =
                         (materials.of(looks[lane] as usize).0.material, surface.is_front.bits() >> lane & 1 == 1);
-                    self.panes.push(Pane { ray, distance: row[3], through, material, is_front });
+                    let through_if_matched = glam::Vec3::from_slice(&row[4..]);
+                    self.panes.push(Pane { ray, distance: row[3], through, through_if_matched, material, is_front });
                 } else {
                     tint(&mut self.light.all_mut()[ray], through);
                 }
             }
-            (lanes & !through.max_element().gt(0.0)).bits()
+            (lanes & !through.max(if_matched).max_element().gt(0.0)).bits()
         })
     }
 
@@ -158,6 +181,8 @@ impl Shadows {
                 (rest.split_off(..rest.iter().take_while(|pane| pane.ray == index).count()), self.media.get(index));
             let (mut media, mut travelled) = (first.copied().unwrap_or_default(), 0.0);
             let (mut through, mut depth) = (glam::Vec3::ONE, glam::Vec3::ZERO);
+            let at = |distance: f32| glam::Vec3::from(ray.origin) + glam::Vec3::from(ray.direction) * distance;
+            let mut is_bent = false;
             // Panes that lie in one place are one, as they are to a path: the front shows.
             let size = glam::Vec3::from(ray.origin).abs().max_element();
             for place in
@@ -167,13 +192,20 @@ impl Shadows {
                 let (twin, is_solid) =
                     (place.iter().find(|pane| !pane.is_front), materials[pane.material].volume.is_some());
                 let (near, far) = media.around(pane.material, is_solid, pane.is_front, twin.map(|twin| twin.material));
-                (through, depth) =
-                    (through * pane.through, depth + near.absorption(materials) * (pane.distance - travelled));
-                (media, travelled, self.went_straight) = (far, pane.distance, self.went_straight | is_solid);
+                let is_matched = is_solid && near.matches(&far, materials);
+                through *= match is_matched {
+                    true if !pane.is_front && near.overrules(pane.material) => glam::Vec3::ONE,
+                    true => pane.through_if_matched,
+                    false => pane.through,
+                };
+                depth += near.absorption(materials, at(travelled), at(pane.distance)) * (pane.distance - travelled);
+                is_bent |= is_solid && !is_matched;
+                (media, travelled) = (far, pane.distance);
             }
-            // Nothing can be said of a volume that is never left, as an open mesh makes.
-            depth += media.absorption(materials)
-                * if ray.reach.is_finite() { (ray.reach - travelled).max(0.0) } else { 0.0 };
+            self.went_straight |= is_bent && through != glam::Vec3::ZERO && self.slots[index] & PUNCTUAL != 0;
+            if ray.reach.is_finite() {
+                depth += media.absorption(materials, at(travelled), at(ray.reach)) * (ray.reach - travelled).max(0.0);
+            }
             if let Some(first) = first.filter(|_| world.settings.brdf != Brdf::Physical) {
                 // The extension's refraction lets a path into a denser medium undimmed, and counts on bending it on the
                 // way out to make up for that. This ray was not bent.

@@ -32,6 +32,10 @@ pub(super) struct Tracer<'a> {
     pub sorted: Sorted,
     /// The paths that go on.
     pub next: Paths,
+    /// Those that have only passed through thin walls so far, and so are still camera rays.
+    pub next_from_camera: Paths,
+    /// Where the camera rays start among `paths`.
+    first_from_camera: usize,
     /// By slot. Empty in a scene without volumes.
     pub media: Vec<Media>,
     pub shadows: Shadows,
@@ -52,6 +56,8 @@ impl<'a> Tracer<'a> {
             hits: Vec::new(),
             sorted: Sorted::default(),
             next: Paths::default(),
+            next_from_camera: Paths::default(),
+            first_from_camera: 0,
             media: Vec::new(),
             shadows: Shadows::default(),
             lifts: Lifts::default(),
@@ -65,6 +71,7 @@ impl<'a> Tracer<'a> {
     pub fn leave_camera<S: Simd>(&mut self, s: S, batch: &Batch) {
         kernel!(s, {
             self.step = 0;
+            self.first_from_camera = 0;
             self.samples.reset(batch.pixels.len(), batch.with_surfaces);
             self.media.clear();
             self.media.resize(if self.world.has_volumes { batch.pixels.len() } else { 0 }, self.world.camera_media);
@@ -77,13 +84,14 @@ impl<'a> Tracer<'a> {
                     lanes: Mask::first(s, pixels.len()),
                     origin,
                     direction,
+                    reach,
                     throughput: Vec3::splat(s, [1.0; 3]),
                     pdf: Float::splat(s, f32::INFINITY),
                     bounces: Int::splat(s, 0),
                     slot: Int::lane_numbers(s) + (vector * LANES) as u32,
                     sampler,
                 };
-                self.paths.push(&path, reach, Int::splat(s, NOTHING), None);
+                self.paths.push(&path, Int::splat(s, NOTHING), None);
             }
         })
     }
@@ -92,9 +100,14 @@ impl<'a> Tracer<'a> {
     #[inline(always)]
     pub fn cast<S: Simd>(&mut self, s: S) {
         let (paths, materials, step) = (&self.paths, &self.materials, self.step);
-        let mut is_there = |crossings: &Crossings| covered(s, materials, paths, step, crossings);
         self.hits.resize(paths.len(), Hit::MISS);
-        self.caster.nearest(s, paths.rays.rays(), self.world.path_query(step == 0), &mut is_there, &mut self.hits);
+        for (range, from_camera) in [(0..self.first_from_camera, false), (self.first_from_camera..paths.len(), true)] {
+            let mut is_there = |crossings: &Crossings| covered(s, materials, paths, range.start, step, crossings);
+            let (rays, hits) = (&paths.rays.rays()[range.clone()], &mut self.hits[range.clone()]);
+            if !rays.is_empty() {
+                self.caster.nearest(s, rays, self.world.path_query(from_camera), &mut is_there, hits);
+            }
+        }
         self.rays += paths.len() as u64;
     }
 
@@ -105,6 +118,8 @@ impl<'a> Tracer<'a> {
         self.rays += self.shadows.resolve(s, self.world, &mut self.caster, &mut self.samples) as u64;
         self.camera_hits +=
             if self.step == 0 { self.hits.iter().filter(|hit| hit.triangle != NOTHING).count() as u64 } else { 0 };
+        self.first_from_camera = self.next.len();
+        self.next.append(&mut self.next_from_camera);
         std::mem::swap(&mut self.paths, &mut self.next);
         self.next.clear();
         self.step += 1;
@@ -113,9 +128,10 @@ impl<'a> Tracer<'a> {
 
 /// Which of the surfaces that rays cross are there, this time.
 #[inline(never)]
-fn covered<S: Simd>(s: S, materials: &Materials, paths: &Paths, step: u32, crossings: &Crossings) -> u32 {
+fn covered<S: Simd>(s: S, materials: &Materials, paths: &Paths, first: usize, step: u32, crossings: &Crossings) -> u32 {
     kernel!(s, {
-        let path = paths.load(s, &Members { indices: crossings.rays, count: crossings.count });
+        let path =
+            paths.load(s, &Members { indices: crossings.rays.map(|ray| ray + first as u32), count: crossings.count });
         let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
         let locus = Locus::new(materials.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
         let number = path.sampler.for_triangle(step, locus.triangle, locus.instance);

@@ -37,6 +37,7 @@ impl<S: Simd> Vertex<S> {
                 if found.is_ignored.any() {
                     inputs.clear(found.is_ignored);
                 }
+                inputs.match_indices(found.is_matched);
             }
             if world.is_raster() {
                 // A rasteriser knows no horizon but those of its shading normals.

@@ -92,8 +92,13 @@ struct Glass<S: Simd> {
     eta: Float<S>,
     /// The lanes where transmitted light has only one direction.
     is_sharp: Mask<S>,
-    /// What `physical` multiplies both lobes of a solid by.
+    /// What `physical` multiplies both lobes of a solid by, and the transmission of a thin wall.
     scale: Float<S>,
+    /// The microsurface that light is transmitted by, and the lanes where it is smoother than the one that reflects.
+    ggx: Ggx<S>,
+    is_smoother: Mask<S>,
+    /// For `physical`, if some lane is smoother.
+    energy: Option<Energy<S>>,
 }
 
 struct Cloth<S: Simd> {
@@ -169,12 +174,32 @@ impl<S: Simd> Bsdf<S> {
             if let Some(weight) = inputs.transmission {
                 let solid = inputs.solid & weight.gt(0.0);
                 let eta = solid.select(encounter.dispersed_eta, 1.0);
-                let is_sharp = solid.select(refraction::is_sharp(&ggx, eta), ggx.is_smooth);
-                let scale = match &energy {
+                let alpha_scale = solid.select(Float::splat(s, 1.0), transmission::alpha_scale(inputs.ior));
+                let is_smoother = alpha_scale.lt(1.0) & !ggx.is_smooth & weight.gt(0.0);
+                let own_ggx = ggx.flattened(alpha_scale);
+                let is_sharp = solid.select(refraction::is_sharp(&ggx, eta), own_ggx.is_smooth);
+                let mut scale = match &energy {
                     Some(energy) if solid.any() => solid.select(energy.glass_scale(v.z, eta), 1.0),
                     _ => Float::splat(s, 1.0),
                 };
-                glass = Some(Glass { weight, tint: inputs.base_color * (share * weight), solid, eta, is_sharp, scale });
+                let mut own_energy = None;
+                if let Some(energy) = energy.as_ref().filter(|_| is_smoother.any()) {
+                    let own = own_energy.insert(Energy::new(&fresnel, v.z, own_ggx.roughness()));
+                    let transmitted = is_sharp.select(fresnel.at(v.z).entering(), own.entering);
+                    is_smoother.set(&mut scale, energy.entering / transmitted.max(1e-4));
+                }
+                let tint = inputs.base_color * (share * weight);
+                glass = Some(Glass {
+                    weight,
+                    tint,
+                    solid,
+                    eta,
+                    is_sharp,
+                    scale,
+                    ggx: own_ggx,
+                    is_smoother,
+                    energy: own_energy,
+                });
                 share *= 1.0 - weight;
             }
             if let Some(input) = &inputs.diffuse_transmission {
@@ -299,9 +324,9 @@ impl<S: Simd> Bsdf<S> {
             let mut microfacet_pdf = mirror.pdf;
 
             if let Some(glass) = &self.glass {
-                let chance = self.reflection_chance(glass, v.dot(h));
-                let thin = transmission::evaluate(&self.ggx, self.energy.is_none(), v, l, h);
-                let (mut value, mut pdf) = (thin.value * entering, thin.pdf * (1.0 - chance));
+                let chance = self.reflection_chance(glass, glass.is_smoother.select(v.z, v.dot(h)));
+                let thin = transmission::evaluate(&glass.ggx, self.energy.is_none(), v, l, h);
+                let (mut value, mut pdf) = (thin.value * entering * glass.scale, thin.pdf * (1.0 - chance));
                 if glass.solid.any() {
                     let h = refraction::half_vector(v, l, glass.eta);
                     let lobe = refraction::evaluate(&self.ggx, glass.eta, v, l, h);
@@ -314,7 +339,11 @@ impl<S: Simd> Bsdf<S> {
             if let Some(energy) = &self.energy {
                 let ((back, on), masked) = (self.masked_light(energy), energy.toward(cosine));
                 reflected += back * (lambert.value * masked.0);
-                transmitted += on * (lambert_beyond.value * masked.0);
+                let mut masked_beyond = masked.0;
+                if let Some(Glass { energy: Some(own), is_smoother, is_sharp, scale, .. }) = &self.glass {
+                    is_smoother.set(&mut masked_beyond, (!*is_sharp).select(own.toward(cosine).0 * *scale, 0.0));
+                }
+                transmitted += on * (lambert_beyond.value * masked_beyond);
                 entering = masked.1;
             }
             reflected += self.diffuse * (lambert.value * entering);
@@ -348,6 +377,7 @@ impl<S: Simd> Bsdf<S> {
     #[inline(always)]
     pub(crate) fn clear_transmittance(&self) -> Vec3<S> {
         let Some(glass) = &self.glass else { return Vec3::zero(self.v.token()) };
-        glass.is_sharp.select(glass.tint * (self.fresnel.at(self.v.z).entering() * self.under_layers(self.v.z)), 0.0)
+        let entering = self.fresnel.at(self.v.z).entering() * glass.is_smoother.select(glass.scale, 1.0);
+        glass.is_sharp.select(glass.tint * (entering * self.under_layers(self.v.z)), 0.0)
     }
 }

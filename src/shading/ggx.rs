@@ -31,6 +31,13 @@ impl<S: Simd> Ggx<S> {
         Ggx::new(roughness.squared(), roughness.squared())
     }
 
+    /// The same surface with its slopes scaled.
+    #[inline(always)]
+    pub fn flattened(&self, scale: Float<S>) -> Self {
+        let flat = Ggx::new(self.alpha_t * scale, self.alpha_b * scale);
+        Ggx { is_smooth: flat.is_smooth | self.is_smooth, ..flat }
+    }
+
     /// The roughness of an isotropic surface with about the same slopes.
     #[inline(always)]
     pub fn roughness(&self) -> Float<S> {

@@ -108,6 +108,15 @@ impl<S: Simd> Inputs<S> {
         }
     }
 
+    /// Makes the `lanes` a boundary between equal indices, which neither reflects nor bends light, however rough it is.
+    /// That is a thin wall with an index of 1 and no specular layer. Its colour and its other layers remain.
+    #[inline(always)]
+    pub(crate) fn match_indices(&mut self, lanes: Mask<S>) {
+        lanes.set(&mut self.ior, 1.0);
+        lanes.set(&mut self.specular, 0.0);
+        self.solid &= !lanes;
+    }
+
     /// Turns the `lanes` into a boundary that light crosses unchanged, if the index is the same on both sides.
     #[inline(always)]
     pub(crate) fn clear(&mut self, lanes: Mask<S>) {
@@ -170,7 +179,7 @@ impl<'a> Materials<'a> {
                 }
                 group.set(&mut inputs.base_color, base_color);
                 if material.emits() {
-                    let facing = group & (surface.is_front | material.double_sided);
+                    let facing = group & (surface.is_front | material.emits_from_back());
                     facing.set(&mut inputs.emission, reader.color(&material.emissive));
                 }
                 if material.unlit || look.style == Style::UnlitStroke {

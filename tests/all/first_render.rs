@@ -93,3 +93,30 @@ fn an_empty_image_says_why() {
     let clear = json!({ "alphaMode": "BLEND", "pbrMetallicRoughness": { "baseColorFactor": [1, 1, 1, 0] } });
     assert_contains(run(&card(clear), "").1, &["empty", "alpha"]);
 }
+
+#[test]
+fn a_lamp_in_an_opaque_mesh_is_named_and_watts_are_not_blamed() {
+    let (folder, mut scene) = (Folder::new(), card(matte([1.0; 3])));
+    scene.light(json!({ "type": "point", "intensity": 0.001 }), json!({ "name": "Lamp", "translation": [0, 0, 1] }));
+    folder.write("dim.glb", scene.glb());
+    assert_contains(folder.run(0, "dim.glb --size 32 --spp 4").1, &["watts"]);
+
+    let bulb = json!({ "name": "Bulb", "translation": [0, 0, 1], "scale": [0.1, 0.1, 0.1] });
+    scene.object(&Mesh::sphere(8), glowing([1.0; 3], 0.1), bulb);
+    folder.write("shut.glb", scene.glb());
+    let log = folder.run(0, "shut.glb --size 32 --spp 4").1;
+    assert_contains(&log, &["Lamp", "inside the opaque mesh", "Bulb"]);
+    assert!(!log.contains("watts"), "{log}");
+}
+
+#[test]
+fn a_closed_room_with_no_lights_gets_a_note_and_a_black_ball_does_not() {
+    let folder = Folder::new();
+    for (mesh, color, is_noted) in [(Mesh::cube().inside_out(), 0.8, true), (Mesh::sphere(8), 0.0, false)] {
+        let mut scene = Gltf::new();
+        scene.object(&mesh, matte([color; 3]), json!({}));
+        folder.write("scene.glb", scene.glb());
+        let log = folder.run(0, "scene.glb --size 32 --spp 4").1;
+        assert_eq!(log.contains("closed room"), is_noted, "{log}");
+    }
+}

@@ -33,13 +33,25 @@ fn a_killed_render_goes_on_from_its_checkpoint_and_redoes_none_of_it() {
     child.kill().unwrap();
     child.wait().unwrap();
     assert!(!folder.path("out.exr").exists());
-    let stored = Film::load(folder.path("out.exr.checkpoint")).unwrap().develop();
+    let kept = f64::from(Film::load(folder.path("out.exr.checkpoint")).unwrap().samples());
     let (resumed, plain) = (rays(&folder, "--resume -o out.exr"), rays(&folder, "-o plain.exr"));
     assert_same(&folder, "out.exr", "plain.exr");
 
-    // Each sample costs a ray at least, and a pixel that has had its turn has all 400, but for one that is half done.
-    let begun = stored.pixels().iter().filter(|pixel| pixel[3] > 0.0).count() as f64;
-    assert!(begun > 1.0 && plain - resumed >= 400.0 * (begun - 1.0), "{begun} pixels saved {}", plain - resumed);
+    // Each sample costs a ray at least.
+    assert!(kept > 0.0 && plain - resumed >= kept * 96.0 * 96.0, "{kept} samples saved {} rays", plain - resumed);
+}
+
+#[test]
+fn a_render_that_is_stopped_early_leaves_a_whole_picture() {
+    let scene = Asset::load(our_scene("figure")).unwrap().pose(&gltf_trace::Pose::default()).unwrap();
+    let renderer = gltf_trace::Renderer::new(&scene, &gltf_trace::Settings::new(200, 200, 100_000)).unwrap();
+    let mut film = renderer.film();
+    let stop_after_three_samples_a_pixel = |progress: gltf_trace::Progress| match progress.fraction > 3e-5 {
+        true => std::ops::ControlFlow::Break(()),
+        false => std::ops::ControlFlow::Continue(()),
+    };
+    assert!(renderer.expose(&mut film, stop_after_three_samples_a_pixel).unwrap().is_break());
+    assert!(film.develop().pixels().iter().all(|pixel| pixel[3] == 1.0));
 }
 
 #[test]
@@ -53,8 +65,8 @@ fn a_signal_leaves_a_checkpoint_and_the_picture_so_far() {
             outcome(status, child.wait_with_output().unwrap()).1,
             &["out.partial.exr", "out.exr.checkpoint"],
         );
-        let (partial, plain) = (folder.image("out.partial.exr"), folder.image("plain.exr"));
-        assert!(partial.pixel(0, 0) == plain.pixel(0, 0) && !folder.path("out.exr").exists());
+        assert_close(mean(&folder.image("out.partial.exr")), mean(&folder.image("plain.exr")), 0.05);
+        assert!(!folder.path("out.exr").exists());
 
         folder.run(0, &format!("{JOB} --resume -o out.exr"));
         assert_same(&folder, "out.exr", "plain.exr");

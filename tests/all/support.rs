@@ -38,6 +38,11 @@ pub fn our_scene(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("scenes/{name}.glb"))
 }
 
+/// One of the small files in `tests/failing/`, which release 0.1 drew wrongly.
+pub fn failing(name: &str) -> Asset {
+    Asset::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)).unwrap()
+}
+
 /// An empty scene whose orthographic camera looks down -Z at the square from -1 to 1.
 pub fn stage() -> Gltf {
     let mut scene = Gltf::new();

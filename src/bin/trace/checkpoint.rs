@@ -32,7 +32,7 @@ pub fn expose(
 ) -> Outcome<(Film, bool)> {
     let mut film = renderer.film();
     let unusable = |error: gltf_trace::Error, place: &str| {
-        format!("cannot resume: {place}{error}; delete it to start afresh, or write elsewhere")
+        format!("cannot resume: {place}{error}; it is left as it is: delete it to start afresh, or write elsewhere")
     };
     if let Some(path) = checkpoint.filter(|path| path.exists()) {
         film = Film::load(path).map_err(|error| unusable(error, ""))?;

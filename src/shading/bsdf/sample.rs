@@ -127,12 +127,15 @@ impl<S: Simd> Bsdf<S> {
     #[inline(always)]
     fn sample_microfacet(&self, draw: Draw<S>, coin: Float<S>) -> Scattered<S> {
         let (s, v) = (coin.token(), self.v);
-        let h = self.ggx.sample(v, draw.u, draw.around);
+        let mut h = self.ggx.sample(v, draw.u, draw.around);
         let (mut l, mut chance) = (specular::sample(v, h), Float::splat(s, 1.0));
         let (mut sharp, mut through, mut passed) = (self.ggx.is_smooth, Mask::splat(s, false), Mask::splat(s, false));
         if let Some(glass) = &self.glass {
-            chance = self.reflection_chance(glass, v.dot(h));
+            chance = self.reflection_chance(glass, glass.is_smoother.select(v.z, v.dot(h)));
             through = coin.ge(chance);
+            if (through & glass.is_smoother).any() {
+                (through & glass.is_smoother).set(&mut h, glass.ggx.sample(v, draw.u, draw.around));
+            }
             through.set(&mut l, glass.solid.select(refraction::sample(glass.eta, v, h), transmission::sample(v, h)));
             chance = through.select(1.0 - chance, chance);
             through.set(&mut sharp, glass.is_sharp);

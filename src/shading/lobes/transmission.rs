@@ -2,7 +2,14 @@
 
 use super::{Lobe, specular};
 use crate::shading::ggx::Ggx;
-use crate::simd::{Simd, Vec3};
+use crate::simd::{Float, Simd, Vec3};
+
+/// What α is multiplied by. A wall with the index of air blurs nothing, and one of 1.5 or more blurs as much as it
+/// reflects. This is `applyIorToRoughness` as the Khronos Sample Viewer applies it to this lobe.
+#[inline(always)]
+pub(in crate::shading) fn alpha_scale<S: Simd>(ior: Float<S>) -> Float<S> {
+    (ior * 2.0 - 2.0).saturate()
+}
 
 /// `L - 2 (N·L) N`.
 #[inline(always)]

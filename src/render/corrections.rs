@@ -1,0 +1,75 @@
+//! What a job has that release 0.1 drew wrongly.
+//!
+//! A film of an earlier release can take new samples only if both are of the same picture. Films store these phrases
+//! and compare them, so none is ever reworded.
+
+use glam::Vec3;
+
+use super::plan::Plan;
+use super::probe::{Probe, beside, ray};
+use super::settings::{Background, Environment};
+use super::world::World;
+use crate::accel::{Hit, NOTHING, Ray};
+use crate::asset::material::Material;
+use crate::pose::Scene;
+use crate::simd::Engine;
+
+pub(super) fn corrections(scene: &Scene, plan: &Plan, world: &World, engine: Engine) -> Vec<String> {
+    let materials = world.materials();
+    let has = |test: fn(&Material) -> bool| {
+        materials.geometry.looks.iter().any(|look| test(&materials.materials[look.material]))
+    };
+    let probe = Probe { world, view: &plan.view, engine };
+    let mut found = scene.corrections.clone();
+    if has(|material| is_thin_wall(material) && material.ior < 1.5 && material.roughness > 0.0) {
+        found.push("rough thin walls with an index below 1.5");
+    }
+    if has(|material| material.volume.is_some() && material.double_sided && material.emits()) {
+        found.push("a double-sided volume that emits");
+    }
+    if has(is_pane) && pane_changes_camera_rays(&probe) {
+        found.push("what camera rays see beyond a thin wall");
+    }
+    if scene.image_light.is_some() && matches!(plan.environment, Environment::None) {
+        found.push("the energy of an image-based light");
+    }
+    found.into_iter().map(str::to_owned).collect()
+}
+
+fn is_thin_wall(material: &Material) -> bool {
+    material.transmission.is_some() && material.volume.is_none()
+}
+
+/// A thin wall that may be smooth somewhere.
+fn is_pane(material: &Material) -> bool {
+    is_thin_wall(material) && (material.roughness < 0.01 || material.metallic_roughness.is_some())
+}
+
+/// Whether, on a coarse grid, a camera ray beyond a pane sees something else than a scattered ray would.
+fn pane_changes_camera_rays(probe: &Probe) -> bool {
+    const SIDE: usize = 24;
+    const MOST_PANES: usize = 8;
+    let world = probe.world;
+    let is_clipped = |hit: &Hit| {
+        let depth = (Vec3::from(hit.position) - world.camera.position).dot(world.camera.forward);
+        probe.view.zfar.is_some_and(|zfar| f64::from(depth) > zfar)
+    };
+    let differs = |(as_camera, as_scattered): (&Hit, &Hit)| match as_camera.triangle {
+        triangle if triangle != as_scattered.triangle => true,
+        NOTHING => world.settings.background != Background::Environment,
+        _ => is_clipped(as_camera),
+    };
+
+    let mut rays = probe.camera_grid(SIDE);
+    let mut hits = probe.nearest(&rays, world.path_query(true));
+    for _ in 0..MOST_PANES {
+        let on_panes = rays.iter().zip(&hits).filter(|(_, hit)| probe.material(hit).is_some_and(is_pane));
+        let go_on = |(old, hit): (&Ray, &Hit)| ray(beside(old, hit, 1.0), old.direction.into());
+        rays = on_panes.map(go_on).collect();
+        hits = probe.nearest(&rays, world.path_query(true));
+        if hits.iter().zip(&probe.nearest(&rays, world.path_query(false))).any(differs) {
+            return true;
+        }
+    }
+    false
+}

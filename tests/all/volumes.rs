@@ -1,0 +1,121 @@
+//! Volumes that are not well formed look as their well-formed twins do, and air never absorbs.
+
+use glam::vec3;
+
+use crate::support::*;
+
+/// It reflects nothing, and leaves a half after each metre.
+fn glass(ior: f64) -> Value {
+    let wall = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
+    let wall = with(with(wall, "specular", json!({ "specularFactor": 0 })), "ior", json!({ "ior": ior }));
+    with(wall, "volume", json!({ "thicknessFactor": 1, "attenuationColor": [0.5, 0.5, 0.5], "attenuationDistance": 1 }))
+}
+
+/// A stage with a glowing wall far behind the origin, so that there is much air on both sides.
+fn backlit() -> Gltf {
+    let mut scene = stage();
+    scene.object(&Mesh::square(), white_glow(), json!({ "translation": [0, 0, -20], "scale": [99, 99, 1] }));
+    scene
+}
+
+fn with_faces(mut mesh: Mesh, keep: impl Fn([[f32; 3]; 3]) -> bool) -> Mesh {
+    let triangles = mesh.indices.as_chunks::<3>().0.iter();
+    let kept = triangles.filter(|triangle| keep(triangle.map(|index| mesh.positions[index as usize])));
+    mesh.indices = kept.flatten().copied().collect();
+    mesh
+}
+
+fn is_at_z(corners: [[f32; 3]; 3], z: f32) -> bool {
+    corners.iter().all(|corner| corner[2] == z)
+}
+
+/// Checks the light that comes through the middle, and the one warning or that there is none.
+#[track_caller]
+fn assert_seen(scene: &Gltf, expected: f64, warning: Option<&str>) {
+    let posed = load(scene).pose(&gltf_trace::Pose::default()).unwrap();
+    let warnings: Vec<String> = posed.warnings().iter().map(ToString::to_string).collect();
+    assert_eq!(warnings.len(), usize::from(warning.is_some()), "{warnings:?}");
+    warning.into_iter().for_each(|words| assert_contains(&warnings[0], &[words, "/nodes/"]));
+    assert_close(mean(&render(scene, "size=9 crop=5,4,1,1 spp=4096")), [expected; 3], 0.003);
+}
+
+fn backlit_with(mesh: &Mesh) -> Gltf {
+    let mut scene = backlit();
+    scene.object(mesh, glass(1.5), json!({}));
+    scene
+}
+
+#[test]
+fn the_air_before_an_open_ball_does_not_absorb() {
+    for distance in [0.5, 3.0, 30.0] {
+        let flags = format!("size=1 spp=4096 env=1,1,1 look-from=0,0,{distance} look-at=0,0,0");
+        let value = mean(&try_render(&failing("open-glass.glb"), &flags).unwrap())[0];
+        assert!((0.76..0.8).contains(&value), "{value} from {distance} m");
+    }
+}
+
+#[test]
+fn holes_are_closed() {
+    for z in [1.0, -1.0] {
+        assert_seen(&backlit_with(&with_faces(Mesh::cube(), |corners| !is_at_z(corners, z))), 0.25, Some("holes"));
+    }
+    let tube = with_faces(Mesh::cube(), |corners| !is_at_z(corners, 1.0) && !is_at_z(corners, -1.0));
+    assert_seen(&backlit_with(&tube), 0.25, Some("holes"));
+}
+
+#[test]
+fn faces_are_turned_outward() {
+    assert_seen(&backlit_with(&Mesh::cube().inside_out()), 0.25, Some("face inward"));
+    assert_seen(&backlit_with(&Mesh::cube().joined(Mesh::cube().inside_out())), 0.25, Some("face inward"));
+    let back = with_faces(Mesh::cube(), |corners| is_at_z(corners, -1.0));
+    let rest = with_faces(Mesh::cube(), |corners| !is_at_z(corners, -1.0));
+    assert_seen(&backlit_with(&rest.joined(back.inside_out())), 0.25, Some("face inward"));
+
+    let hollow = Mesh::cube().joined(Mesh::cube().placed(0.5, vec3(0.0, 0.0, 0.0)).inside_out());
+    assert_seen(&backlit_with(&hollow), 0.5, None);
+    assert_seen(&backlit_with(&hollow.inside_out()), 0.5, Some("face inward"));
+}
+
+#[test]
+fn a_sheet_absorbs_nothing_from_either_side() {
+    for sheet in [Mesh::square(), Mesh::square().inside_out()] {
+        assert_seen(&backlit_with(&sheet), 1.0, Some("open sheet"));
+    }
+}
+
+#[test]
+fn a_solid_may_be_closed_by_other_nodes_by_opaque_parts_or_with_t_junctions() {
+    let front = with_faces(Mesh::cube(), |corners| is_at_z(corners, 1.0));
+    let rest = with_faces(Mesh::cube(), |corners| !is_at_z(corners, 1.0));
+    let mut scene = backlit_with(&rest);
+    scene.object(&front, glass(1.5), json!({}));
+    assert_seen(&scene, 0.25, None);
+
+    let fine = Mesh::surface(3, 3, |u, v| (vec3(2.0 * u - 1.0, 1.0 - 2.0 * v, 1.0), vec3(0.0, 0.0, 1.0)));
+    assert_seen(&backlit_with(&rest.clone().joined(fine)), 0.25, None);
+
+    let mut scene = backlit_with(&front);
+    let unlit = scene.primitive(&rest, with(pbr([1.0; 3], 0.0, 1.0), "unlit", json!({})));
+    scene.json["meshes"][1]["primitives"].as_array_mut().unwrap().push(unlit);
+    assert_seen(&scene, 0.25, None);
+}
+
+#[test]
+fn a_volume_with_alpha_absorbs_only_where_it_is() {
+    let mut scene = backlit();
+    let half_there = json!({ "alphaMode": "BLEND", "pbrMetallicRoughness": { "baseColorFactor": [1, 1, 1, 0.5] } });
+    scene.object(&Mesh::cube(), merged(glass(1.5), half_there), json!({}));
+    // One ray in four misses both faces. The others cross two metres of glass.
+    assert_close(mean(&render(&scene, "size=1 spp=65536")), [0.25 + 0.75 * 0.25; 3], 0.01);
+}
+
+#[test]
+fn instanced_volumes_are_repaired_too() {
+    let mut scene = backlit();
+    let open = with_faces(Mesh::sphere(32), |corners| corners.iter().all(|corner| corner[1] < 0.9));
+    let mesh = scene.mesh(&open.inside_out(), glass(1.0));
+    for i in 0..1200 {
+        scene.root(json!({ "mesh": mesh, "translation": [5 * i, 0, 0] }));
+    }
+    assert_close(mean(&render(&scene, "size=1 spp=4096")), [0.25; 3], 0.01);
+}
