@@ -21,6 +21,8 @@ from .plan import DISPLAY_FLAGS, STOPPING_FLAGS, Frame, Plan
 from .stamps import FilmStamp, PictureStamp, Shard
 
 LAYOUT = "v1"
+# The layout's names hash the version of the release that began it. They keep that one, so that later ones find them.
+LAYOUT_RELEASE = "0.1.0"
 SHARD_NAME = re.compile(r"(\d+)-of-(\d+)\.shard")
 
 
@@ -30,7 +32,7 @@ class Store:
         first = [*plan.frames[0].outputs, *plan.movies][0]
         self.root = first.with_name(f"{first.name}.farm")
         # What changes a picture, but not the job's fingerprint.
-        look = [plan.version, *plan.flags(only=DISPLAY_FLAGS + STOPPING_FLAGS)]
+        look = [LAYOUT_RELEASE, *plan.flags(only=DISPLAY_FLAGS + STOPPING_FLAGS)]
         self._look = blake3(" ".join(look).encode()).hexdigest(6)
 
     def folder(self, frame: Frame) -> Path:
@@ -50,7 +52,7 @@ class Store:
         return [*frame.outputs, *([self.movie_frame(frame)] if self._plan.movies else [])]
 
     def is_shard(self, film: bytes, frame: Frame, shard: Shard) -> bool:
-        return stamps.of_film(film) == FilmStamp(self._plan.version, frame.job, self._plan.spp, shard)
+        return stamps.of_film(film) == FilmStamp(frame.job, self._plan.spp, shard)
 
     def is_picture(self, stamp: PictureStamp | None, frame: Frame) -> bool:
         if stamp is None or stamp.job != frame.job:
