@@ -5,14 +5,18 @@ use std::path::{Component, Path, PathBuf};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
+use crate::input::{Budget, decode_text, identify, read_file};
 use crate::options::Options;
 use crate::output::Tonemap;
 use crate::render::{Background, Camera};
+use crate::typography::plain;
 
 /// The generator runs in its own root, and writes its paths as seen from a renderer's folder.
 const RENDERER_FOLDER: &str = "test/renderers/trace";
 
 const DEFAULT_LIGHTING: &str = "../../../environments/lightroom_14b.hdr";
+
+const EXAMPLE: &str = r#"{"scenario": {"model": "a.glb", "lighting": "sky.hdr"}, "outputFile": "a.webp"}"#;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -68,16 +72,41 @@ pub struct Scenario {
     pub model: PathBuf,
     /// The camera, the lighting and the tone mapper.
     pub options: Options,
-    /// Where the PNG goes.
+    /// Where the picture goes. Its suffix gives the format.
     pub output: PathBuf,
 }
 
 impl Scenario {
+    /// Reads a file that holds what [`Scenario::parse`] takes.
+    pub fn load(path: impl AsRef<Path>) -> Result<Scenario> {
+        let path = path.as_ref();
+        let bytes = read_file(path, &Budget::default()).map_err(|error| {
+            Error::new(error.kind(), format!("{error}; give a request, or a file of one: {EXAMPLE}"))
+        })?;
+        let text = decode_text(&bytes).0;
+        let scenario = Scenario::parse(&text).map_err(|error| {
+            if bytes.starts_with(b"glTF") || text.contains("\"asset\"") {
+                let scenario = serde_json::json!({ "model": path.to_string_lossy(), "lighting": "sky.hdr" });
+                let request = serde_json::json!({ "scenario": scenario, "outputFile": "out.webp" });
+                Error::usage(format!(
+                    "this is a model, not a request; with a sky of your own, type trace fidelity '{request}'"
+                ))
+            } else if text.contains("\"scenarios\"") {
+                Error::usage(format!(
+                    "this is the generator's configuration; give one of its scenarios, as in {EXAMPLE}"
+                ))
+            } else {
+                identify(&bytes).map_or(error, Error::invalid)
+            }
+        });
+        scenario.map_err(|error| error.at(path.display()))
+    }
+
     /// Reads the generator's argument, `{"scenario": {...}, "outputFile": "..."}`.
     pub fn parse(json: &str) -> Result<Scenario> {
-        let Request { scenario, output_file } = serde_json::from_str(json).map_err(|cause| {
-            Error::usage(format!(r#"expected {{"scenario": {{"model": ...}}, "outputFile": ...}}: {cause}"#))
-        })?;
+        let request = serde_json::from_str(json).or_else(|_| serde_json::from_str(&plain(json)));
+        let Request { scenario, output_file } =
+            request.map_err(|cause| Error::usage(format!("expected a request such as {EXAMPLE}: {cause}")))?;
         let Description { dimensions, target, orbit, .. } = &scenario;
         let mut options = Options::default();
         let settings = &mut options.settings;

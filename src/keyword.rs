@@ -33,7 +33,7 @@ macro_rules! keywords {
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
                 match text {
-                    $($name => Ok(Self::$variant),)*
+                    $(_ if $crate::typography::is_keyword(text, $name) => Ok(Self::$variant),)*
                     _ => Err($crate::error::Error::usage(format!("'{text}' is not one of: {}", Self::NAMES.join(", ")))),
                 }
             }

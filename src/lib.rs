@@ -45,6 +45,7 @@ mod report;
 mod shading;
 mod simd;
 mod suite;
+mod typography;
 
 pub use asset::{Asset, LoadOptions};
 pub use compare::{Comparison, Criteria};
@@ -53,7 +54,7 @@ pub use fidelity::Scenario;
 pub use imaging::{Channel, Image};
 pub use lights::EnvironmentMap;
 pub use options::Options;
-pub use output::{AnimatedPng, Display, Exposure, Format, Tonemap, check_writable, write_atomically};
+pub use output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap, check_writable, write_atomically};
 pub use pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
 pub use render::{
     Backfaces, Background, Camera, Environment, Film, Filter, Layer, Progress, Renderer, Settings, Stats, Transport,

@@ -9,8 +9,9 @@ use crate::error::{Error, Result};
 use crate::input::Budget;
 use crate::lights::EnvironmentMap;
 use crate::output::{Display, Exposure};
-use crate::pose::{Animations, Pose};
+use crate::pose::{Animations, Pose, Selector};
 use crate::render::{Background, Camera, Environment, Layer, Settings};
+use crate::typography::{is_keyword, locate, plain};
 
 /// Everything that flags can say about a job.
 ///
@@ -78,10 +79,39 @@ impl Options {
         let map = || self.environment_file.as_ref().map(|path| EnvironmentMap::load_within(path, &budget));
         let (asset, map) = rayon::join(|| Asset::load_with(scene, &self.load), map);
         let asset = asset?;
-        if let Some(map) = map.transpose().map_err(|error| error.at("--env"))? {
+        if let Some(map) = map.transpose().map_err(|error| self.blame_environment(error))? {
             self.settings.environment = Environment::Map(map);
         }
+        self.settle_keywords(&asset);
         Ok(asset)
+    }
+
+    /// A bare word that names no file is likely to be a keyword gone wrong.
+    fn blame_environment(&self, error: Error) -> Error {
+        let is_bare_word = |path: &PathBuf| path.extension().is_none() && !path.exists();
+        match self.environment_file.as_ref().is_some_and(is_bare_word) {
+            true => Error::new(error.kind(), format!("--env: {error}; give an image, R,G,B, studio or none")),
+            false => error.at("--env"),
+        }
+    }
+
+    /// Takes the camera `Auto` and the animation `ALL` for the keywords, unless the file has something of that very name.
+    pub(crate) fn settle_keywords(&mut self, asset: &Asset) {
+        let document = asset.document();
+        let stands_for = |selector: &Selector, keyword: &str, names: &[Option<String>]| matches!(selector, Selector::Name(name) if is_keyword(name, keyword) && !names.contains(&Some(name.clone())));
+        if let Camera::File(selector) = &self.settings.camera {
+            let mut names = document.camera_names();
+            names.extend(document.nodes.iter().map(|node| node.name.clone()));
+            if stands_for(selector, "auto", &names) {
+                self.settings.camera = Camera::Auto;
+            }
+        }
+        if let Animations::Only(chosen) = &self.pose.animations {
+            let names: Vec<_> = document.animations.iter().map(|animation| animation.name.clone()).collect();
+            if chosen.iter().any(|selector| stands_for(selector, "all", &names)) {
+                self.pose.animations = Animations::All;
+            }
+        }
     }
 
     fn set(&mut self, name: &str, text: &str, folder: &Path, camera: &mut CameraFlags) -> Result<()> {
@@ -94,7 +124,7 @@ impl Options {
                 Animations::Only(chosen) => chosen.push(text.into()),
                 default => *default = Animations::Only(vec![text.into()]),
             },
-            "loop" => pose.looped = value(text, "true or false")?,
+            "loop" => pose.looped = switch(text)?,
             "scene" => pose.scene = Some(text.into()),
             "variant" => pose.variant = Some(text.into()),
             "camera" => settings.camera = if text == "auto" { Camera::Auto } else { Camera::File(text.into()) },
@@ -108,7 +138,7 @@ impl Options {
             "fov" => settings.fov = Some(number(text)?),
             "size" => {
                 let sides =
-                    text.split(['x', 'X', '×']).map(|side| side.trim().parse()).collect::<Result<Vec<u32>, _>>();
+                    plain(text).split(['x', 'X', '×']).map(|side| side.trim().parse()).collect::<Result<Vec<u32>, _>>();
                 (settings.width, settings.height) = match sides.as_deref() {
                     Ok(&[width]) => (width, None),
                     Ok(&[width, height]) => (width, Some(height)),
@@ -121,20 +151,21 @@ impl Options {
             "threads" => settings.threads = Some(whole(text)?).filter(|&threads| threads > 0),
             "simd" => settings.simd = text.parse()?,
             "env" => {
-                (settings.environment, *environment_file) = match (text, color(text)) {
-                    ("none", _) => (Environment::None, None),
-                    ("studio", _) => (Environment::Studio, None),
-                    (_, Ok(color)) => (Environment::Constant(color), None),
-                    (_, Err(error)) if text.split(',').all(|part| number(part).is_ok()) => return Err(error),
-                    _ => (Environment::Auto, Some(folder.join(text))),
+                let means = |keyword| text == keyword || (is_keyword(text, keyword) && !folder.join(text).is_file());
+                (settings.environment, *environment_file) = match color(text) {
+                    _ if means("none") => (Environment::None, None),
+                    _ if means("studio") => (Environment::Studio, None),
+                    Ok(color) => (Environment::Constant(color), None),
+                    Err(error) if text.split(',').all(|part| number(part).is_ok()) => return Err(error),
+                    Err(_) => (Environment::Auto, Some(locate(folder, text))),
                 }
             }
             "env-intensity" => settings.environment_intensity = number(text)? as f32,
             "env-rotation" => settings.environment_rotation = number(text)?,
             "background" => {
                 settings.background = match text {
-                    "env" => Background::Environment,
-                    "transparent" => Background::Transparent,
+                    _ if is_keyword(text, "env") => Background::Environment,
+                    _ if is_keyword(text, "transparent") => Background::Transparent,
                     _ => Background::Color(array(text, "env, transparent or R,G,B")?),
                 }
             }
@@ -143,15 +174,11 @@ impl Options {
             "backfaces" => settings.backfaces = text.parse()?,
             "transport" => settings.transport = text.parse()?,
             "aov" => {
-                for name in text.split(',').map(str::trim) {
-                    settings.layers.extend(if name == "all" {
-                        Layer::all()
-                    } else {
-                        vec![name.replace('-', "_").parse()?]
-                    });
+                for name in plain(text).split(',').map(str::trim) {
+                    settings.layers.extend(if is_keyword(name, "all") { Layer::all() } else { vec![name.parse()?] });
                 }
             }
-            "target-error" => settings.target_error = Some(number(text)?),
+            "target-error" => settings.target_error = Some(number_or_percent(text)?),
             "time-limit" => {
                 let limit = Duration::try_from_secs_f64(number(text)?).ok().filter(|limit| !limit.is_zero());
                 settings.time_limit = Some(limit.ok_or_else(|| malformed(text, "a number of seconds above 0"))?);
@@ -161,12 +188,11 @@ impl Options {
                 let (index, count) = text.split_once('/').ok_or_else(|| malformed(text, "I/N"))?;
                 settings.shard = Some((whole(index)?, whole(count)?));
             }
-            "exposure" if text == "auto" => display.exposure = Exposure::Auto,
-            "exposure" => display.exposure = Exposure::Stops(number(text)?.clamp(-120.0, 120.0) as f32),
+            "exposure" => display.exposure = exposure(text)?,
             "tonemap" => display.tonemap = text.parse()?,
-            "strict" => load.strict = value(text, "true or false")?,
+            "strict" => load.strict = switch(text)?,
             "root" => load.root = Some(folder.join(text)),
-            "memory-limit" => load.memory_limit = bytes(text)?,
+            "memory-limit" => load.memory_limit = bytes(&plain(text))?,
             _ => return Err(Error::usage("there is no such setting; `trace --help` lists them")),
         }
         Ok(())
@@ -178,7 +204,27 @@ fn malformed(text: &str, form: &str) -> Error {
 }
 
 fn value<T: FromStr>(text: &str, form: &str) -> Result<T> {
-    text.trim().parse().map_err(|_| malformed(text, form))
+    plain(text).parse().map_err(|_| malformed(text, form))
+}
+
+fn switch(text: &str) -> Result<bool> {
+    plain(text).to_ascii_lowercase().parse().map_err(|_| malformed(text, "true or false"))
+}
+
+pub(crate) fn exposure(text: &str) -> Result<Exposure> {
+    if is_keyword(text, "auto") {
+        return Ok(Exposure::Auto);
+    }
+    let stops = number(text).map_err(|_| malformed(text, "auto, or a number of stops such as -1.5"))?;
+    Ok(Exposure::Stops(stops.clamp(-120.0, 120.0) as f32))
+}
+
+/// `5%` is 0.05.
+pub(crate) fn number_or_percent(text: &str) -> Result<f64> {
+    match plain(text).strip_suffix('%') {
+        Some(percent) => Ok(number(percent)? / 100.0),
+        None => number(text),
+    }
 }
 
 pub(crate) fn whole<T: FromStr>(text: &str) -> Result<T> {
@@ -186,17 +232,17 @@ pub(crate) fn whole<T: FromStr>(text: &str) -> Result<T> {
 }
 
 pub(crate) fn number(text: &str) -> Result<f64> {
-    value(text, "a number")
+    value(text, if text.contains(',') { "a number; write decimals with a point, as in 0.5" } else { "a number" })
         .and_then(|number: f64| if number.is_finite() { Ok(number) } else { Err(malformed(text, "finite")) })
 }
 
 fn array<T: FromStr, const N: usize>(text: &str, form: &str) -> Result<[T; N]> {
-    let values: Option<Vec<T>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
+    let values: Option<Vec<T>> = plain(text).split(',').map(|part| part.trim().parse().ok()).collect();
     values.and_then(|values| values.try_into().ok()).ok_or_else(|| malformed(text, form))
 }
 
 fn color(text: &str) -> Result<[f32; 3]> {
-    array(text, "R,G,B").or_else(|error| text.trim().parse().map(|grey| [grey; 3]).map_err(|_| error))
+    array(text, "R,G,B").or_else(|error| plain(text).parse().map(|grey| [grey; 3]).map_err(|_| error))
 }
 
 /// Such as `16G`, `512MiB` or `1.5`. A bare number is in GiB.

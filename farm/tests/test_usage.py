@@ -43,6 +43,7 @@ def test_bad_input_gets_the_message_of_trace(arguments):
         ([*STILL, "--trace", "true"], "printed no plan"),
         ([*STILL, "--stats", "figure.glb"], "figure.glb is an input"),
         ([*STILL, "--time-limit", "1", "--shards", "2"], "must all stop at the same sample count"),
+        ([*STILL, "--frames", "0:1", "-o", "out.webp"], "animates only a .png"),
         ([*STILL, "--tls-cert", "client.pem"], "need --scheduler"),
         ([*STILL, "--tls-cert", "client.pem", "--scheduler", "tcp://127.0.0.1:0"], "need a tls:// address"),
         ([*STILL, "--scheduler", "bogus://127.0.0.1:0"], "cannot reach a scheduler at bogus://"),

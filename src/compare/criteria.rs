@@ -5,8 +5,9 @@ use std::path::Path;
 use super::Comparison;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
-use crate::options::{number, whole};
-use crate::output::Display;
+use crate::options::{exposure, number_or_percent, whole};
+use crate::output::{Display, Exposure, Tonemap};
+use crate::typography::plain;
 
 /// How two images are held against each other. By default they must agree within noise and rounding.
 ///
@@ -34,12 +35,15 @@ pub struct Criteria {
     pub layer: Option<String>,
     /// The samples a pixel of an image that does not say. Else it is taken to be no noisier than the reference.
     pub image_samples: Option<u32>,
-    /// What a linear image goes through to meet an 8-bit one.
+    /// What a linear image goes through to meet an 8-bit one. If `trace` wrote that one, its stamp gives whichever of
+    /// the exposure and the tone mapper is left at its default here, and was not [set](Criteria::set).
     pub display: Display,
+    pub(super) is_exposure_set: bool,
+    pub(super) is_tonemap_set: bool,
 }
 
 impl Criteria {
-    /// The names that [`Criteria::set`] takes.
+    /// The names that [`Criteria::set`] takes, beside `exposure` and `tonemap`.
     pub const NAMES: &[&str] = &[
         "tolerance",
         "outliers",
@@ -59,11 +63,21 @@ impl Criteria {
             let (limit, most) = match name {
                 "mask" => return Image::load(folder.as_ref().join(text)).map(|mask| self.mask = Some(mask)),
                 "layer" => {
-                    self.layer = Some(text.replace('-', "_"));
+                    self.layer = Some(text.to_owned());
+                    return Ok(());
+                }
+                "exposure" => {
+                    self.display.exposure = exposure(text)?;
+                    self.is_exposure_set = true;
+                    return Ok(());
+                }
+                "tonemap" => {
+                    self.display.tonemap = text.parse()?;
+                    self.is_tonemap_set = true;
                     return Ok(());
                 }
                 "image-spp" => return whole(text).map(|samples: u32| self.image_samples = Some(samples.max(1))),
-                "tolerance" => (&mut self.tolerance, if text.contains('%') { f64::INFINITY } else { 1.0 }),
+                "tolerance" => (&mut self.tolerance, if plain(text).contains('%') { f64::INFINITY } else { 1.0 }),
                 "outliers" => (&mut self.outliers, 1.0),
                 "max-flip" => (&mut self.max_flip, f64::INFINITY),
                 "max-rmse" => (&mut self.max_rmse, f64::INFINITY),
@@ -72,16 +86,25 @@ impl Criteria {
                 "max-abs" => (&mut self.max_abs, f64::INFINITY),
                 _ => return Err(Error::usage("there is no such setting; `trace compare --help` lists them")),
             };
-            let percent = text.trim().strip_suffix('%');
-            let value = percent.map_or_else(|| number(text), |text| number(text).map(|value| value / 100.0))?;
+            let value = number_or_percent(text)?;
             *limit = Some(value);
             match value {
                 ..0.0 => Err(Error::usage("it must not be negative")),
-                _ if value >= most => Err(Error::usage(format!("'{text}' is not a share, such as 0.01 or 1%"))),
+                _ if value >= most => Err(not_a_share(text, value)),
                 _ => Ok(()),
             }
         };
         set().map_err(|error| error.at(format!("--{name}")))
+    }
+
+    /// The display, with what was left open taken from an image's stamp.
+    pub(super) fn display_given(&self, stamped: Display) -> Display {
+        let has_exposure = self.is_exposure_set || self.display.exposure != Exposure::default();
+        let has_tonemap = self.is_tonemap_set || self.display.tonemap != Tonemap::default();
+        Display::new(
+            if has_exposure { self.display.exposure } else { stamped.exposure },
+            if has_tonemap { self.display.tonemap } else { stamped.tonemap },
+        )
     }
 
     /// For each limit that is set: whether it holds, and the two numbers in words.
@@ -102,4 +125,13 @@ impl Criteria {
         };
         limits.into_iter().filter_map(check).collect()
     }
+}
+
+/// A bare `5` is more likely to mean 5% than five times the whole, but a guess could pass a test that should fail.
+fn not_a_share(text: &str, value: f64) -> Error {
+    let remedy = match plain(text).contains('%') || value >= 100.0 {
+        true => "give less".to_owned(),
+        false => format!("for {value} percent, type {value}% or {}", super::rounded(value / 100.0)),
+    };
+    Error::usage(format!("'{text}' is not a share below the whole, such as 0.01 or 1%; {remedy}"))
 }

@@ -1,9 +1,11 @@
 //! Holds two images against each other: metrics, and a verdict. It knows images, and not rays.
 
+mod coverage;
 mod criteria;
 mod evidence;
 mod fireflies;
 mod flip;
+mod meeting;
 mod pair;
 mod plane;
 mod verdict;
@@ -26,6 +28,9 @@ const HIGHEST_PSNR: f64 = 200.0;
 pub struct Comparison {
     /// The mean of FLIP, from 0 to 1: HDR-FLIP for linear values, and else LDR-FLIP.
     pub flip: f64,
+    /// The same mean, over the pixels alone where either image shows a surface. It is `None` if there are none, or if
+    /// neither image tells them from the background: by alpha, by a layer, or by a flat colour.
+    pub flip_covered: Option<f64>,
     /// The root of the mean squared difference.
     pub rmse: f64,
     /// The mean of `difference² / (reference² + 0.01)`.
@@ -43,6 +48,8 @@ pub struct Comparison {
     /// The greatest difference in any window, over what is allowed there: above 1, they differ. It is `None` where
     /// limits on the metrics decide alone.
     pub excess: Option<f64>,
+    /// What was assumed to bring the images together: an exposure from a stamp, or the encoding of a layer.
+    pub notes: Vec<String>,
     #[serde(skip)]
     pub(crate) pair: Pair,
     #[serde(skip)]
@@ -82,6 +89,7 @@ impl Comparison {
         let [flip, mse, relmse] = [flip, squares, relative].map(|sum| sum / count.max(1.0));
         let mut comparison = Comparison {
             flip,
+            flip_covered: coverage::of([reference, image]).and_then(|covered| mean_where(&covered, &errors, &pair)),
             rmse: mse.sqrt(),
             relmse,
             psnr: (-10.0 * mse.log10()).min(HIGHEST_PSNR),
@@ -90,6 +98,7 @@ impl Comparison {
             reason: String::new(),
             region: None,
             excess: None,
+            notes: pair.notes.clone(),
             pair,
             errors,
         };
@@ -107,6 +116,28 @@ impl Comparison {
         let values = [self.flip, self.rmse, self.relmse, self.psnr, self.max_abs];
         ["flip", "rmse", "relmse", "psnr", "max_abs"].into_iter().zip(values.map(rounded)).collect()
     }
+
+    /// Such as `FLIP 0.02, and 0.11 over the covered pixels`.
+    pub fn describe_flip(&self) -> String {
+        match self.flip_covered {
+            Some(covered) => format!("FLIP {}, and {} over the covered pixels", rounded(self.flip), rounded(covered)),
+            None => format!("FLIP {}", rounded(self.flip)),
+        }
+    }
+
+    /// The metrics, and after them `flip_covered` if it is known.
+    pub(crate) fn all_metrics(&self) -> Vec<(&'static str, String)> {
+        let mut metrics = self.metrics();
+        metrics.extend(self.flip_covered.map(|flip| ("flip_covered", rounded(flip))));
+        metrics
+    }
+}
+
+/// The mean of the errors of the `chosen` pixels that count.
+fn mean_where(chosen: &[bool], errors: &[f32], pair: &Pair) -> Option<f64> {
+    let pixels = || (0..errors.len()).filter(|&pixel| chosen[pixel] && pair.is_sound(pixel));
+    let count = pixels().count();
+    (count > 0).then(|| pixels().map(|pixel| f64::from(errors[pixel])).sum::<f64>() / count as f64)
 }
 
 impl std::fmt::Debug for Comparison {

@@ -4,6 +4,7 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::Criteria;
+use super::meeting::{display, layers};
 use super::plane::Plane;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, Storage, srgb};
@@ -38,6 +39,8 @@ pub(crate) struct Pair {
     pub stops: f32,
     /// 3 if either format has no alpha.
     pub(super) channels: usize,
+    /// What was assumed on the way here.
+    pub(super) notes: Vec<String>,
 }
 
 impl Pair {
@@ -51,14 +54,16 @@ impl Pair {
                 )));
             }
         }
-        let layers = [reference, image].map(|image| criteria.layer.as_ref().and_then(|name| image.layer(name)));
-        if let (Some(name), [None, None]) = (&criteria.layer, &layers) {
-            return Err(Error::usage(format!("neither image has the layer '{name}'; render it with --aov {name}")));
-        }
+        let mut notes = Vec::new();
+        let layers = match &criteria.layer {
+            Some(name) => layers([reference, image], name, &mut notes)?,
+            None => [None, None],
+        };
         let images = [layers[0].as_ref().unwrap_or(reference), layers[1].as_ref().unwrap_or(image)];
         let on_screen = images.iter().any(|image| image.is_tone_mapped());
-        let stops = criteria.display.stops(images.iter().find(|image| !image.is_tone_mapped()).unwrap_or(&reference));
-        let display = Display::new(Exposure::Stops(stops), criteria.display.tonemap);
+        let display = display(images, criteria, &mut notes);
+        let stops = display.stops(images.iter().find(|image| !image.is_tone_mapped()).unwrap_or(&reference));
+        let display = Display::new(Exposure::Stops(stops), display.tonemap);
 
         let counted: Vec<bool> = match &criteria.mask {
             Some(mask) => mask.pixels.iter().map(|pixel| Vec3::from_slice(pixel).max_element() > 0.2).collect(),
@@ -85,6 +90,7 @@ impl Pair {
             on_screen,
             stops,
             channels: if images.iter().all(has_alpha) && criteria.layer.is_none() { 4 } else { 3 },
+            notes,
         })
     }
 
@@ -122,7 +128,9 @@ impl Side {
             .zip(g)
             .zip(b)
             .map(|((r, g), b)| (0..values.len()).map(|i| Vec3::new(r[i], g[i], b[i]).map(sound)).collect());
-        let samples = image.attribute("samples").and_then(|samples| samples.parse::<u32>().ok());
+        // The verdict's limits were measured with a count from an EXR or from --image-spp alone.
+        let samples = image.attribute("samples").filter(|_| image.storage == Storage::Float);
+        let samples = samples.and_then(|samples| samples.parse::<u32>().ok());
         let samples = samples.filter(|&samples| samples > 0).map(f64::from);
         Side { slack: values.iter().map(slack).collect(), values, variance, samples }
     }

@@ -78,7 +78,11 @@ fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> S
     let share = if level > 0.0 && share < 1000.0 { format!(" ({share:+.1}%)") } else { String::new() };
     let what = match finding.scattered {
         true => format!("the detail in {channel} differs"),
-        false => format!("{channel} is {} for {}{share}", rounded(level + change), rounded(level)),
+        false => format!(
+            "{channel} is {} in the image and {} in the reference{share}",
+            rounded(level + change),
+            rounded(level)
+        ),
     };
     let advice = match (has_variance, sides.each_ref().map(|side| side.samples.is_some())) {
         (false, _) if criteria.layer.is_some() => "; a layer is exact only with --filter point",

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::source::Source;
-use super::{Bitmap, Texels, openexr, radiance};
+use super::{Bitmap, Texels, comment, openexr, radiance};
 use crate::error::{Error, Result, Warning};
 use crate::input::{Budget, check_image_size, read_file};
 
@@ -83,7 +83,15 @@ impl Image {
         if header.and_then(|header| header.info().animation_control).is_some_and(|movie| movie.num_frames > 1) {
             return Err(Error::unsupported("this PNG is animated; write its frames apart, with #### in the name"));
         }
-        Image::decode(bytes, &Budget::default())
+        let is_extended_webp = bytes.starts_with(b"RIFF") && bytes.get(8..16) == Some(b"WEBPVP8X");
+        if is_extended_webp && bytes.get(20).is_some_and(|flags| flags & 2 != 0) {
+            return Err(Error::unsupported("this WebP is animated; write its frames apart, with #### in the name"));
+        }
+        let mut image = Image::decode(bytes, &Budget::default())?;
+        if image.storage != Storage::Float {
+            image.header = comment::read(bytes);
+        }
+        Ok(image)
     }
 
     pub(crate) fn decode(bytes: &[u8], budget: &Budget) -> Result<Image> {
@@ -98,7 +106,7 @@ impl Image {
     }
 
     /// Whether it came from 8 bits, and so is already exposed and tone mapped.
-    pub(crate) fn is_tone_mapped(&self) -> bool {
+    pub fn is_tone_mapped(&self) -> bool {
         matches!(self.storage, Storage::Lossless | Storage::Jpeg)
     }
 

@@ -1,6 +1,7 @@
 //! Images in memory, and the file formats that they come from and go to.
 
 mod bitmap;
+pub(crate) mod comment;
 mod footprint;
 mod image;
 mod jpeg;

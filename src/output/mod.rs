@@ -4,15 +4,19 @@ mod atomic;
 mod eight_bit;
 mod exposure;
 mod film_file;
+mod g_buffer;
 mod stamp;
 mod tone;
+mod webp;
 
 use std::path::Path;
 
 pub use atomic::{check_writable, write_atomically};
 pub use eight_bit::AnimatedPng;
+pub(crate) use g_buffer::{Encoding, find_layer};
 pub(crate) use stamp::is_stamped;
 pub use tone::{Display, Exposure, Tonemap};
+pub use webp::AnimatedWebp;
 
 use crate::error::{Error, Result};
 use crate::imaging::{Image, openexr, radiance};
@@ -30,6 +34,8 @@ keywords! {
         Png = "png",
         /// Tone mapped sRGB, over black.
         Jpeg = "jpg",
+        /// Tone mapped sRGB, with alpha, as lossless WebP.
+        Webp = "webp",
     }
 }
 
@@ -39,13 +45,21 @@ impl Format {
         let path = path.as_ref();
         let suffix = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().replace("jpeg", "jpg");
         suffix.parse().map_err(|_| {
-            Error::usage(format!("cannot write {}: its name must end in .exr, .hdr, .png or .jpg", path.display()))
+            Error::usage(format!(
+                "cannot write {}: its name must end in .exr, .hdr, .png, .webp or .jpg",
+                path.display()
+            ))
         })
     }
 
     /// Whether it has 8 bits a channel, and so goes through a [`Display`].
     pub fn is_tone_mapped(self) -> bool {
-        matches!(self, Format::Png | Format::Jpeg)
+        matches!(self, Format::Png | Format::Jpeg | Format::Webp)
+    }
+
+    /// Finds out, before any render, whether a file of this format can hold an image of this size.
+    pub fn check_size(self, width: u32, height: u32) -> Result<()> {
+        if self == Format::Webp { webp::check_size(width, height) } else { Ok(()) }
     }
 }
 
@@ -68,6 +82,7 @@ impl Image {
             Format::Exr => openexr::encode(self),
             Format::Hdr => Ok(radiance::encode(self, &stamp)),
             Format::Png => eight_bit::png(self.width, self.height, &self.to_rgba8(display), &stamp),
+            Format::Webp => webp::still(self.width, self.height, &self.to_rgba8(display), &stamp),
             Format::Jpeg => eight_bit::jpeg(self.width, self.height, &self.to_rgba8(display), &stamp),
         }
     }

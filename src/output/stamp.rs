@@ -1,27 +1,51 @@
 //! Every image file says which job it came from, so that work which is already done can be recognised.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
 use super::{Display, Exposure, Format};
 use crate::error::Result;
-use crate::imaging::Image;
+use crate::imaging::{Image, comment};
 use crate::pose::Scene;
 use crate::render::Settings;
 
-/// How the comment of a file that is not an EXR starts.
-fn comment(job: &str, format: Format, display: &Display) -> String {
-    let exposure = if let Exposure::Stops(stops) = display.exposure { stops.to_string() } else { "auto".to_owned() };
-    match format.is_tone_mapped() {
-        true => format!("trace job={job} exposure={exposure} tonemap={} ", display.tonemap),
-        false => format!("trace job={job} "),
+/// The attributes that say how a linear image became a file of this format.
+fn of_display(format: Format, display: &Display) -> BTreeMap<String, String> {
+    if !format.is_tone_mapped() {
+        return BTreeMap::new();
     }
+    BTreeMap::from([
+        ("exposure".to_owned(), display.exposure.to_string()),
+        ("tonemap".to_owned(), display.tonemap.to_string()),
+    ])
 }
 
+/// The comment of a file that is not an EXR.
 pub(super) fn of_image(image: &Image, format: Format, display: &Display) -> String {
-    let Some(job) = image.attribute("job") else { return "trace".to_owned() };
-    let field = |key| image.attribute(key).map_or(String::new(), |value| format!("{key}={value};"));
-    comment(job, format, display) + &field("samples") + &field("stop")
+    let mut attributes = image.header.clone();
+    if image.is_tone_mapped() {
+        // Its pixels stay as they are, and so does its stamp. But they are not the light that its job gave.
+        attributes.retain(|_, _| format.is_tone_mapped());
+    } else {
+        attributes.extend(of_display(format, display));
+        if format.is_tone_mapped() && display.exposure == Exposure::Auto {
+            attributes.insert("stops".to_owned(), display.stops(image).to_string());
+        }
+    }
+    comment::write(&attributes)
+}
+
+impl Image {
+    /// What its stamp says that an 8-bit image went through.
+    pub(crate) fn stamped_display(&self) -> Option<Display> {
+        let stops = self.attribute("stops").or(self.attribute("exposure")).filter(|_| self.is_tone_mapped())?;
+        let exposure = match stops {
+            "auto" => Exposure::Auto,
+            _ => Exposure::Stops(stops.parse().ok().filter(|stops: &f32| stops.is_finite())?),
+        };
+        Some(Display::new(exposure, self.attribute("tonemap")?.parse().ok()?))
+    }
 }
 
 impl Scene {
@@ -32,7 +56,11 @@ impl Scene {
             settings.stop_rule().map_or(("samples", settings.sample_limit().to_string()), |rule| ("stop", rule));
         let marks = match Format::of(path)? {
             Format::Exr => [format!(r#""job":"{job}""#), format!(r#""{key}":"{value}""#)],
-            format => [comment(&job, format, display), format!("{key}={value};")],
+            format => {
+                let mut start = of_display(format, display);
+                start.insert("job".to_owned(), job);
+                [comment::write(&start), format!("{key}={value};")]
+            }
         };
         Ok(marks.iter().all(|mark| head_holds(path, mark)) && Image::load(path).is_ok())
     }
@@ -45,7 +73,7 @@ pub(crate) fn is_stamped(path: &Path) -> bool {
 
 fn head_holds(path: &Path, text: &str) -> bool {
     let mut head = Vec::new();
-    let read =
-        path.is_file() && std::fs::File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut head)).is_ok();
+    let read = path.is_file()
+        && std::fs::File::open(path).and_then(|file| file.take(comment::HEAD as u64).read_to_end(&mut head)).is_ok();
     read && head.windows(text.len()).any(|window| window == text.as_bytes())
 }

@@ -37,6 +37,16 @@ impl Default for Exposure {
     }
 }
 
+/// As `--exposure` takes it.
+impl std::fmt::Display for Exposure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Exposure::Stops(stops) => stops.fmt(f),
+            Exposure::Auto => f.write_str("auto"),
+        }
+    }
+}
+
 /// How an image is turned into 8 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]

@@ -39,7 +39,7 @@ pub(super) fn document(report: &Report) -> String {
 }
 
 pub(super) fn case(outcome: &Outcome, with_pixels: bool) -> String {
-    let metrics = outcome.comparison.iter().flat_map(|comparison| comparison.metrics());
+    let metrics = outcome.comparison.iter().flat_map(|comparison| comparison.all_metrics());
     let metrics: String = metrics.map(|(name, value)| format!("<div><dt>{name}</dt><dd>{value}</dd></div>")).collect();
     let notes: String = outcome.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", escaped(note))).collect();
     let log = if outcome.log.is_empty() { String::new() } else { format!("<pre>{}</pre>", escaped(&outcome.log)) };

@@ -10,7 +10,7 @@ pub(super) fn case(suite: &str, outcome: &Outcome) -> String {
         Status::Failed => format!("      <failure message=\"{reason}\">{reason}</failure>\n"),
         Status::Passed => String::new(),
     };
-    let metrics = outcome.comparison.iter().flat_map(|comparison| comparison.metrics());
+    let metrics = outcome.comparison.iter().flat_map(|comparison| comparison.all_metrics());
     let mut lines: Vec<String> = metrics.map(|(name, value)| format!("{name} {value}")).collect();
     lines.extend(outcome.notes.iter().cloned().chain(outcome.log.lines().map(str::to_owned)));
     format!(

@@ -40,7 +40,7 @@ pub struct Outcome {
     pub comparison: Option<Comparison>,
     /// Whether its reference was rendered anew.
     pub updated: bool,
-    /// Repairs to its scene, and a word if its reference is stale.
+    /// Repairs to its scene, warnings of its images, and what the comparison assumed.
     pub notes: Vec<String>,
     /// The end of what its command printed.
     pub log: String,
@@ -71,6 +71,7 @@ impl Outcome {
 
     pub(crate) fn conclude(&mut self, comparison: Comparison) {
         self.stop(if comparison.differs { Status::Failed } else { Status::Passed }, &comparison.reason);
+        self.notes.extend(comparison.notes.iter().map(|note| printable(note)));
         self.comparison = Some(comparison);
     }
 
@@ -84,6 +85,9 @@ impl std::fmt::Display for Outcome {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let updated = if self.updated { " (reference updated)" } else { "" };
         write!(f, "{:7}{}{updated}: {}", self.status.name(), self.name, self.reason)?;
+        if let Some(comparison) = &self.comparison {
+            write!(f, " ({})", comparison.describe_flip())?;
+        }
         let mut log = self.log.lines().filter(|_| self.status != Status::Passed);
         self.notes.iter().try_for_each(|note| write!(f, "\n{:7}{note}", ""))?;
         log.try_for_each(|line| write!(f, "\n{:7}| {line}", ""))

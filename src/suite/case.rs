@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::changes::{self, Wanted};
 use super::command::Template;
 use super::file::file_name;
 use super::handover::Handover;
@@ -36,6 +37,10 @@ impl Case {
         let mask = self.criteria.iter().filter(|(name, _)| name == "mask").map(|(_, path)| Path::new(path));
         named.into_iter().flatten().map(PathBuf::as_path).chain(mask)
     }
+
+    fn has_layer(&self) -> bool {
+        self.criteria.iter().any(|(name, _)| name == "layer")
+    }
 }
 
 /// What is under test.
@@ -52,8 +57,15 @@ pub(super) struct Runner {
     pub keep: Option<PathBuf>,
     /// The last scene and environment map, and what they were loaded from. Cases in a row often share them.
     loaded: Option<(String, Asset, Environment)>,
-    /// For each reference that is now up to date: the case, and the job that it wants there.
-    claims: HashMap<PathBuf, (String, String)>,
+    /// The references that are now up to date.
+    claims: HashMap<PathBuf, Claim>,
+}
+
+/// The first case to have asked for a reference.
+struct Claim {
+    case: String,
+    /// What it wants there, but for the seed and the sample count.
+    job: String,
 }
 
 /// Why a case did not get as far as a comparison.
@@ -72,29 +84,48 @@ impl From<Error> for Stop {
 
 impl Runner {
     pub fn run(&mut self, case: &Case) -> Outcome {
-        let (start, mut outcome) = (Instant::now(), Outcome::new(&case.name));
-        match self.compare(case, &mut outcome) {
+        let start = Instant::now();
+        let mut outcome = Outcome::new(&case.name);
+        let mut changes = Vec::new();
+        match self.compare(case, &mut outcome, &mut changes) {
             Ok(comparison) => outcome.conclude(comparison),
             Err(Stop::Failed(reason)) => outcome.stop(Status::Failed, &reason),
             Err(Stop::Broken(error)) => outcome.stop(Status::Broken, &error.to_string()),
+        }
+        // The images are still compared, since the report then shows what the change did.
+        if !changes.is_empty() {
+            let stale = format!(
+                "the reference {} is of other inputs or settings: {}; --update renders it again",
+                case.reference.display(),
+                changes.join("; ")
+            );
+            outcome.notes.push(format!("held against it all the same: {}", outcome.reason));
+            outcome.stop(Status::Failed, &stale);
         }
         outcome.seconds = start.elapsed().as_secs_f64();
         outcome
     }
 
-    fn compare(&mut self, case: &Case, outcome: &mut Outcome) -> Result<Comparison, Stop> {
-        let mut criteria = Criteria { display: case.options.display, ..Criteria::default() };
+    /// What has changed since the reference was rendered goes to `changes`.
+    fn compare(&mut self, case: &Case, outcome: &mut Outcome, changes: &mut Vec<String>) -> Result<Comparison, Stop> {
+        let mut criteria = Criteria::default();
         case.criteria.iter().try_for_each(|(name, value)| criteria.set(name, value, ""))?;
         let mut options = case.options.clone();
         options.settings.layers.push(Layer::Variance);
-        options.settings.layers.extend(criteria.layer.as_ref().and_then(|layer| layer.parse::<Layer>().ok()));
+        let layer = criteria.layer.as_ref().and_then(|layer| layer.parse::<Layer>().ok());
+        options.settings.layers.extend(layer);
 
         let (mut scene, mut fresh) = (None, None);
         if let Some(path) = &case.scene {
             let asset = self.load(path, &mut options)?;
             let scene = scene.insert(asset.pose(&options.pose)?);
             outcome.notes.extend(asset.warnings().iter().chain(scene.warnings()).map(ToString::to_string));
-            fresh = self.review_reference(case, scene, &options, outcome)?;
+            if let Environment::Map(map) = &options.settings.environment {
+                outcome.notes.extend(map.warnings().iter().map(ToString::to_string));
+            }
+            if self.update {
+                fresh = self.update_reference(case, scene, &options, outcome)?;
+            }
         }
         if !case.reference.exists() {
             let remedy =
@@ -102,6 +133,10 @@ impl Runner {
             return Err(Stop::Failed(format!("the reference {} is missing; {remedy}", case.reference.display())));
         }
         let reference = Image::load(&case.reference)?;
+        if let Some(scene) = &scene {
+            let wanted = Wanted { scene, options: &options, samples: case.reference_samples, layer };
+            *changes = changes::since(&reference, &wanted)?;
+        }
 
         let image = match (&case.subject, &scene) {
             (Subject::Image(path), _) => Image::load(path).map_err(|error| Stop::Failed(error.to_string()))?,
@@ -120,6 +155,8 @@ impl Runner {
                 image
             }
         };
+        let warnings = [&reference, &image].into_iter().chain(&criteria.mask).flat_map(Image::warnings);
+        outcome.notes.extend(warnings.map(ToString::to_string));
         Comparison::new(&reference, &image, &criteria).map_err(|error| match error.kind() {
             ErrorKind::Usage if (reference.width, reference.height) != (image.width, image.height) => {
                 Stop::Failed(error.to_string())
@@ -137,12 +174,13 @@ impl Runner {
         if options.environment_file.is_some() {
             options.settings.environment = environment.clone();
         }
+        options.settle_keywords(&asset);
         self.loaded = Some((source, asset.clone(), environment));
         Ok(asset)
     }
 
-    /// Finds out whether the reference is of the case as it now stands. If not, renders it or says so.
-    fn review_reference(
+    /// Renders the reference, unless it is of the case just as that now stands.
+    fn update_reference(
         &mut self,
         case: &Case,
         scene: &Scene,
@@ -152,21 +190,19 @@ impl Runner {
         let settings =
             Settings { samples: case.reference_samples.or(options.settings.samples), ..options.settings.clone() };
         let path = &case.reference;
-        if self.update {
-            let job = format!("{} {}", scene.fingerprint(&settings)?, settings.sample_limit());
-            let (other, wanted) = self.claims.entry(path.clone()).or_insert((case.name.clone(), job.clone()));
-            if *wanted != job {
-                let problem = format!("'{other}' has the same reference, {}, and other settings", path.display());
+        let at_any_seed = Settings { seed: 0, ..settings.clone() };
+        let job = scene.fingerprint(&at_any_seed)?;
+        match self.claims.get(path) {
+            Some(claim) if claim.job == job => return Ok(None),
+            Some(claim) => {
+                let problem =
+                    format!("'{}' has the same reference, {}, and other settings", claim.case, path.display());
                 return Err(Error::usage(format!("{problem}; give each its own")));
             }
+            None => _ = self.claims.insert(path.clone(), Claim { case: case.name.clone(), job }),
         }
         let is_ours = is_stamped(path);
         if is_ours && scene.is_rendered(path, &settings, &options.display)? {
-            return Ok(None);
-        }
-        if !self.update {
-            let stale = "the reference is of other inputs or settings; --update renders it again";
-            outcome.notes.extend(is_ours.then(|| stale.to_owned()));
             return Ok(None);
         }
         if path.exists() && !is_ours {
@@ -174,7 +210,13 @@ impl Runner {
             outcome.notes.push(format!("{problem}; delete it to have it rendered"));
             return Ok(None);
         }
-        Format::of(path)?;
+        let format = Format::of(path)?;
+        if format != Format::Exr && case.has_layer() {
+            return Err(Error::usage(format!(
+                "{} cannot hold a layer; end the reference's name in .exr",
+                path.display()
+            )));
+        }
         create_folder_for(path).and_then(|()| check_writable(path))?;
         let image = scene.render(&settings)?;
         image.save_with(path, &options.display)?;

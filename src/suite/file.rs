@@ -10,10 +10,12 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::case::{Case, Subject};
 use super::command::Template;
+use super::syntax;
 use crate::compare::Criteria;
 use crate::error::{Error, Result};
 use crate::options::{Options, number, whole};
 use crate::output::Format;
+use crate::typography::{is_keyword, locate, plain};
 
 const VERSION: u32 = 1;
 
@@ -40,11 +42,12 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(text: &str, folder: &Path) -> Result<Vec<Case>> {
+    let mended = DeTable::parse(text).is_err().then(|| syntax::mend(text));
+    let text = mended.as_deref().unwrap_or(text);
     let reader = Reader { line_ends: text.match_indices('\n').map(|(at, _)| at).collect(), folder };
     let root = DeTable::parse(text).map_err(|error| {
         let line = reader.line(error.span().map_or(0, |span| span.start));
-        let has_backslash = text.lines().nth(line - 1).is_some_and(|line| line.contains('\\'));
-        let hint = if has_backslash { "; put a path with backslashes in 'single quotes'" } else { "" };
+        let hint = text.lines().nth(line - 1).and_then(syntax::hint).map_or(String::new(), |hint| format!("; {hint}"));
         Error::invalid(format!("line {line}: this is not valid TOML: {}{hint}", error.message()))
     })?;
     let (mut defaults, mut cases) = (Entries::new(), Vec::new());
@@ -62,7 +65,12 @@ pub(super) fn read(text: &str, folder: &Path) -> Result<Vec<Case>> {
             ("defaults", _) => defaults = reader.entries(value)?,
             ("case", DeValue::Array(tables)) => cases.extend(tables.iter()),
             (name, _) => {
-                let problem = format!("'{name}' is not expected here; settings go under [defaults] or a [[case]]");
+                let remedy = match ["version", "defaults", "case"].into_iter().find(|word| is_keyword(name, word)) {
+                    Some("case") => "begin each case with [[case]]".to_owned(),
+                    Some(word) => format!("type {word}, in small letters"),
+                    None => "settings go under [defaults] or a [[case]]".to_owned(),
+                };
+                let problem = format!("'{name}' is not expected here; {remedy}");
                 return Err(Error::invalid(problem).at(reader.place(key)));
             }
         }
@@ -96,10 +104,21 @@ impl Reader<'_> {
 
     fn entries(&self, table: &Spanned<DeValue>) -> Result<Entries> {
         let not_a_table = || Error::invalid("expected a table of settings").at(self.place(table));
-        let entry = |(key, value): (&Spanned<std::borrow::Cow<str>>, _)| {
-            Ok((key.get_ref().replace('_', "-"), self.entry(key.get_ref(), value)?))
-        };
-        table.get_ref().as_table().ok_or_else(not_a_table)?.iter().map(entry).collect()
+        let mut entries = Entries::new();
+        let table = table.get_ref().as_table().ok_or_else(not_a_table)?;
+        for (key, value) in table {
+            let name = plain(key.get_ref()).trim_start_matches('-').replace('_', "-").to_ascii_lowercase();
+            let entry = self.entry(key.get_ref(), value)?;
+            // Of `max_flip` and `max-flip`, one has always won in silence, and stored suites may have both.
+            let is_respelled = name != key.get_ref().replace('_', "-");
+            if is_respelled
+                && [name.clone(), name.replace('-', "_")].iter().any(|other| table.contains_key(other.as_str()))
+            {
+                return Err(entry.blame(Error::invalid(format!("{name} is given twice, in two spellings; keep one"))));
+            }
+            entries.insert(name, entry);
+        }
+        Ok(entries)
     }
 
     fn entry(&self, key: &str, value: &Spanned<DeValue>) -> Result<Entry> {
@@ -140,7 +159,7 @@ impl Reader<'_> {
         let name = name.map(|name| name.text()).or_else(|| scene.as_ref().or(image.as_ref()).and_then(stem));
         let problem = |text: &str| Error::invalid(text).at(place);
         let name = name.filter(|name| !name.is_empty()).ok_or_else(|| problem("the case needs a scene or an image"))?;
-        let path = |text: String| self.folder.join(text.replace("{name}", &file_name(&name)));
+        let path = |text: String| locate(self.folder, &text.replace("{name}", &file_name(&name)));
 
         let subject = match (image, command) {
             (Some(_), Some(_)) => return Err(problem("give the case an image or a command, not both")),
@@ -153,7 +172,7 @@ impl Reader<'_> {
                 return Err(command.blame(Error::invalid(problem)));
             }
             (None, Some(command)) => {
-                let format = output.map_or(Ok(Format::Png), |e| e.read("output", |text| text.parse()))?;
+                let format = output.map_or(Ok(Format::Png), |e| e.read("output", format))?;
                 let timeout = timeout.map_or(Ok(TIMEOUT), |e| e.read("timeout", seconds))?;
                 let template = Template::new(command.items.clone(), self.folder, format, timeout);
                 Subject::Command(template.map_err(|error| command.blame(error.at("command")))?)
@@ -182,13 +201,18 @@ impl Reader<'_> {
                 }
                 // The file is read only when the case is run.
                 "mask" => {
-                    criteria.push((key.clone(), self.folder.join(entry.path()).to_string_lossy().into_owned()));
+                    criteria.push((key.clone(), locate(self.folder, &entry.path()).to_string_lossy().into_owned()));
                     continue;
                 }
                 name if Criteria::NAMES.contains(&name) => {
                     Criteria::default().set(name, &entry.text(), "").map_err(|error| entry.blame(error))?;
                     criteria.push((key.clone(), entry.text()));
                     continue;
+                }
+                // These shape both the reference and the verdict.
+                name @ ("exposure" | "tonemap") => {
+                    criteria.push((key.clone(), entry.text()));
+                    (name, vec![entry.text()])
                 }
                 name => (name, vec![entry.text()]),
             };
@@ -223,6 +247,11 @@ impl Entry {
     fn read<T>(&self, key: &str, parse: impl Fn(&str) -> Result<T>) -> Result<T> {
         parse(&self.text()).map_err(|error| self.blame(error.at(key)))
     }
+}
+
+/// By its name, or by a file's suffix such as `.jpeg`.
+fn format(text: &str) -> Result<Format> {
+    Format::of(format!("image.{}", plain(text))).or_else(|_| text.parse())
 }
 
 fn seconds(text: &str) -> Result<Duration> {

@@ -1,9 +1,11 @@
 //! Golden-image suites: cases from a TOML file, each held against its reference.
 
 mod case;
+mod changes;
 mod command;
 mod file;
 mod handover;
+mod syntax;
 
 use std::path::{Path, PathBuf};
 

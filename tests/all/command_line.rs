@@ -1,5 +1,7 @@
 //! The binary, as a user meets it.
 
+mod outputs;
+
 use crate::support::*;
 
 fn with_card(color: Rgb, strength: f64) -> Folder {
@@ -172,4 +174,36 @@ fn the_habits_of_other_tools_work_or_are_explained() {
     assert_contains(folder.run(0, "card.glb --size 2 --frames 0:1 --fps 3000/1001").1, &["card.png (3 frames)"]);
     assert_contains(folder.run(2, "compare card.png card.png").1, &["card.png", "animated", "####"]);
     assert!(!folder.run(2, "card.glb --\u{9b}31m").1.contains('\u{9b}'));
+}
+
+#[test]
+fn capitals_and_typographic_characters_work_or_are_explained() {
+    let folder = Folder::with("figure");
+    let job = "figure.glb --size 8 --spp 1";
+    folder.run(0, &format!("{job} --env studio --camera auto --animation all --time 1 --tonemap agx --env-rotation -30 --aov all -o a.exr"));
+    folder.run(0, &format!("{job} --env STUDIO --camera Auto --animation ALL --time “1” --tonemap AgX --env-rotation −30 --aov All -o b.exr"));
+    assert!(folder.read("a.exr") == folder.read("b.exr"));
+    for (flags, words) in [
+        ("–seed 1", "type --seed"),
+        ("—quiet", "type --quiet"),
+        ("--Env_Rotation 1", "type --env-rotation"),
+        ("--env studoi", "studio or none"),
+    ] {
+        assert_contains(folder.run(2, &format!("{job} {flags}")).1, &[words]);
+    }
+    assert_contains(outcome(2, folder.command(job).arg("--seed\u{a0}1").output().unwrap()).1, &["type --seed"]);
+}
+
+#[test]
+fn a_name_that_looks_like_a_keyword_is_still_a_name() {
+    let folder = Folder::new();
+    let mut scene = card(white_glow());
+    scene.json["cameras"][0]["name"] = "Auto".into();
+    folder.write("card.glb", scene.glb());
+    folder.write(
+        "Studio",
+        Image::new(4, 2, vec![[1.0; 4]; 8]).unwrap().encode(gltf_trace::Format::Exr, &Default::default()).unwrap(),
+    );
+    folder.run(0, "card.glb --size 4 --camera Auto --env Studio -o a.exr");
+    assert_contains(folder.image("a.exr").attribute("settings").unwrap(), &["orthographic", "--env file"]);
 }

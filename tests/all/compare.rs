@@ -1,5 +1,7 @@
 //! `trace compare`: its metrics, tolerances and messages. `tests/peers` holds FLIP against NVIDIA's.
 
+mod eight_bits;
+
 use gltf_trace::{Comparison, Criteria};
 
 use crate::support::*;
@@ -32,7 +34,10 @@ fn the_metrics_are_what_their_formulas_give() {
     let found = ["rmse", "relmse", "psnr", "max_abs"].map(|key| json[key].as_f64().unwrap());
     assert_close(found, [mse.sqrt(), mse / 0.26, -10.0 * mse.log10(), 0.3], 1e-6);
     assert_eq!(json["region"], json!([3, 9, 1, 1]));
-    assert_contains(folder.run(1, "compare a.exr b.exr").0, &["DIFFER", "pixel 3,9", "red is 0.8 for 0.5"]);
+    assert_contains(
+        folder.run(1, "compare a.exr b.exr").0,
+        &["DIFFER", "pixel 3,9", "red is 0.8 in the image and 0.5 in the reference"],
+    );
     let same = verdict(&folder, 0, "a.exr a.exr");
     assert_eq!(["flip", "rmse", "psnr"].map(|key| same[key].as_f64().unwrap()), [0.0, 0.0, 200.0]);
 }
@@ -60,6 +65,53 @@ fn tolerances_and_limits_decide() {
     }
     assert_contains(folder.run(2, "compare a.exr b.exr --outliers 5").1, &["--outliers", "1%"]);
     assert_contains(folder.run(2, "compare a.exr b.exr --max-flip -1").1, &["--max-flip", "negative"]);
+}
+
+#[test]
+fn a_share_may_be_typed_in_any_way_and_a_bare_percentage_is_explained() {
+    let folder = with_images();
+    let run = |status, share: &str| {
+        outcome(status, folder.command("compare a.exr c.exr --tolerance").arg(share).output().unwrap())
+    };
+    for (status, share) in [(0, "2.5\u{a0}%"), (0, "“2.5％”"), (1, "1.5 %"), (0, "100%")] {
+        run(status, share);
+    }
+    assert_contains(run(2, "1").1, &["--tolerance", "type 1% or 0.01"]);
+    assert_contains(run(2, "2.5").1, &["type 2.5% or 0.025"]);
+    assert_contains(run(2, "0,05").1, &["with a point"]);
+}
+
+/// The same square differs in both frames, and FLIP's filters reach less far than the margin around it.
+#[test]
+fn flip_over_the_covered_pixels_does_not_fall_as_the_background_grows() {
+    let compare = |side: usize, background: [f32; 4]| {
+        let [reference, image] = [0.5, 0.7].map(|level| {
+            let is_inside = |i: usize| (16..24).contains(&(i % side)) && (16..24).contains(&(i / side));
+            let pixels = (0..side * side).map(|i| if is_inside(i) { [level, level, level, 1.0] } else { background });
+            let linear = Image::new(side as u32, side as u32, pixels.collect()).unwrap();
+            Image::from_rgba8(side as u32, side as u32, linear.to_rgba8(&Default::default()).as_flattened()).unwrap()
+        });
+        Comparison::new(&reference, &image, &Criteria::default()).unwrap()
+    };
+    for background in [[0.0; 4], [0.1, 0.2, 0.3, 1.0]] {
+        let [small, large] = [40, 80].map(|side| compare(side, background));
+        let inside = (16..24).flat_map(|y| &small.errors()[y * 40 + 16..][..8]).map(|&error| f64::from(error));
+        let expected = inside.sum::<f64>() / 64.0;
+        assert!(expected > 0.05);
+        assert_close(
+            [small.flip_covered.unwrap(), large.flip_covered.unwrap(), large.flip * 4.0],
+            [expected, expected, small.flip],
+            1e-4,
+        );
+    }
+
+    let folder = Folder::with("figure");
+    for (name, flags) in [("a", "--aov depth"), ("b", "--env-intensity 1.5"), ("c", "")] {
+        folder.run(0, &format!("figure.glb --size 32 --spp 4 --env studio {flags} -o {name}.exr"));
+    }
+    assert_contains(folder.run(1, "compare a.exr b.exr").0, &["flip ", "over the covered pixels"]);
+    assert!(verdict(&folder, 1, "a.exr b.exr")["flip_covered"].is_f64());
+    assert!(verdict(&folder, 1, "c.exr b.exr")["flip_covered"].is_null());
 }
 
 #[test]
@@ -98,7 +150,7 @@ fn every_format_meets_an_exr_through_the_same_display() {
     for pair in ["a.exr a.hdr", "a.png a.exr", "a.exr a.jpg", "a.png a.jpg"] {
         verdict(&folder, 0, &format!("{pair} {display}"));
     }
-    for flags in ["a.png --exposure 1", "a.png --exposure 0.9 --tonemap aces", "a.jpg"] {
+    for flags in ["a.png --tonemap neutral", "a.png --exposure 0.9 --tonemap aces", "a.jpg --exposure 0"] {
         verdict(&folder, 1, &format!("a.exr {flags}"));
     }
 }

@@ -52,6 +52,32 @@ fn a_radius_of_zero_takes_its_direction_from_the_angles() {
 }
 
 #[test]
+fn a_golden_is_lossless_webp_and_a_request_may_be_in_a_file() {
+    let folder = generator();
+    let expected = call(&folder, json!({ "target": { "y": 2 } }));
+    let scenario = json!({ "model": "../../../models/cube.glb", "dimensions": { "width": 12, "height": 8 }, "target": { "y": 2 } });
+    let request = json!({ "scenario": scenario, "outputFile": "goldens/cube/trace-golden.webp" });
+    folder.write("request.json", format!("\u{feff}{request:#}"));
+    folder.run(0, "fidelity request.json");
+    assert!(folder.read("goldens/cube/trace-golden.webp").starts_with(b"RIFF"));
+    assert!(image::open(folder.path("goldens/cube/trace-golden.webp")).unwrap().into_rgba8() == expected);
+}
+
+#[test]
+fn a_file_that_is_no_request_gets_one_to_type() {
+    let folder = generator();
+    let message = folder.run(2, "fidelity models/cube.glb").1;
+    let request: Value = serde_json::from_str(message.split('\'').nth(1).unwrap()).unwrap();
+    folder.write("sky.hdr", folder.read("environments/lightroom_14b.hdr"));
+    let small = merged(request, json!({ "scenario": { "dimensions": { "width": 2, "height": 2 } } }));
+    folder.run(0, &format!("fidelity {small}"));
+    assert_contains(message, &["is a model", "\"model\":\"models/cube.glb\""]);
+    folder.write("config.json", r#"{"scenarios": []}"#);
+    assert_contains(folder.run(2, "fidelity config.json").1, &["config.json", "configuration", "outputFile"]);
+    assert_contains(folder.run(2, "fidelity gone.json").1, &["gone.json", "outputFile"]);
+}
+
+#[test]
 fn a_bad_request_says_what_is_wrong() {
     let folder = generator();
     assert_contains(folder.run(2, r#"fidelity {"scenario":{}}"#).1, &["missing field `model`"]);

@@ -1,5 +1,7 @@
 //! `trace test`. The page that it writes is tested in a browser, by `tests/browser`.
 
+mod stale;
+
 use crate::support::*;
 
 const TWO_CASES: &str = r#"
@@ -91,6 +93,7 @@ fn filters_choose_cases_by_name() {
     assert_contains(test(&folder, 0, "lu --update"), &["blue", "1 passed"]);
     assert_contains(test(&folder, 1, "--filter caf"), &["café", "1 failed"]);
     assert_contains(test(&folder, 2, "green"), &["suite.toml", "green"]);
+    assert_contains(test(&folder, 2, "–update"), &["type --update"]);
 }
 
 #[test]
@@ -110,6 +113,19 @@ fn a_suite_is_read_however_an_editor_saved_it() {
 }
 
 #[test]
+fn a_suite_is_read_as_a_web_page_or_a_word_processor_left_it() {
+    let plain = "[[case]]\nname = 'a – b'\nscene = 'red.glb'\nsize = 8\nenv = 'studio'\nenv-rotation = -30\ncamera = 'auto'\n\
+                 background = 'transparent'\ntonemap = 'aces'\nbrdf = 'spec-separable'\nloop = true\ntolerance = '5%'";
+    let pasted = "[[case]] # it’s pasted\nname\u{a0}=\u{a0}“a – b”\n\u{a0}\u{a0}Scene = \"red.glb\u{a0}\"\nsize\u{200b} = 8\n\
+                  env = \"STUDIO\"\nenv–rotation = −30\ncamera = ‘Auto’\nbackground = 'Transparent '\ntonemap = 'ACES'\n\
+                  brdf = 'Spec_Separable'\nloop = 'True'\ntolerance = '5\u{202f}%'\nanimation = 'ALL'";
+    let folder = with_suite(plain);
+    test(&folder, 0, "--update");
+    folder.write("tests/suite.toml", pasted);
+    assert_contains(test(&folder, 0, "--update"), &["ok     a – b: the pixels are equal (FLIP 0"]);
+}
+
+#[test]
 fn a_fault_in_a_suite_is_named_with_its_line() {
     let deep = format!("x = {}", "[".repeat(100_000));
     for (text, words) in [
@@ -121,6 +137,10 @@ fn a_fault_in_a_suite_is_named_with_its_line() {
         ("[[case]]\nscene = 'red.glb'\ncommand = []", ["line 3", "{output}"]),
         ("[[case]]\nscene = \"models\\x.glb\"", ["line 2", "single quotes"]),
         ("[[case]]\nname = 'a'", ["line 1", "scene or an image"]),
+        ("[[case]]\nscene = 'red.glb'\ntolerance = 5%", ["line 3", "tolerance = \"5%\""]),
+        ("[[case]]\nscene = 'red.glb'\ntolerance = 1", ["line 3", "type 1% or 0.01"]),
+        ("[[case]]\nscene = 'red.glb'\nspp = 1\nSPP = 2", ["line 4", "twice"]),
+        ("[[Case]]\nscene = 'red.glb'", ["line 1", "begin each case with [[case]]"]),
         ("spp = 4", ["line 1", "[defaults]"]),
         (&format!("[defaults]\nscene = '{}'{}", "a".repeat(50_000), "\n[[case]]".repeat(1000)), ["32 MiB", "split"]),
         ("", ["no cases", "[[case]]"]),

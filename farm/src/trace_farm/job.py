@@ -45,6 +45,9 @@ class Job:
             atomic.check_writable(path)
         if stats and stats.exists() and any(map(stats.samefile, plan.inputs)):
             raise FarmError(f"{stats} is an input, and would be overwritten; write elsewhere")
+        for movie in plan.movies:
+            if movie.suffix.lower() != ".png":
+                raise FarmError(f"{movie}: the farm animates only a .png; give that, or put #### in the name")
         if plan.is_open_ended and (self.options.shards or 1) > 1:
             raise FarmError("shards must all stop at the same sample count; give --spp alone, or leave out --shards")
         if plan.is_open_ended and len(plan.frames) == 1:

@@ -61,7 +61,9 @@ fn environment(bytes: &[u8]) -> Result<()> {
     std::fs::write(FOLDER.path().join("map"), bytes).unwrap();
     std::fs::write(&mirror, MIRROR).unwrap();
     options.load.root = None;
-    draw(&options.open(mirror)?, &options)
+    draw(&options.open(mirror)?, &options)?;
+    // It is now known to be small. Only this reads its stamp.
+    gltf_trace::Image::from_bytes(bytes).map(drop)
 }
 
 fn split(bytes: &[u8]) -> Option<Parts> {

@@ -9,14 +9,16 @@ use crate::files::Inputs;
 use crate::{Outcome, console, flags};
 
 pub fn run(matches: &ArgMatches) -> Outcome {
+    let request = matches.get_one::<String>("request").map_or("", String::as_str);
+    let is_json = request.contains('{') && !std::path::Path::new(request).is_file();
     let Scenario { model, mut options, output, .. } =
-        Scenario::parse(matches.get_one::<String>("request").map_or("", String::as_str))?;
+        if is_json { Scenario::parse(request)? } else { Scenario::load(request)? };
     let (given, settings) = (flags::options(matches)?.settings, &mut options.settings);
     (settings.samples, settings.target_error, settings.time_limit) =
         (given.samples, given.target_error, given.time_limit);
     (settings.seed, settings.simd, settings.brdf) = (given.seed, given.simd, given.brdf);
     crate::start_threads(given.threads)?;
-    Format::of(&output)?;
+    Format::of(&output)?.check_size(settings.width, settings.height.unwrap_or(settings.width))?;
     let asset = options.open(&model)?;
     Inputs::new(asset.files().iter().chain(&options.environment_file)).spare_from([&output])?;
     if let Some(folder) = output.parent() {

@@ -18,6 +18,7 @@ Examples:
   trace scene.glb --transport raster --aov all --filter point -o gbuffer.exr
   trace fox.glb --frames all --fps 24 -o fox_####.exr --resume
   trace compare reference.exr screenshot.png --report report.html
+  trace convert out.exr --exposure 1 --tonemap agx -o out.png
   trace test suite.toml --update
 
 Exit status: 0 success or a match, 1 the images differ, 2 bad usage or bad input.";
@@ -27,7 +28,7 @@ fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
 }
 
 fn choice(name: &'static str, names: &'static [&'static str], help: &'static str) -> Arg {
-    option(name, "NAME", help).value_parser(PossibleValuesParser::new(names))
+    option(name, "NAME", help).value_parser(PossibleValuesParser::new(names)).ignore_case(true)
 }
 
 fn switch(name: &'static str, help: &'static str) -> Arg {
@@ -43,7 +44,7 @@ fn scene() -> Arg {
 }
 
 fn output() -> Arg {
-    path("output", "FILE", "An .exr, .png, .jpg or .hdr file; may repeat")
+    path("output", "FILE", "An .exr, .png, .webp, .jpg or .hdr file; may repeat")
         .short('o')
         .long("output")
         .action(ArgAction::Append)
@@ -182,8 +183,7 @@ pub fn options(matches: &ArgMatches) -> gltf_trace::Result<Options> {
 
 pub fn comparison_criteria(matches: &ArgMatches) -> gltf_trace::Result<Criteria> {
     let mut criteria = Criteria::default();
-    criteria.display = options(matches)?.display;
-    for name in Criteria::NAMES {
+    for name in Criteria::NAMES.iter().chain(&["exposure", "tonemap"]) {
         matches.get_one::<String>(name).map_or(Ok(()), |value| criteria.set(name, value, ""))?;
     }
     Ok(criteria)
@@ -219,7 +219,9 @@ pub fn command() -> Command {
         .args_override_self(true)
         .arg(scene())
         .next_help_heading("Output")
-        .arg(output().help("An .exr, .png, .jpg or .hdr file; may repeat [default: the scene's name, with .png]"))
+        .arg(
+            output().help("An .exr, .png, .webp, .jpg or .hdr file; may repeat [default: the scene's name, with .png]"),
+        )
         .args(display())
         .args([aov(), stats, quiet()])
         .next_help_heading("Pose")
@@ -237,6 +239,21 @@ pub fn command() -> Command {
         .subcommands(subcommands().into_iter().map(|command| command.args_override_self(true)))
 }
 
+/// What to type in place of a word that would be a flag, but for a typographic dash or space, capitals, or `_` for `-`.
+pub fn mistyped_flag(word: &str) -> Option<String> {
+    let is_dash = |c: char| matches!(c, '-' | '\u{2010}'..='\u{2015}' | '\u{2212}');
+    let typed = word.split('=').next().filter(|typed| typed.trim_start().starts_with(is_dash))?;
+    let name = typed.split_whitespace().next()?.trim_start_matches(is_dash).to_lowercase();
+    let name = name.replace(|c| is_dash(c) || c == '_', "-");
+    let commands = [vec![command()], subcommands()].concat();
+    let flag = commands.iter().flat_map(Command::get_arguments).find_map(|flag| match flag.get_long() {
+        Some(long) if long == name => Some(format!("--{name}")),
+        _ => flag.get_short().filter(|short| short.to_string() == name).map(|short| format!("-{short}")),
+    });
+    let flag = flag.filter(|flag| flag != typed)?;
+    Some(format!("'{word}' is not a flag; type {flag}, with plain hyphens and spaces"))
+}
+
 /// The command line, or `None` once its fault has been reported. Help ends the process.
 pub fn read() -> Option<ArgMatches> {
     let error = match command().try_get_matches() {
@@ -244,6 +261,11 @@ pub fn read() -> Option<ArgMatches> {
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => error,
     };
+    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    if let Some(advice) = words.find_map(|word| mistyped_flag(&word)) {
+        console::message("error", advice);
+        return None;
+    }
     match (error.kind(), error.get(ContextKind::InvalidSubcommand)) {
         (ErrorKind::ArgumentConflict, Some(word)) => console::message(
             "error",
@@ -263,17 +285,28 @@ fn subcommands() -> Vec<Command> {
         Command::new("compare")
             .about("Say whether two images differ by more than noise")
             .args([
-                path("reference", "REFERENCE", "An .exr, .hdr, .png or .jpg file").required(true),
+                path("reference", "REFERENCE", "An .exr, .hdr, .png, .webp or .jpg file").required(true),
                 path("image", "IMAGE", "The image under test").required(true),
                 switch("json", "Print JSON"),
                 report(),
                 option("threads", "N", "[default: all cores]"),
                 quiet().help("Print nothing but errors; the exit status tells"),
             ])
-            .next_help_heading("To hold an 8-bit image against a linear one")
+            .next_help_heading(
+                "To hold an 8-bit image against a linear one (if trace wrote it, its own are the defaults)",
+            )
             .args(display())
             .next_help_heading("For renderers that are not meant to be exact")
             .args(criteria()),
+        Command::new("convert")
+            .about("Tone map a finished image, or show one of its layers")
+            .args([
+                path("input", "IN", "An .exr file, or any other image").required(true),
+                output().required(true),
+                option("layer", "NAME", "Write this layer, such as normal, in place of the colour"),
+                quiet(),
+            ])
+            .args(display()),
         Command::new("test").about("Run a suite of golden-image tests").args([
             path("suite", "SUITE.toml", "The cases").required(true),
             Arg::new("names").value_name("NAME").num_args(0..).help("Run only the cases whose names hold one of these"),
@@ -290,7 +323,12 @@ fn subcommands() -> Vec<Command> {
         ]),
         Command::new("fidelity")
             .about("Be a renderer for the Khronos Render Fidelity Generator")
-            .arg(Arg::new("request").value_name("JSON").required(true).help("The scenario and the output file"))
+            .arg(
+                Arg::new("request")
+                    .value_name("JSON|FILE")
+                    .required(true)
+                    .help("The scenario and the output file, or a file that holds them"),
+            )
             .args(sampling())
             .args(light().into_iter().filter(|flag| flag.get_id() == "brdf"))
             .arg(quiet()),

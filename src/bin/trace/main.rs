@@ -3,12 +3,15 @@
 mod checkpoint;
 mod compare;
 mod console;
+mod convert;
 mod fidelity;
 mod files;
 mod flags;
 mod info;
 mod interrupt;
 mod merge;
+mod metering;
+mod movie;
 mod plan;
 mod render;
 mod sequence;
@@ -32,6 +35,7 @@ fn run() -> Outcome {
         None => render::run(&matches),
         Some(("info", matches)) => info::run(matches),
         Some(("compare", matches)) => compare::run(matches),
+        Some(("convert", matches)) => convert::run(matches),
         Some(("test", matches)) => test::run(matches),
         Some(("fidelity", matches)) => fidelity::run(matches),
         Some(("merge", matches)) => merge::run(matches),

@@ -14,8 +14,10 @@ pub struct Job<'a> {
     pub sequence: Option<&'a Sequence>,
     /// The files of each frame.
     pub outputs: &'a [Vec<PathBuf>],
-    /// Animated PNGs.
+    /// Animated files.
     pub movies: &'a [PathBuf],
+    /// The stops that `--exposure auto` has chosen for a whole sequence.
+    pub steady_exposure: Option<f32>,
 }
 
 /// Whether all of a frame's files are there, and of this very job.
@@ -41,6 +43,10 @@ impl Job<'_> {
             shared.retain(|(name, _)| !["camera", "look-from", "look-at", "orbit"].contains(&name.as_str()));
             shared.extend(flags.map(|(name, value)| (name.to_owned(), value)));
         }
+        if let Some(stops) = self.steady_exposure {
+            shared.retain(|(name, _)| name != "exposure");
+            shared.push(("exposure".to_owned(), stops.to_string()));
+        }
         let frame = |(pose, outputs): (&Pose, &Vec<PathBuf>)| -> Outcome<_> {
             let scene = asset.pose(pose)?;
             let finished = self.movies.is_empty() && is_finished(&scene, self.options, outputs)?;
@@ -56,7 +62,7 @@ impl Job<'_> {
             "flags": shared,
             "pixels": width * height,
             "spp": settings.sample_limit(),
-            "auto_exposure": display.exposure == Exposure::Auto,
+            "auto_exposure": display.exposure == Exposure::Auto || self.steady_exposure.is_some(),
             "fps": self.sequence.map(|sequence| sequence.fps),
             "movies": texts(self.movies),
             "frames": poses.iter().zip(self.outputs).map(frame).collect::<Outcome<Vec<_>>>()?,

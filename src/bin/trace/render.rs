@@ -6,13 +6,14 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::ArgMatches;
-use gltf_trace::{AnimatedPng, Asset, Environment, Exposure, Film, Format, Options, Pose, Renderer, Scene};
+use gltf_trace::{Asset, Environment, Exposure, Film, Format, Options, Pose, Renderer, Scene};
 use gltf_trace::{check_writable, write_atomically};
 
-use crate::files::{Inputs, keep_apart};
+use crate::files::{Inputs, keep_apart, shard_advice, spare_picture};
 use crate::interrupt::Interrupt;
+use crate::movie::Movie;
 use crate::sequence::{Sequence, numbered};
-use crate::{Outcome, checkpoint, console, flags, plan};
+use crate::{Outcome, checkpoint, console, flags, metering, plan};
 
 /// What `--stats` writes. Over a sequence the times and rays are sums.
 #[derive(Default, serde::Serialize)]
@@ -37,8 +38,8 @@ struct Run {
     sequence: Option<Sequence>,
     /// Files that each frame writes.
     stills: Vec<PathBuf>,
-    /// Animated PNGs, with their writers once the first frame is there.
-    movies: Vec<(PathBuf, Option<AnimatedPng>)>,
+    /// Animated files, with their writers once the first frame is there.
+    movies: Vec<(PathBuf, Option<Movie>)>,
     resume: bool,
     quiet: bool,
     interrupt: Interrupt,
@@ -73,12 +74,25 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         }
     }
     run.spare_inputs(&asset, poses.len(), stats_file, !matches.contains_id("output"))?;
+    run.check_outputs(&asset, &poses)?;
     run.stats.load_seconds = start.elapsed().as_secs_f64();
+    let mut steady_exposure = None;
+    if run.sequence.is_some() && run.options.display.exposure == Exposure::Auto {
+        let stops = metering::steady_exposure(&asset, &poses, &run.options.settings)?;
+        run.options.display.exposure = Exposure::Stops(stops);
+        steady_exposure = Some(stops);
+        run.say("metering", format!("exposure {stops:+.2} stops, for every frame"));
+    }
     if matches.get_flag("plan") {
         let outputs: Vec<_> = (0..poses.len()).map(|frame| run.outputs(frame)).collect();
         let movies: Vec<_> = run.movies.iter().map(|movie| movie.0.clone()).collect();
-        let job =
-            plan::Job { options: &run.options, sequence: run.sequence.as_ref(), outputs: &outputs, movies: &movies };
+        let job = plan::Job {
+            options: &run.options,
+            sequence: run.sequence.as_ref(),
+            outputs: &outputs,
+            movies: &movies,
+            steady_exposure,
+        };
         return job.print(matches, &asset, &poses);
     }
 
@@ -156,6 +170,29 @@ impl Run {
         let outputs = (0..frames).flat_map(|frame| self.outputs(frame)).chain(movies);
         keep_apart(stats, outputs.clone())?;
         inputs.spare_from(outputs.chain(stats.cloned()))
+    }
+
+    /// Finds out now whether a shard would replace a picture, or a picture be too large for its format.
+    fn check_outputs(&self, asset: &Asset, poses: &[Pose]) -> Outcome<()> {
+        let settings = &self.options.settings;
+        if settings.shard.is_some() {
+            (0..poses.len()).flat_map(|frame| self.outputs(frame)).try_for_each(|path| spare_picture(&path))?;
+            for path in self.stills.iter().filter(|path| Format::of(path).is_ok()) {
+                console::message(
+                    "warning",
+                    format!("{} will be a shard, not an image; {}", path.display(), shard_advice(path)),
+                );
+            }
+            return Ok(());
+        }
+        // Posing takes time, and only WebP has a limit below our own.
+        let mut outputs = self.stills.iter().chain(self.movies.iter().map(|movie| &movie.0));
+        if let Some(path) = outputs.find(|path| Format::of(path) == Ok(Format::Webp)) {
+            let view = asset.pose(&poses[0])?.view(settings)?;
+            let [.., width, height] = settings.crop.unwrap_or([0, 0, view.width, view.height]);
+            Format::Webp.check_size(width, height).map_err(|error| format!("{}: {error}", path.display()))?;
+        }
+        Ok(())
     }
 
     fn outputs(&self, frame: usize) -> Vec<PathBuf> {
@@ -261,9 +298,7 @@ impl Run {
             }
             let fps = self.sequence.as_ref().map_or(1.0, |sequence| sequence.fps);
             for (path, writer) in &mut self.movies {
-                let created = writer
-                    .take()
-                    .map_or_else(|| AnimatedPng::create(path, image.width(), image.height(), frames as u32, fps), Ok)?;
+                let created = writer.take().map_or_else(|| Movie::create(path, &image, frames as u32, fps), Ok)?;
                 writer.insert(created).add(&image, &display)?;
             }
             (self.stats.error, self.stats.exposure) = (film.error(), display.stops(&image));
@@ -312,7 +347,7 @@ impl Run {
         }
         let firsts: Vec<PathBuf> = (0..frames).map(|frame| self.first_output(frame)).collect();
         for (path, writer) in std::mem::take(&mut self.movies) {
-            writer.map_or(Ok(()), AnimatedPng::finish)?;
+            writer.map_or(Ok(()), Movie::finish)?;
             self.say("wrote", format!("{} ({})", path.display(), console::count(frames, "frame")));
         }
         for first in firsts.iter().filter(|_| self.resume) {

@@ -16,7 +16,8 @@ pub struct Sequence {
 
 impl Sequence {
     pub fn parse(frames: &str, fps: Option<&String>) -> Outcome<Sequence> {
-        let number = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+        let number =
+            |text: &str| text.trim().replace(['−', '–'], "-").parse().ok().filter(|value: &f64| value.is_finite());
         let rate = |text: &str| text.split_once('/').map_or(number(text), |(a, b)| Some(number(a)? / number(b)?));
         let fps = fps.map_or(Some(24.0), |fps| rate(fps)).filter(|fps| fps.is_normal() && *fps > 0.0);
         let fps = fps.ok_or("--fps must be a number above 0")?;
@@ -24,7 +25,7 @@ impl Sequence {
             .split_once(':')
             .and_then(|(start, end)| Some((number(start)?, number(end)?)))
             .filter(|(start, end)| start < end);
-        if span.is_none() && frames != "all" {
+        if span.is_none() && !frames.trim().eq_ignore_ascii_case("all") {
             return Err(format!("--frames: '{frames}' is not all, or START:END in seconds with END after START").into());
         }
         Ok(Sequence { span, fps })
@@ -45,7 +46,7 @@ impl Sequence {
         Ok((0..count as u32).map(at).collect())
     }
 
-    /// Whether an output is one animated PNG. Otherwise its name must have a place for the frame number.
+    /// Whether an output is one animated file. Otherwise its name must have a place for the frame number.
     pub fn is_movie(output: &Path, sharded: bool) -> Outcome<bool> {
         let numbered = numbered(output, 0) != output;
         let is_printf = output
@@ -58,13 +59,13 @@ impl Sequence {
         if !numbered && is_printf {
             return Err(format!("{}: the place of the frame number is written ####, not %d", output.display()).into());
         }
-        if numbered || (!sharded && Format::of(output)? == Format::Png) {
+        if numbered || (!sharded && matches!(Format::of(output)?, Format::Png | Format::Webp)) {
             return Ok(!numbered);
         }
         let stem = output.file_stem().unwrap_or_default().to_string_lossy();
         let pattern =
             output.with_file_name(format!("{stem}_####.{}", output.extension().unwrap_or_default().to_string_lossy()));
-        let movie = if sharded { "" } else { ", or use .png for one animated file" };
+        let movie = if sharded { "" } else { ", or use .png or .webp for one animated file" };
         Err(format!("{} has no place for a frame number; name it {}{movie}", output.display(), pattern.display())
             .into())
     }

@@ -24,6 +24,10 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let mut options = SuiteOptions::default();
     (options.update, options.keep) = (matches.get_flag("update"), matches.get_one("keep").cloned());
     options.filters = ["names", "name"].iter().filter_map(|id| matches.get_many(id)).flatten().cloned().collect();
+    let mut idle_filters = options.filters.iter().filter(|filter| !suite.names().any(|name| name.contains(*filter)));
+    if let Some(advice) = idle_filters.find_map(|filter| flags::mistyped_flag(filter)) {
+        return Err(advice.into());
+    }
     let (quiet, outcomes) = (matches.get_flag("quiet"), suite.run(&options)?);
     let mut report = Report::new(&path.display().to_string(), html.is_some());
     for outcome in outcomes {

@@ -1,0 +1,34 @@
+//! One animated file of a sequence.
+
+use std::path::Path;
+
+use gltf_trace::{AnimatedPng, AnimatedWebp, Display, Format, Image, Result};
+
+pub enum Movie {
+    Png(Box<AnimatedPng>),
+    Webp(AnimatedWebp),
+}
+
+impl Movie {
+    /// For so many `frames` of the size of the `first`.
+    pub fn create(path: &Path, first: &Image, frames: u32, fps: f64) -> Result<Movie> {
+        Ok(match Format::of(path)? {
+            Format::Webp => Movie::Webp(AnimatedWebp::create(path, first.width(), first.height(), fps)?),
+            _ => Movie::Png(Box::new(AnimatedPng::create(path, first.width(), first.height(), frames, fps)?)),
+        })
+    }
+
+    pub fn add(&mut self, image: &Image, display: &Display) -> Result<()> {
+        match self {
+            Movie::Png(file) => file.add(image, display),
+            Movie::Webp(file) => file.add(image, display),
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        match self {
+            Movie::Png(file) => file.finish(),
+            Movie::Webp(file) => file.finish(),
+        }
+    }
+}

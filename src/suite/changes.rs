@@ -1,0 +1,173 @@
+//! What has changed since a reference was rendered, by the stamp that it carries.
+//!
+//! Only what changes the expected picture counts. The version of `trace`, the seed, the sample count and spare layers
+//! change the noise at most, and the verdict allows for that.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::error::Result;
+use crate::imaging::Image;
+use crate::options::Options;
+use crate::pose::Scene;
+use crate::render::{Job, Layer, Plan};
+
+/// The settings that leave the expected picture alone.
+const NOISE: [&str; 3] = ["seed", "spp", "aov"];
+
+/// The most input files that a message names.
+const MOST_NAMED: usize = 6;
+
+/// What a case asks of its reference.
+pub(super) struct Wanted<'a> {
+    pub scene: &'a Scene,
+    pub options: &'a Options,
+    /// Only if the case says how many the reference itself has.
+    pub samples: Option<u32>,
+    /// The layer that is compared.
+    pub layer: Option<Layer>,
+}
+
+/// Each change, in words. An image that `trace` did not render has no stamp, and so has none.
+pub(super) fn since(reference: &Image, wanted: &Wanted) -> Result<Vec<String>> {
+    let Some(fingerprint) = reference.attribute("job") else { return Ok(Vec::new()) };
+    let job = Plan::new(wanted.scene, &wanted.options.settings)?.job;
+    let mut changes = Vec::new();
+    match reference.attribute("settings").zip(reference.attribute("inputs")) {
+        Some((settings, inputs)) => {
+            let stamped = flags(settings);
+            changes.extend(of_settings(&stamped, &job));
+            // A map is one of the inputs, so they change when it comes or goes.
+            let had_map = stamped.get("env") == Some(&"file");
+            if inputs != job.inputs && had_map == wanted.options.environment_file.is_some() {
+                changes.push(format!("the inputs have changed ({})", input_files(wanted)));
+            }
+        }
+        None if could_have(&job, fingerprint) => {}
+        None => changes.push(of_bare_hash(reference, &job, wanted)),
+    }
+    changes.extend(of_display(reference, wanted));
+    changes.extend(of_samples(reference, wanted));
+    let is_lacking = |layer: &Layer| !reference.is_tone_mapped() && reference.layer(layer.name()).is_none();
+    changes.extend(wanted.layer.filter(is_lacking).map(|layer| format!("it was rendered without --aov {layer}")));
+    Ok(changes)
+}
+
+fn change(name: &str, was: Option<&str>, now: Option<&str>) -> String {
+    format!("{name} was {} and is now {}", was.unwrap_or("not set"), now.unwrap_or("not set"))
+}
+
+/// From `--name value --name value`. No value has a space.
+fn flags(text: &str) -> BTreeMap<&str, &str> {
+    text.split("--").filter_map(|flag| flag.trim().split_once(' ')).collect()
+}
+
+fn of_settings(stamped: &BTreeMap<&str, &str>, job: &Job) -> Vec<String> {
+    let names: BTreeSet<&str> = stamped.keys().copied().chain(job.settings.keys().map(String::as_str)).collect();
+    let mut changes = Vec::new();
+    for name in names.into_iter().filter(|name| !NOISE.contains(name)) {
+        match (stamped.get(name).copied(), job.settings.get(name).map(String::as_str)) {
+            (Some(was), Some(now)) if name == "camera" => changes.extend(of_camera(was, now)),
+            (Some(was), Some(now)) if are_alike(was, now) => {}
+            (was, now) => changes.push(change(&format!("--{name}"), was, now)),
+        }
+    }
+    changes
+}
+
+/// A camera is stamped as it was resolved: `perspective(at=..;forward=..;up=..;half=..;depth=..)`.
+fn of_camera(was: &str, now: &str) -> Vec<String> {
+    fn parts(camera: &str) -> BTreeMap<&str, &str> {
+        let (projection, rest) = camera.split_once('(').unwrap_or((camera, ""));
+        let named = rest.trim_end_matches(')').split(';').filter_map(|part| part.split_once('='));
+        named.chain([("projection", projection)]).collect()
+    }
+    let [was, now] = [was, now].map(parts);
+    let names = [
+        ("projection", "the --camera's projection"),
+        ("at", "the --camera's position (--look-from, --orbit)"),
+        ("forward", "the --camera's direction (--look-at, --orbit)"),
+        ("up", "the --camera's up"),
+        ("half", "half the --camera's frame (--fov, --size)"),
+        ("depth", "the --camera's range of depth"),
+    ];
+    let changed = names.into_iter().filter_map(|(key, name)| {
+        let [was, now] = [&was, &now].map(|parts| parts.get(key).copied().unwrap_or("not set"));
+        (!are_alike(was, now)).then(|| change(name, Some(&shortened(was)), Some(&shortened(now))))
+    });
+    changed.collect()
+}
+
+fn numbers(list: &str) -> Option<Vec<f64>> {
+    list.split(',').map(|item| item.parse().ok()).collect()
+}
+
+/// Equal, but for the last digits of numbers, which another release may round otherwise.
+fn are_alike(was: &str, now: &str) -> bool {
+    let Some((was, now)) = numbers(was).zip(numbers(now)) else { return was == now };
+    let scale = now.iter().filter(|value| value.is_finite()).fold(0.0, |scale, value| value.abs().max(scale));
+    was.len() == now.len() && was.iter().zip(&now).all(|(a, b)| a == b || (a - b).abs() <= 1e-12 * scale)
+}
+
+/// A list of numbers, to seven digits or so.
+fn shortened(list: &str) -> String {
+    // Adding zero takes the sign off -0.
+    let short = |value: f64| (value as f32 + 0.0).to_string();
+    numbers(list).map_or(list.to_owned(), |values| values.into_iter().map(short).collect::<Vec<_>>().join(","))
+}
+
+fn input_files(wanted: &Wanted) -> String {
+    let files: Vec<_> = wanted.scene.asset.files().iter().chain(&wanted.options.environment_file).collect();
+    let mut names: Vec<String> = files.iter().take(MOST_NAMED).map(|path| path.display().to_string()).collect();
+    if files.len() > MOST_NAMED {
+        names.push(format!("one of {} more", files.len() - MOST_NAMED));
+    }
+    names.join(" or ")
+}
+
+/// Whether a hash is that of this job, at a usual seed and with usual layers. In any format but EXR, a hash is all
+/// that version 0.1 stamped.
+fn could_have(job: &Job, fingerprint: &str) -> bool {
+    let mut all: Vec<&str> = Layer::NAMES.to_vec();
+    all.sort_unstable();
+    let layer_lists = [job.settings.get("aov").cloned(), None, Some("variance".to_owned()), Some(all.join(","))];
+    let seeds = job.settings.get("seed").cloned().into_iter().chain((0..256).map(|seed| seed.to_string()));
+    let mut other = job.clone();
+    for seed in seeds {
+        other.settings.insert("seed".to_owned(), seed);
+        for layers in &layer_lists {
+            other.settings.remove("aov");
+            other.settings.extend(layers.clone().map(|layers| ("aov".to_owned(), layers)));
+            if other.fingerprint() == fingerprint {
+                return true;
+            }
+        }
+    }
+    false
+}
+
+fn of_bare_hash(reference: &Image, job: &Job, wanted: &Wanted) -> String {
+    let [.., width, height] = job.region;
+    if [reference.width, reference.height] != [width, height] {
+        let was = format!("{}x{}", reference.width, reference.height);
+        return change("--size", Some(&was), Some(&format!("{width}x{height}")));
+    }
+    format!("the settings or the inputs ({}) have changed, and its stamp is too old to say which", input_files(wanted))
+}
+
+/// An 8-bit reference has been through an exposure and a tone mapper, too.
+fn of_display(reference: &Image, wanted: &Wanted) -> Vec<String> {
+    let display = &wanted.options.display;
+    let exposure = display.exposure.to_string();
+    let changed = [("exposure", exposure.as_str()), ("tonemap", display.tonemap.name())].map(|(name, now)| {
+        let was = reference.attribute(name).filter(|was| !are_alike(was, now))?;
+        Some(change(&format!("--{name}"), Some(was), Some(now)))
+    });
+    changed.into_iter().flatten().collect()
+}
+
+fn of_samples(reference: &Image, wanted: &Wanted) -> Option<String> {
+    // A render that ends by its error or its time may stop short of its count.
+    let now = wanted.samples.filter(|_| wanted.options.settings.stop_rule().is_none())?.to_string();
+    let was = reference.attribute("samples").filter(|was| *was != now)?;
+    Some(change("reference-spp", Some(was), Some(&now)))
+}
