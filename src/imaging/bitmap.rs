@@ -1,6 +1,6 @@
 //! Images of 8 or 16 bits a channel: PNG, JPEG, WebP and KTX2, told apart by their bytes.
 //!
-//! Colour profiles, gamma chunks and EXIF rotation are ignored, as glTF requires.
+//! Colour profiles, gamma chunks and EXIF rotation are ignored, as glTF requires of textures. `tagged` honours them.
 
 use std::io::Cursor;
 
@@ -51,7 +51,16 @@ impl Bitmap {
         Bitmap { width, height, texels, least_alpha }
     }
 
+    /// One texel, as it is stored.
+    pub(super) fn codes(&self, index: usize) -> [u16; 4] {
+        match &self.texels {
+            Texels::Eight(words) => words[index].to_le_bytes().map(u16::from),
+            Texels::Sixteen(words) => [0, 1, 2, 3].map(|c| (words[2 * index + c / 2] >> (16 * (c % 2))) as u16),
+        }
+    }
+
     /// One texel, with its colour decoded from sRGB.
+    #[inline(always)]
     pub(crate) fn color(&self, index: usize) -> [f32; 4] {
         match &self.texels {
             Texels::Eight(words) => {

@@ -6,7 +6,7 @@ const END: u8 = 0xd9;
 const SCAN: u8 = 0xda;
 const PROGRESSIVE_FRAME: u8 = 0xc2;
 
-/// Each marker that has a segment, with what follows its length, and the end marker.
+/// Each marker that has a segment, with its content, and the end marker, with all that follows it.
 fn segments(mut bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
     std::iter::from_fn(move || {
         loop {
@@ -14,7 +14,8 @@ fn segments(mut bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
                 [0xff, END, ref rest @ ..] => (bytes.len(), Some((END, rest))),
                 // A segment is passed over whole, since it may hold a thumbnail with markers of its own.
                 [0xff, marker @ (0xc0..=0xcf | 0xda..=0xfe), high, low, ref rest @ ..] => {
-                    (2 + usize::from(u16::from_be_bytes([high, low])), Some((marker, rest)))
+                    let length = usize::from(u16::from_be_bytes([high, low]));
+                    (2 + length, Some((marker, rest.get(..length.saturating_sub(2)).unwrap_or(rest))))
                 }
                 [_, ref rest @ ..] => (1 + rest.iter().position(|&byte| byte == 0xff).unwrap_or(rest.len()), None),
                 [] => return None,
@@ -25,6 +26,21 @@ fn segments(mut bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
             }
         }
     })
+}
+
+/// The segments before the first scan.
+pub(super) fn header(bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
+    segments(bytes).take_while(|(marker, _)| ![SCAN, END].contains(marker))
+}
+
+/// The images that follow the first in a file. They are found by their markers, since editors leave stale offsets in
+/// the Multi-Picture Format's index.
+pub(super) fn later_images(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    fn next(image: &[u8]) -> Option<&[u8]> {
+        let (_, rest) = segments(image).find(|(marker, _)| *marker == END)?;
+        Some(&rest[rest.windows(3).position(|start| start == b"\xff\xd8\xff")?..])
+    }
+    std::iter::successors(next(bytes), |image| next(image))
 }
 
 /// Whether a file can hold so many pixels. The decoder would fill what is missing with grey, and say nothing.

@@ -12,6 +12,18 @@ fn field(bytes: &[u8], offset: usize) -> Result<u32> {
     field.map(|&field| u32::from_le_bytes(field)).ok_or_else(|| damaged("its header is cut short"))
 }
 
+/// Whether the data format descriptor gives the transfer function as linear.
+pub(super) fn is_linear(bytes: &[u8]) -> bool {
+    field(bytes, 48)
+        .and_then(|descriptor| field(bytes, descriptor as usize + 12))
+        .is_ok_and(|word| word >> 16 & 0xff == 1)
+}
+
+/// Whether it has more than one layer or face.
+pub(super) fn has_several_images(bytes: &[u8]) -> bool {
+    [32, 36].into_iter().any(|offset| field(bytes, offset).is_ok_and(|count| count > 1))
+}
+
 pub(super) fn measure(bytes: &[u8]) -> Result<Footprint> {
     let mut footprint = Footprint::new((field(bytes, 20)?, field(bytes, 24)?), 4, 4)?;
     let inflated = u64::from(field(bytes, 96)?) | u64::from(field(bytes, 100)?) << 32;

@@ -24,7 +24,7 @@ impl Image {
     /// its alpha. The start or the end of a dotted name will do, if only one layer has it.
     pub(crate) fn layer(&self, name: &str) -> Option<Image> {
         let name = self.full_layer_name(name)?;
-        if self.source.picture_names.iter().any(|picture| picture == name) {
+        if self.is_picture(name) {
             return Some(self.clone());
         }
         let mut channels: Vec<&Channel> = self.channels.iter().filter(|channel| layer_of(channel) == name).collect();
@@ -49,12 +49,18 @@ impl Image {
     fn full_layer_name(&self, name: &str) -> Option<&str> {
         let pictures = self.source.picture_names.iter().map(String::as_str);
         let layers: BTreeSet<&str> = pictures.chain(self.channels.iter().map(layer_of)).collect();
-        let is_abbreviated =
-            |layer: &&&str| layer.starts_with(&format!("{name}.")) || layer.ends_with(&format!(".{name}"));
-        match (layers.get(name), &layers.iter().filter(is_abbreviated).collect::<Vec<_>>()[..]) {
-            (Some(layer), _) | (None, &[layer]) => Some(layer),
-            _ => None,
+        if let Some(layer) = layers.get(name) {
+            return Some(layer);
         }
+        let is_abbreviated =
+            |layer: &&str| layer.starts_with(&format!("{name}.")) || layer.ends_with(&format!(".{name}"));
+        let found: Vec<&str> = layers.into_iter().filter(is_abbreviated).collect();
+        let is_one = found.len() == 1 || found.iter().all(|layer| self.is_picture(layer));
+        found.first().copied().filter(|_| is_one)
+    }
+
+    fn is_picture(&self, layer: &str) -> bool {
+        self.source.picture_names.iter().any(|picture| picture == layer)
     }
 }
 

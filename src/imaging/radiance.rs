@@ -1,6 +1,10 @@
 //! Radiance's `.hdr`: three 8-bit mantissas and a shared exponent per pixel (Ward 1991, "Real Pixels").
 
-use super::Image;
+use glam::{Mat3, Vec3};
+
+use super::image::{Image, Storage};
+use super::primaries::{Matrix, Primaries};
+use super::source::{Purpose, Remarks, Source};
 use crate::error::{Error, Result};
 use crate::input::{Budget, check_image_size};
 
@@ -50,19 +54,82 @@ fn damaged(what: &str) -> Error {
     Error::invalid(format!("the Radiance image {what}; write it again"))
 }
 
-pub(super) fn decode(mut bytes: &[u8], budget: &Budget) -> Result<Image> {
-    let (mut exposure, mut is_xyz) = (1.0, false);
+/// What the lines of a header add up to.
+struct Header {
+    /// The pixels were multiplied by this and by `correction`, so both are divided out.
+    exposure: f32,
+    correction: Vec3,
+    is_xyz: bool,
+    primaries: Primaries,
+    /// A pixel's height over its width.
+    pixel_aspect: f32,
+    /// The letter after `-vt`.
+    view_type: Option<char>,
+}
+
+impl Header {
+    const DEFAULT: Header = Header {
+        exposure: 1.0,
+        correction: Vec3::ONE,
+        is_xyz: false,
+        primaries: Primaries::REC709,
+        pixel_aspect: 1.0,
+        view_type: None,
+    };
+
+    fn read_line(&mut self, line: &str, remarks: &mut Remarks) {
+        // Programs that combine pictures quote their inputs' headers after a tab.
+        let Some((name, value)) = line.trim().split_once('=').filter(|_| !line.starts_with('\t')) else { return };
+        let numbers: Vec<f32> = value.split_whitespace().map_while(|word| word.parse().ok()).collect();
+        let are_positive = numbers.iter().all(|&number| number > 0.0 && number.is_finite());
+        match (name, &numbers[..]) {
+            ("FORMAT", _) => self.is_xyz = value.contains("xyze"),
+            ("EXPOSURE", &[exposure]) if are_positive => self.exposure *= exposure,
+            ("COLORCORR", &[r, g, b]) if are_positive => self.correction *= Vec3::new(r, g, b),
+            ("PIXASPECT", &[aspect]) if are_positive => self.pixel_aspect *= aspect,
+            // Photoshop writes both of these, and means nothing by them.
+            ("GAMMA", [1.0]) | ("PRIMARIES", [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]) => {}
+            ("PRIMARIES", all) if all.len() == 8 => {
+                self.primaries = Primaries::from_coordinates(std::array::from_fn(|i| all[i].into()));
+            }
+            ("VIEW", _) => {
+                let view_type =
+                    value.split_whitespace().rev().find_map(|word| word.strip_prefix("-vt")?.chars().next());
+                self.view_type = view_type.or(self.view_type).or(Some('v'));
+            }
+            ("EXPOSURE" | "COLORCORR" | "PIXASPECT" | "PRIMARIES" | "GAMMA", _) => {
+                remarks.fault(format!("its header's line '{}' cannot be honoured, and is ignored", line.trim()));
+            }
+            _ => {}
+        }
+    }
+
+    /// From the stored colours to Rec. 709.
+    fn matrix(&self, remarks: &mut Remarks) -> Matrix {
+        let to_rec709 = match self.primaries.to_rec709(None) {
+            _ if self.is_xyz => super::srgb::XYZ_TO_REC709,
+            Some(matrix) if matrix == Matrix::IDENTITY => matrix.0,
+            Some(matrix) => {
+                let name = self.primaries.name();
+                remarks.note(format!("its colours are converted from {name} (PRIMARIES) to linear Rec. 709"));
+                matrix.0
+            }
+            None => {
+                remarks.fault("its PRIMARIES are no colour space, and Rec. 709 is assumed");
+                Mat3::IDENTITY
+            }
+        };
+        Matrix(to_rec709 * Mat3::from_diagonal(self.correction.recip()))
+    }
+}
+
+pub(super) fn decode(mut bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
+    let mut header = Header::DEFAULT;
+    let mut source = Source::default();
     let layout = loop {
         let end = bytes.iter().position(|&byte| byte == b'\n').ok_or_else(|| damaged("has no size in its header"))?;
         let line = String::from_utf8_lossy(take(&mut bytes, end + 1)?);
-        match line.trim().split_once('=') {
-            // The pixels were multiplied by this, so it is divided out.
-            Some(("EXPOSURE", value)) => {
-                exposure *= value.trim().parse().ok().filter(|&e: &f32| e > 0.0 && e.is_finite()).unwrap_or(1.0)
-            }
-            Some(("FORMAT", value)) => is_xyz = value.contains("xyze"),
-            _ => {}
-        }
+        header.read_line(&line, &mut source.remarks);
         if let Some(layout) = Layout::parse(&line) {
             break layout;
         }
@@ -76,14 +143,34 @@ pub(super) fn decode(mut bytes: &[u8], budget: &Budget) -> Result<Image> {
     for outer in 0..layout.outer.length {
         read_line(&mut bytes, &mut line)?;
         for (inner, &[r, g, b, e]) in line.iter().enumerate() {
-            let scale = if e == 0 { 0.0 } else { libm::ldexpf(1.0, i32::from(e) - 136) / exposure };
+            let scale = if e == 0 { 0.0 } else { libm::ldexpf(1.0, i32::from(e) - 136) / header.exposure };
             let color = glam::vec3(r.into(), g.into(), b.into()) * scale;
-            let color = if is_xyz { super::srgb::XYZ_TO_REC709 * color } else { color };
             pixels[layout.outer.offset(outer, width) + layout.inner.offset(inner, width)] =
                 [color.x, color.y, color.z, 1.0];
         }
     }
-    Image::new(width as u32, height as u32, pixels)
+    let matrix = header.matrix(&mut source.remarks);
+    source.set_pixel_aspect(1.0 / header.pixel_aspect);
+    if let Some(letter) = header.view_type.filter(|_| purpose == Purpose::Environment) {
+        let kind = match letter {
+            'v' => "a perspective",
+            'l' => "a parallel",
+            'c' => "a cylindrical",
+            _ => "a fisheye",
+        };
+        source
+            .remarks
+            .fault(format!("its VIEW is {kind} one (-vt{letter}), which is ignored; convert it to equirectangular"));
+    }
+    let mut image =
+        Image { storage: Storage::SharedExponent, source, ..Image::new(width as u32, height as u32, pixels)? };
+    if matrix != Matrix::IDENTITY {
+        image.pixels.iter_mut().for_each(|pixel| matrix.apply(Vec3::from_slice(pixel)).write_to_slice(pixel));
+        if purpose == Purpose::Environment {
+            image.clip_to_gamut();
+        }
+    }
+    Ok(image)
 }
 
 /// The line that ends the header, usually `-Y height +X width`.

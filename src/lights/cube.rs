@@ -1,21 +1,10 @@
-//! EXT_lights_image_based: the sharpest level of its cube map, as a panorama.
-//!
-//! The blurred levels and the irradiance coefficients are a rasteriser's stand-ins for integrals that paths compute.
+//! A cube map: six faces of texels, and the radiance that they give in a direction.
 
-use std::sync::Arc;
+use glam::{Vec2, Vec3};
 
-use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
-
-use super::panorama::Panorama;
-use crate::asset::ImageLight;
-use crate::error::Result;
-use crate::imaging::Bitmap;
-use crate::input::Budget;
-
-const MIRRORED: Vec2 = Vec2::new(-1.0, 1.0);
-
-/// For each face: its axis, and the directions of its right and its top in the extension's figure.
-const FACES: [[Vec3; 3]; 6] = [
+/// For each face: its axis, and the directions of its right and its top. These are OpenGL's, and those of the figure in
+/// EXT_lights_image_based.
+const AXES: [[Vec3; 3]; 6] = [
     [Vec3::X, Vec3::NEG_Z, Vec3::Y],
     [Vec3::NEG_X, Vec3::Z, Vec3::Y],
     [Vec3::Y, Vec3::X, Vec3::NEG_Z],
@@ -24,48 +13,124 @@ const FACES: [[Vec3; 3]; 6] = [
     [Vec3::NEG_Z, Vec3::NEG_X, Vec3::Y],
 ];
 
-pub(crate) fn from_cube(light: &ImageLight, budget: &Budget) -> Result<Arc<Panorama>> {
-    let faces = light.faces.iter().map(|face| face.decode(budget)).collect::<Result<Vec<_>>>()?;
-    // About two texels of the panorama to each of the cube, so that resampling blurs little.
-    let width = (8 * faces[0].width as usize).clamp(512, 4096);
-    budget.branch().charge(width * width / 2, 21, "the image-based light")?;
-    // The extension says that the saved images are mirrored left to right, which writers have read in several ways.
-    // The faces of a real map meet without a seam in only one of them.
-    let seams = |flip: Vec2| seams(&faces, flip) * if flip == MIRRORED { 0.5 } else { 1.0 };
-    let flip =
-        [MIRRORED, Vec2::ONE, -MIRRORED].into_iter().min_by(|a, b| seams(*a).total_cmp(&seams(*b))).unwrap_or(MIRRORED);
-    let texel = |x, y| look_up(&faces, flip, Panorama::direction(x, y, width, width / 2)).into();
-    Ok(Arc::new(Panorama::new(width, width / 2, texel)))
+/// How a face is stored, against [`AXES`].
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Flip {
+    None,
+    LeftRight,
+    TopBottom,
+    Both,
 }
 
-fn look_up(faces: &[&Bitmap], flip: Vec2, direction: Vec3) -> Vec3 {
-    let axis = direction.abs().max_position();
-    let face = 2 * axis + usize::from(direction[axis] < 0.0);
-    let [out, right, up] = FACES[face].map(|along| along.dot(direction));
-    bilinear(faces[face], Vec2::new(right, -up) * flip / out * 0.5 + 0.5)
+#[derive(Clone, Copy)]
+pub(super) struct Face {
+    pub width: usize,
+    pub height: usize,
+    pub flip: Flip,
 }
 
-/// How much the faces differ across the cube's edges.
-fn seams(faces: &[&Bitmap], flip: Vec2) -> f32 {
-    let edges = FACES
-        .into_iter()
-        .flat_map(|[out, right, up]| [[out, right, up], [out, -right, up], [out, up, right], [out, -up, right]]);
-    let step = |[out, side, along]: [Vec3; 3], t: f32| {
-        let [here, there] = [0.9999, 1.0001].map(|reach| look_up(faces, flip, out + side * reach + along * t));
-        ((here - there).abs() / (here + there + 0.1)).element_sum()
-    };
-    edges.flat_map(|edge| (0..64).map(move |i| (edge, (i as f32 - 31.5) / 32.0))).map(|(edge, t)| step(edge, t)).sum()
+/// What lies on the cube's edges.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Edges {
+    TexelBorders,
+    /// OpenEXR's way. The outer texels count half, and come again on the next face.
+    TexelCentres,
 }
 
-fn bilinear(face: &Bitmap, uv: Vec2) -> Vec3 {
-    let size = Vec2::new(face.width as f32, face.height as f32);
-    let at = (uv * size - 0.5).clamp(Vec2::ZERO, size - 1.0);
-    let (low, high, t) = (at.floor(), at.ceil(), at - at.floor());
-    // With an alpha channel the image is RGBD: alpha divides the colour.
-    let texel = |x: f32, y: f32| match Vec4::from(face.color(y as usize * face.width as usize + x as usize)) {
-        color if color.w > 0.0 => color.xyz() / color.w,
-        _ => Vec3::ZERO,
-    };
-    let row = |y| texel(low.x, y).lerp(texel(high.x, y), t.x);
-    row(low.y).lerp(row(high.y), t.y)
+/// The faces are +X, -X, +Y, -Y, +Z and -Z.
+pub(super) struct Cube<'a> {
+    pub faces: [Face; 6],
+    pub edges: Edges,
+    /// From a face, a column and a row.
+    pub texel: Box<dyn Fn(usize, usize, usize) -> Vec3 + Sync + 'a>,
+}
+
+impl Cube<'_> {
+    /// The most texels along any side.
+    pub fn size(&self) -> usize {
+        self.faces.iter().map(|face| face.width.max(face.height)).max().unwrap_or(1)
+    }
+
+    /// Into how many equal steps a side divides, so that each border between texels falls on one.
+    pub fn steps(&self) -> usize {
+        match self.edges {
+            Edges::TexelBorders => self.size(),
+            Edges::TexelCentres => (2 * (self.size() - 1)).max(1),
+        }
+    }
+
+    /// Each texel slopes as gently as the gentler of its two neighbours asks, and a peak is flat (the minmod limiter).
+    /// So a gradient is smooth, and yet no light leaves its texel, as it would under a bilinear filter.
+    pub fn radiance(&self, direction: Vec3) -> Vec3 {
+        let axis = direction.abs().max_position();
+        let index = 2 * axis + usize::from(direction[axis] < 0.0);
+        let face = self.faces[index];
+        let [out, right, up] = AXES[index];
+        let [out, right, up] = [out.dot(direction), right.dot(direction), up.dot(direction)];
+        let on_face = match face.flip {
+            Flip::None => Vec2::new(right, -up),
+            Flip::LeftRight => Vec2::new(-right, -up),
+            Flip::TopBottom => Vec2::new(right, up),
+            Flip::Both => Vec2::new(-right, up),
+        };
+        let uv = on_face / out * 0.5 + 0.5;
+        let size = Vec2::new(face.width as f32, face.height as f32);
+        let at = match self.edges {
+            Edges::TexelBorders => uv * size,
+            Edges::TexelCentres => uv * (size - 1.0) + 0.5,
+        };
+        let x = (at.x as usize).min(face.width - 1);
+        let y = (at.y as usize).min(face.height - 1);
+        let offset = at - Vec2::new(x as f32, y as f32) - 0.5;
+
+        let texel = |x, y| (self.texel)(index, x, y);
+        let own = texel(x, y);
+        let slope = |before: Vec3, after: Vec3| {
+            let [rise, next_rise] = [own - before, after - own];
+            rise.min(next_rise).max(Vec3::ZERO) + rise.max(next_rise).min(Vec3::ZERO)
+        };
+        let mut radiance = own;
+        if offset.x.abs() > 0.01 && (1..face.width - 1).contains(&x) {
+            radiance += slope(texel(x - 1, y), texel(x + 1, y)) * offset.x;
+        }
+        if offset.y.abs() > 0.01 && (1..face.height - 1).contains(&y) {
+            radiance += slope(texel(x, y - 1), texel(x, y + 1)) * offset.y;
+        }
+        radiance
+    }
+
+    /// How much the faces differ across the cube's edges, from 0 to 3.
+    pub fn seams(&self) -> f32 {
+        self.contrast([0.9999, 1.0001])
+    }
+
+    /// Whether the faces differ across the edges little more than neighbouring texels do within them.
+    pub fn is_seamless(&self) -> bool {
+        let texel = 2.0 / self.size() as f32;
+        self.size() >= 8 && self.seams() <= 2.5 * self.contrast([0.9999, 1.0 - 1.5 * texel]) + 1e-3
+    }
+
+    /// The mean contrast between two lines along every edge, at these distances from a face's centre.
+    fn contrast(&self, reaches: [f32; 2]) -> f32 {
+        const PROBES: usize = 64;
+        let mut sum = 0.0;
+        for [out, right, up] in AXES {
+            for [side, along] in [[right, up], [-right, up], [up, right], [-up, right]] {
+                for probe in 0..PROBES {
+                    let t = (2 * probe + 1) as f32 / PROBES as f32 - 1.0;
+                    let [here, there] = reaches.map(|reach| self.radiance(out + side * reach + along * t));
+                    sum += ((here - there).abs() / (here + there + 0.1)).element_sum();
+                }
+            }
+        }
+        sum / (24 * PROBES) as f32
+    }
+}
+
+/// Of several ways to read the same faces, the index of the one that meets best at the edges. The first is the usual
+/// one, and yields only to less than half its seams.
+pub(super) fn best_fitting(cubes: &[Cube]) -> usize {
+    let seams: Vec<f32> = cubes.iter().map(Cube::seams).collect();
+    let cost = |index: &usize| seams[*index] * if *index == 0 { 0.5 } else { 1.0 };
+    (0..cubes.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0)
 }

@@ -6,8 +6,12 @@
 
 mod cdf;
 mod cube;
+mod cube_layouts;
+mod cube_resampling;
 mod emitters;
 mod environment;
+mod environment_map;
+mod image_light;
 mod panorama;
 mod pieces;
 mod punctual;
@@ -15,9 +19,9 @@ mod studio;
 mod tree;
 mod triangle;
 
-pub(crate) use cube::from_cube;
 pub(crate) use environment::{Radiance, Sky};
-pub use panorama::EnvironmentMap;
+pub use environment_map::EnvironmentMap;
+pub(crate) use image_light::from_cube;
 pub(crate) use punctual::Punctual;
 pub(crate) use studio::{studio, studio_image};
 

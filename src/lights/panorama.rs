@@ -4,81 +4,13 @@
 //! so a sun of a few texels is sampled with no noise.
 
 use std::f32::consts::{PI, TAU};
-use std::path::Path;
-use std::sync::Arc;
 
 use super::cdf::Cdfs;
-use crate::error::{Result, Warning};
-use crate::imaging::{Bitmap, Image};
-use crate::input::{Budget, read_file};
 use crate::simd::{Float, Int, Simd, Vec3, load_rows};
 
 /// The BSDF's samples find the dim, wide parts of a map well, so light samples leave those to them: this share of the
 /// mean is taken off every weight (Karlík et al. 2019, "MIS Compensation").
 const COMPENSATION: f32 = 0.9;
-
-/// An equirectangular image that lights a scene from far away. Clones are cheap.
-#[derive(Clone)]
-pub struct EnvironmentMap {
-    pub(crate) panorama: Arc<Panorama>,
-    /// What messages call it.
-    pub(crate) name: String,
-    pub(crate) hash: blake3::Hash,
-    warnings: Vec<Warning>,
-}
-
-impl EnvironmentMap {
-    /// Reads a Radiance HDR or EXR file, or an sRGB PNG or JPEG.
-    pub fn load(path: impl AsRef<Path>) -> Result<EnvironmentMap> {
-        EnvironmentMap::load_within(path.as_ref(), &Budget::default())
-    }
-
-    pub(crate) fn load_within(path: &Path, budget: &Budget) -> Result<EnvironmentMap> {
-        let (bytes, name) = (read_file(path, budget)?, path.display().to_string());
-        let image = if Image::is_floating(&bytes) {
-            Image::decode(&bytes, budget)
-        } else {
-            Bitmap::decode(&bytes, budget).and_then(|bitmap| Image::from_bitmap(&bitmap, false, budget))
-        };
-        let image = image.map_err(|error| error.at(&name))?;
-        budget.charge(image.pixels.len(), 21, &name)?;
-        Ok(EnvironmentMap::named(&image, name, blake3::hash(&bytes)))
-    }
-
-    /// A map from pixels in memory. Alpha is ignored.
-    pub fn new(image: &Image) -> EnvironmentMap {
-        let hash = blake3::Hasher::new()
-            .update(&image.width.to_le_bytes())
-            .update(bytemuck::cast_slice(&image.pixels))
-            .finalize();
-        EnvironmentMap::named(image, "an image in memory".to_owned(), hash)
-    }
-
-    fn named(image: &Image, name: String, hash: blake3::Hash) -> EnvironmentMap {
-        let is_broken = |pixel: &[f32; 4]| !pixel[..3].iter().all(|value| value.is_finite() && *value >= 0.0);
-        let width = image.width as usize;
-        let warning = |first: usize| {
-            let more = image.pixels[first + 1..].iter().filter(|pixel| is_broken(pixel)).count();
-            let more = if more > 0 { format!(" (and {more} more)") } else { String::new() };
-            let (x, y) = (first % width, first / width);
-            Warning::new(format!("{name}: texel {x},{y}{more}: a value is NaN, infinite or negative; it is taken as 0"))
-        };
-        let warnings = image.pixels.iter().position(is_broken).map(warning).into_iter().collect();
-        let texel = |x: usize, y: usize| [0, 1, 2].map(|c| image.pixels[y * width + x][c]);
-        EnvironmentMap { panorama: Arc::new(Panorama::new(width, image.height as usize, texel)), name, hash, warnings }
-    }
-
-    /// What was repaired in the image.
-    pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
-    }
-}
-
-impl std::fmt::Debug for EnvironmentMap {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("EnvironmentMap").field(&self.name).finish()
-    }
-}
 
 /// A cell is the square between four texel centres.
 pub(crate) struct Panorama {
@@ -99,8 +31,12 @@ impl Panorama {
         let mut texels = Vec::with_capacity(stride * (height + 2));
         let (mut sum, mut area) = (0.0, 0.0);
         for row in 0..height + 2 {
-            let colors = (0..width).chain([0]).map(|x| texel(x, source_row(row)).map(sound));
-            texels.extend(colors.map(|[r, g, b]| [r, g, b, (r + g + b) / 3.0]));
+            for x in 0..width {
+                let [r, g, b] = texel(x, source_row(row));
+                let [r, g, b] = [sound(r), sound(g), sound(b)];
+                texels.push([r, g, b, (r + g + b) / 3.0]);
+            }
+            texels.push(texels[row * stride]);
             sum += texels[row * stride..].iter().map(|texel| f64::from(texel[3])).sum::<f64>() * f64::from(sine(row));
             area += stride as f64 * f64::from(sine(row));
         }

@@ -1,5 +1,7 @@
 //! Environment maps in the forms that people have them.
 
+mod projections;
+
 use std::path::Path;
 
 use crate::bad_input::assert_refused_in;
@@ -95,19 +97,22 @@ fn eight_bit_maps_are_srgb_and_their_alpha_is_ignored() {
 }
 
 #[test]
-fn nan_infinite_and_negative_texels_count_as_zero() {
+fn nan_and_negative_texels_count_as_zero_and_infinite_ones_as_the_largest() {
     let (folder, faults) = (Folder::new(), [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, -5.0]);
     let with = |faults: [f32; 4]| {
         move |x: usize, y| if y == 3 && x % 4 == 2 { [faults[x / 4], 900.0, 1.0] } else { sky(x, y) }
     };
     write_exr(&folder, "broken.exr", with(faults));
-    write_exr(&folder, "clean.exr", with([0.0; 4]));
+    write_exr(&folder, "clean.exr", with([0.0, 65_504.0, 0.0, 0.0]));
     folder.write("card.glb", card(matte([0.5; 3])).glb());
     let run =
         |map: &str| folder.run(0, &format!("card.glb --size 8 --spp 16 --quiet --env {map}.exr -o {map}-out.exr")).1;
     let warnings = run("broken");
-    assert_contains(&warnings, &["warning", "broken.exr", "texel 2,3 (and 3 more)", "NaN"]);
-    assert_eq!((warnings.lines().count(), run("clean").as_str()), (1, ""));
+    assert_contains(
+        &warnings,
+        &["warning", "broken.exr", "texel 2,3 (and 2 more)", "NaN", "texel 6,3: a value is infinite"],
+    );
+    assert_eq!((warnings.lines().count(), run("clean").as_str()), (2, ""));
     assert!(bits(&folder.image("broken-out.exr")) == bits(&folder.image("clean-out.exr")));
     assert_contains(folder.run(2, "card.glb --env broken.exr --strict").1, &["broken.exr", "NaN", "--strict"]);
 }

@@ -1,5 +1,7 @@
 //! Textures of every common kind, from encoders that we did not write.
 
+mod headers;
+
 use crate::bad_input::{assert_refused, assert_refused_in};
 use crate::support::*;
 use crate::twins::*;

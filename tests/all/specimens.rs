@@ -170,12 +170,16 @@ fn write_fuzz_seeds() {
             .to_vec(),
     );
     for path in std::fs::read_dir(fixture("")).unwrap().map(|entry| entry.unwrap().path()) {
-        match path.extension().unwrap().to_str().unwrap() {
+        match path.extension().unwrap_or_default().to_str().unwrap() {
             "png" | "jpg" | "webp" => write("scene", showing(&std::fs::read(path).unwrap()).glb()),
             "exr" => write("scene", std::fs::read(path).unwrap()),
             _ => {}
         }
     }
+    for entry in std::fs::read_dir(fixture("headers")).unwrap() {
+        write("image", std::fs::read(entry.unwrap().path()).unwrap());
+    }
+    write("image", b"Pf\n2 1\n-1\n\0\0\x80?\0\0\0@".to_vec());
     for scene in ["etc1s", "uastc", "webp"].map(|name| parsed(format!("tests/encoded/{name}.glb"))) {
         let view = &scene.json["bufferViews"][scene.json["images"][0]["bufferView"].as_u64().unwrap() as usize];
         let [start, length] = ["byteOffset", "byteLength"].map(|key| view[key].as_u64().unwrap_or(0) as usize);

@@ -62,6 +62,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     console::warn(asset.warnings());
     if let Environment::Map(map) = &run.options.settings.environment {
         console::warn(map.warnings().iter().filter(|_| !run.options.load.strict));
+        map.notes().for_each(|note| console::message("note", note));
     }
     let mut poses = vec![run.options.pose.clone()];
     if let Some(sequence) = &run.sequence {

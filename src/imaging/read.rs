@@ -1,0 +1,58 @@
+//! Reading an [`Image`] from any format, which is known by its bytes.
+//!
+//! Pictures are read on the calling thread, since a mask is read before the pool of threads is sized.
+
+use std::path::Path;
+
+use super::bitmap::{Bitmap, Texels};
+use super::encoding::Encoding;
+use super::image::{Image, Storage};
+use super::source::Purpose;
+use super::{comment, openexr, pfm, radiance, tagged};
+use crate::error::{Error, Result};
+use crate::input::{Budget, check_image_size, read_file};
+
+impl Image {
+    /// A screenshot: tone mapped sRGB bytes, four to a pixel, top row first, with alpha not premultiplied.
+    pub fn from_rgba8(width: u32, height: u32, bytes: &[u8]) -> Result<Image> {
+        check_image_size(width.into(), height.into())?;
+        if bytes.len() != 4 * width as usize * height as usize {
+            return Err(Error::usage(format!("{} bytes are not an RGBA image of {width}x{height}", bytes.len())));
+        }
+        let texels = Texels::Eight(bytes.as_chunks().0.iter().map(|&texel| u32::from_le_bytes(texel)).collect());
+        let bitmap = Bitmap { width, height, texels, least_alpha: 0.0 };
+        let image = tagged::linear(&bitmap, &Encoding::SRGB, Purpose::Picture, &Budget::default())?;
+        Ok(Image { storage: Storage::Lossless, ..image })
+    }
+
+    /// Reads an EXR, Radiance HDR, PFM, PNG, JPEG or WebP file, known by its bytes. What its header says of colours,
+    /// extent and range is honoured, or else named in [`Image::warnings`]. An untagged PNG, JPEG or WebP is sRGB.
+    pub fn load(path: impl AsRef<Path>) -> Result<Image> {
+        let path = path.as_ref();
+        let bytes = read_file(path, &Budget::default())?;
+        let mut image = Image::from_bytes(&bytes).map_err(|error| error.at(path.display()))?;
+        image.source.remarks.name_file(path.display());
+        Ok(image)
+    }
+
+    /// As [`Image::load`], from memory.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Image> {
+        let mut image = Image::decode(bytes, Purpose::Picture, &Budget::default())?;
+        if image.storage != Storage::Float {
+            image.header = comment::read(bytes);
+        }
+        Ok(image)
+    }
+
+    pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
+        if bytes.starts_with(openexr::MAGIC) {
+            openexr::decode(bytes, purpose, budget)
+        } else if pfm::is_one(bytes) {
+            pfm::decode(bytes, budget)
+        } else if radiance::is_one(bytes) {
+            radiance::decode(bytes, purpose, budget)
+        } else {
+            tagged::decode(bytes, purpose, budget)
+        }
+    }
+}
