@@ -136,6 +136,8 @@ impl Runner {
         if let Some(scene) = &scene {
             let wanted = Wanted { scene, options: &options, samples: case.reference_samples, layer };
             *changes = changes::since(&reference, &wanted)?;
+            let faults = changes::old_faults(&reference, scene, &options.settings)?;
+            outcome.notes.extend(faults.map(|faults| format!("{faults}; --update renders it again")));
         }
 
         let image = match (&case.subject, &scene) {
@@ -203,7 +205,10 @@ impl Runner {
         }
         let is_ours = is_stamped(path);
         if is_ours && scene.is_rendered(path, &settings, &options.display)? {
-            return Ok(None);
+            match changes::old_faults(&Image::load(path)?, scene, &settings)? {
+                Some(faults) => outcome.notes.push(faults),
+                None => return Ok(None),
+            }
         }
         if path.exists() && !is_ours {
             let problem = format!("trace did not render {}, so --update leaves it", path.display());

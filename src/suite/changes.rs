@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::imaging::Image;
 use crate::options::Options;
 use crate::pose::Scene;
-use crate::render::{Job, Layer, Plan};
+use crate::render::{Job, Layer, Plan, Renderer, Settings};
 
 /// The settings that leave the expected picture alone.
 const NOISE: [&str; 3] = ["seed", "spp", "aov"];
@@ -50,6 +50,19 @@ pub(super) fn since(reference: &Image, wanted: &Wanted) -> Result<Vec<String>> {
     let is_lacking = |layer: &Layer| !reference.is_tone_mapped() && reference.layer(layer.name()).is_none();
     changes.extend(wanted.layer.filter(is_lacking).map(|layer| format!("it was rendered without --aov {layer}")));
     Ok(changes)
+}
+
+/// What version 0.1 drew wrongly in this scene, if the reference is of that version. This alone fails no case, since
+/// the fault may be out of sight.
+pub(super) fn old_faults(reference: &Image, scene: &Scene, settings: &Settings) -> Result<Option<String>> {
+    let has_bare_hash = reference.attribute("job").is_some() && reference.attribute("settings").is_none();
+    if !has_bare_hash && !reference.attribute("version").is_some_and(|version| version.starts_with("0.1.")) {
+        return Ok(None);
+    }
+    let corrections = Renderer::new(scene, settings)?.film().job.corrections;
+    let list = corrections.join("; ");
+    Ok((!corrections.is_empty())
+        .then(|| format!("the reference is from version 0.1, which drew this scene wrongly ({list})")))
 }
 
 fn change(name: &str, was: Option<&str>, now: Option<&str>) -> String {

@@ -195,3 +195,16 @@ fn the_assertion_passes_a_match_and_panics_with_the_reason() {
     assert_contains(&message, &["a.exr", "beyond rounding"]);
     std::fs::remove_file(message.rsplit_once("report: ").unwrap().1).unwrap();
 }
+
+#[test]
+fn each_command_says_what_was_assumed_of_the_images_that_it_read() {
+    let folder = Folder::new();
+    let wide = std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/rec2020.exr")).unwrap();
+    folder.write("wide.exr", wide);
+    folder.write("suite.toml", "[[case]]\nreference = 'wide.exr'\nimage = 'wide.exr'");
+    let warning = folder.image("wide.exr").warnings()[0].to_string();
+    let said = warning.split_once("wide.exr").unwrap().1;
+    assert_contains(folder.run(0, "compare wide.exr wide.exr").1, &["warning: wide.exr", said]);
+    assert_contains(folder.run(0, "convert wide.exr -o a.png --quiet").1, &["warning: wide.exr", said]);
+    assert_contains(folder.run(0, "test suite.toml").0, &["wide.exr", said]);
+}

@@ -99,3 +99,13 @@ fn cases_may_share_a_reference_if_only_their_noise_differs() {
     folder.write("tests/suite.toml", format!("{cases}\nbounces = 1"));
     assert_contains(test(&folder, 2, "--update"), &["same reference"]);
 }
+
+#[test]
+fn an_update_renders_an_old_reference_again_only_if_it_was_drawn_wrongly() {
+    let folder = stored();
+    assert!(!test(&folder, 0, "--update").contains("updated"));
+
+    assert_contains(folder.run(1, "test tests/wrong.toml").0, &["version 0.1", "double-sided volume", "--update"]);
+    assert_contains(folder.run(0, "test tests/wrong.toml --update").0, &["updated"]);
+    assert!(!folder.run(0, "test tests/wrong.toml --update").0.contains("version 0.1"));
+}
