@@ -2,13 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
 
 import psutil
 import pytest
-from harness import STILL, Spy, contents, farm, is_gone, plain, refusal, succeed
+from harness import BIN, STILL, Spy, contents, farm, is_gone, plain, refusal, succeed
 
 from trace_farm import apng
 
@@ -81,6 +82,18 @@ def test_a_sequence_shares_its_loads_and_renders_only_what_is_missing():
     shutil.copy("farm/3.png", "farm/20.png")
     assert "22 frames finished earlier" in farm(*flags, *outputs("farm", *names), "--shards", 2, "--resume")
     assert contents("farm") == contents("plain")
+
+
+def test_auto_exposure_is_chosen_once_for_a_sequence():
+    flags = [*STILL, "--frames", "0:1", "--fps", "3", "--exposure", "auto"]
+    succeed("trace", *flags, *outputs("plain", "#.png"))
+    for shards in (1, 2):
+        farm(*flags, *outputs(f"in-{shards}", "#.png"), "--shards", shards, "--workers", 2)
+        assert contents(f"in-{shards}") == contents("plain")
+
+    jobs = succeed(BIN / "trace-farm", *flags, *outputs("listed", "#.png"), "--print-jobs", "--shards", 1).stdout
+    first, *others = re.findall(r"--exposure=(\S+)", jobs)
+    assert first != "auto" and others == [first, first]
 
 
 def test_an_animated_png_is_that_of_trace_also_after_a_restart(processes):
