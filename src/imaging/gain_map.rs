@@ -64,7 +64,7 @@ pub(super) fn apply(image: &mut Image, file: &[u8], tags: &Tags, base_matrix: Ma
         Err(error) if error.kind() == ErrorKind::Invalid => return give_up("is damaged"),
         map => map?,
     };
-    remarks.note(format!("its gain map is applied in full, up to {:.1} stops", parameters.most.max_element()));
+    remarks.conversion(format!("its gain map is applied in full, up to {:.1} stops", parameters.most.max_element()));
     let own_space = map_tags.profile.filter(|_| !parameters.is_in_base_space).and_then(|icc| icc::read(&icc).ok());
     brighten(image, &map, &parameters, own_space.map_or(base_matrix, |encoding| encoding.matrix).0);
     image.storage = Storage::SharedExponent;

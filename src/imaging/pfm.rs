@@ -40,7 +40,10 @@ pub(super) fn decode(bytes: &[u8], budget: &Budget) -> Result<Image> {
     }
     let mut image = Image::new(width, height, pixels)?;
     if scale.abs() != 1.0 {
-        image.source.remarks.note(format!("its values are multiplied by the scale in its header, {}", scale.abs()));
+        image
+            .source
+            .remarks
+            .conversion(format!("its values are multiplied by the scale in its header, {}", scale.abs()));
     }
     Ok(image)
 }

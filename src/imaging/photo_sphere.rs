@@ -52,8 +52,9 @@ pub(super) fn apply(image: &mut Image, packet: &str, budget: &Budget) -> Result<
     for (row, own) in pixels.chunks_mut(width).skip(top).zip(image.pixels.chunks(image.width as usize)) {
         own.iter().enumerate().for_each(|(x, &pixel)| row[(left + x) % width] = pixel);
     }
-    remarks
-        .note(format!("by its GPano crop it lies at {left},{top} in a panorama of {width}x{height}, otherwise black"));
+    remarks.conversion(format!(
+        "by its GPano crop it lies at {left},{top} in a panorama of {width}x{height}, otherwise black"
+    ));
     image.width = width as u32;
     image.height = height as u32;
     image.pixels = pixels;

@@ -111,7 +111,7 @@ impl Header {
             Some(matrix) if matrix == Matrix::IDENTITY => matrix.0,
             Some(matrix) => {
                 let name = self.primaries.name();
-                remarks.note(format!("its colours are converted from {name} (PRIMARIES) to linear Rec. 709"));
+                remarks.conversion(format!("its colours are converted from {name} (PRIMARIES) to linear Rec. 709"));
                 matrix.0
             }
             None => {

@@ -22,6 +22,7 @@ impl Image {
             self.source.remarks.fault(format!("{place}: a value is NaN or negative; it is taken as 0"));
         }
         if let Some(place) = self.replace(|value| value == f32::INFINITY, largest) {
+            self.source.remarks.is_reinterpreted = true;
             let remedy = "which may be too dim; save the original with 32-bit floats";
             self.source.remarks.fault(format!("{place}: a value is infinite; it is taken as {largest}, {remedy}"));
         }

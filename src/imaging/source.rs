@@ -45,12 +45,20 @@ pub(crate) struct Remarks {
     all: Vec<Warning>,
     /// Those among them that `--strict` refuses.
     faults: Vec<Warning>,
+    /// Whether the pixels are other than release 0.1 would have made of the file.
+    pub is_reinterpreted: bool,
 }
 
 impl Remarks {
     /// States what was honoured or chosen in a sound file.
     pub fn note(&mut self, text: impl Display) {
         self.all.push(Warning::new(text));
+    }
+
+    /// States how the header changed what the pixels mean.
+    pub fn conversion(&mut self, text: impl Display) {
+        self.note(text);
+        self.is_reinterpreted = true;
     }
 
     /// States what was repaired, or could not be honoured.

@@ -81,7 +81,7 @@ fn choose_encoding(tags: &Tags, remarks: &mut Remarks) -> Encoding {
     let Some((encoding, origin)) = stated_encoding(tags, remarks) else { return Encoding::SRGB };
     if encoding != Encoding::SRGB {
         let range = encoding.high_range().map(|name| format!(": {name}")).unwrap_or_default();
-        remarks.note(format!("its colours are converted to linear Rec. 709 by its {origin}{range}"));
+        remarks.conversion(format!("its colours are converted to linear Rec. 709 by its {origin}{range}"));
     }
     encoding
 }
@@ -154,6 +154,6 @@ fn turn_upright(image: &mut Image, orientation: usize, budget: &Budget) -> Resul
         image.pixels[y * stored_width + x]
     };
     image.pixels = (0..image.pixels.len()).map(pixel).collect();
-    image.source.remarks.note(format!("it is turned upright by its EXIF orientation, {orientation}"));
+    image.source.remarks.conversion(format!("it is turned upright by its EXIF orientation, {orientation}"));
     Ok(())
 }

@@ -58,6 +58,10 @@ impl EnvironmentMap {
         EnvironmentMap { panorama: panorama(image, cube), name, hash, remarks }
     }
 
+    pub(crate) fn is_reinterpreted(&self) -> bool {
+        self.remarks.is_reinterpreted
+    }
+
     /// What was repaired in the image, or could not be honoured. Strict mode refuses these.
     pub fn warnings(&self) -> &[Warning] {
         self.remarks.faults()
@@ -103,7 +107,7 @@ fn find_cube<'a>(image: &'a Image, remarks: &mut Remarks) -> Option<Cube<'a>> {
         remarks.fault(format!("at {size} {what}, and is stretched over the sphere; convert it to equirectangular"));
         return None;
     };
-    remarks.note(format!("at {size} it is read as a cube map: {layout}"));
+    remarks.conversion(format!("at {size} it is read as a cube map: {layout}"));
     Some(cube)
 }
 

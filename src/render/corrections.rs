@@ -33,6 +33,9 @@ pub(super) fn corrections(scene: &Scene, plan: &Plan, world: &World, engine: Eng
     if scene.image_light.is_some() && matches!(plan.environment, Environment::None) {
         found.push("the energy of an image-based light");
     }
+    if matches!(&plan.environment, Environment::Map(map) if map.is_reinterpreted()) {
+        found.push("what the environment's header says");
+    }
     found.into_iter().map(str::to_owned).collect()
 }
 

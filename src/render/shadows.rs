@@ -118,8 +118,8 @@ impl Shadows {
             // Paths do reach other lights through a solid, so only a punctual light's rays may go straight through one.
             // The others cross only boundaries that turn out to be none, which is known once all are in order.
             let (mut straight, mut glass) = (0, 0);
-            for lane in 0..crossings.count {
-                let (material, ray) = (materials.of(looks[lane] as usize).1, crossings.rays[lane] as usize);
+            for (lane, &look) in looks.iter().enumerate().take(crossings.count) {
+                let (material, ray) = (materials.of(look as usize).1, crossings.rays[lane] as usize);
                 let goes_straight = material.volume.is_none() || self.slots[ray] & PUNCTUAL != 0;
                 let may_pass = goes_straight || material.ior == 1.0 || !self.media[ray].is_air();
                 straight |= u32::from(goes_straight) << lane;

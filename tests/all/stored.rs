@@ -57,3 +57,12 @@ fn an_old_film_of_a_wrong_picture_is_named_and_left_alone() {
     folder.run(0, &format!("{WRONG} --spp 2 --shard 1/2 -o wrong-1.shard"));
     assert_contains(folder.run(2, "merge wrong-0.shard wrong-1.shard -o mixed.exr").1, &words);
 }
+
+#[test]
+fn an_old_film_under_a_misread_environment_is_named() {
+    let folder = stored_films();
+    let map = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/rec2020.exr");
+    folder.write("sky.exr", std::fs::read(map).unwrap());
+    let log = folder.run(2, "room.glb --size 4 --env sky.exr --spp 2 --resume -o sky-lit.exr").1;
+    assert_contains(log, &["wrongly", "environment's header"]);
+}

@@ -45,12 +45,12 @@ impl Colors {
         if matrix != Matrix::IDENTITY || curve != Curve::LINEAR {
             let adapted = if neutral.is_some() { ", with its adoptedNeutral as grey" } else { "" };
             let name = primaries.name();
-            remarks.note(format!("its colours are converted from {name} ({origin}) to linear Rec. 709{adapted}"));
+            remarks.conversion(format!("its colours are converted from {name} ({origin}) to linear Rec. 709{adapted}"));
         }
         let nits = match part.own_attributes.white_luminance {
             None | Some(1.0) => 1.0,
             Some(nits) if nits.is_normal() && nits > 0.0 => {
-                remarks.note(format!("its values are multiplied by its whiteLuminance, {nits}, to give nits"));
+                remarks.conversion(format!("its values are multiplied by its whiteLuminance, {nits}, to give nits"));
                 nits
             }
             Some(nits) => {
@@ -157,7 +157,8 @@ pub(super) fn window(header: &Header, purpose: Purpose, remarks: &mut Remarks) -
         return data;
     }
     let rest = if data.contains(display) { "the rest is left out" } else { "what it lacks is black and clear" };
-    remarks.note(format!("its display window ({display_text}) is read from its data window ({data_text}); {rest}"));
+    remarks
+        .conversion(format!("its display window ({display_text}) is read from its data window ({data_text}); {rest}"));
     display
 }
 
