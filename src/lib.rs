@@ -30,37 +30,35 @@ mod asset;
 pub mod benchmark;
 #[cfg(test)]
 mod chi_square;
-mod compare;
 mod error;
-mod fidelity;
+mod film;
 mod imaging;
-mod input;
+mod io;
+mod judge;
 mod keyword;
 mod lights;
 mod options;
 mod output;
 mod pose;
 mod render;
-mod report;
+mod settings;
 mod shading;
 mod simd;
-mod suite;
 mod typography;
 
 pub use asset::{Asset, LoadOptions};
-pub use compare::{Comparison, Criteria};
 pub use error::{Error, ErrorKind, Result, Warning, printable};
-pub use fidelity::Scenario;
 pub use imaging::{Channel, Image};
+pub use io::atomic::{check_writable, write_atomically};
+pub use judge::compare::{Comparison, Criteria};
+pub use judge::fidelity::Scenario;
+pub use judge::report::{Outcome, Report, Status};
+pub use judge::suite::{Suite, SuiteOptions, assert_matches, assert_suite};
 pub use lights::EnvironmentMap;
 pub use options::Options;
-pub use output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap, check_writable, write_atomically};
+pub use output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap};
 pub use pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
-pub use render::{
-    Backfaces, Background, Camera, Environment, Film, Filter, Layer, Progress, Renderer, Settings, Stats, Transport,
-    View,
-};
-pub use report::{Outcome, Report, Status};
+pub use render::{Film, Progress, Renderer, Stats, View};
+pub use settings::{Backfaces, Background, Camera, Environment, Filter, Layer, Settings, Transport};
 pub use shading::Brdf;
 pub use simd::SimdLevel;
-pub use suite::{Suite, SuiteOptions, assert_matches, assert_suite};

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use crate::asset::{Asset, LoadOptions};
 use crate::error::{Error, Result};
-use crate::input::Budget;
+use crate::io::Budget;
 use crate::lights::EnvironmentMap;
 use crate::output::{Display, Exposure};
 use crate::pose::{Animations, Pose, Selector};
-use crate::render::{Background, Camera, Environment, Layer, Settings};
+use crate::settings::{Background, Camera, Environment, Layer, Settings};
 use crate::typography::{is_keyword, locate, plain};
 
 /// Everything that flags can say about a job.

@@ -28,7 +28,7 @@ pub(crate) mod flag {
     /// Light passes through it.
     pub(crate) const GLASS: u32 = 1 << 29;
     /// It draws a point or a line.
-    pub(crate) const STROKE: u32 = 1 << 28;
+    pub(crate) const LINE: u32 = 1 << 28;
     /// It is a light.
     pub(crate) const EMISSIVE: u32 = 1 << 27;
     /// The bits of the triangle's number.

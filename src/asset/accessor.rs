@@ -8,7 +8,7 @@ use super::json::Json;
 use super::repairs::Repairs;
 use super::views::{View, Views};
 use crate::error::{Error, Result};
-use crate::input::Budget;
+use crate::io::Budget;
 
 /// Vertices are numbered in 32 bits, and a strip unrolls to three times its length.
 const MOST_ELEMENTS: usize = 1 << 30;

@@ -8,7 +8,7 @@ use super::json::Json;
 use super::loose_json::mend_json;
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
-use crate::input::{Budget, decode_text, identify};
+use crate::io::{Budget, decode_text, identify};
 
 const CONVERT: &str = "this is a glTF 1.0 file; convert it to glTF 2.0 with `npx gltf-pipeline -i OLD -o NEW.glb`";
 

@@ -6,7 +6,7 @@ use super::accessor::{Accessor, Data};
 use super::json::Json;
 use super::views::Views;
 use crate::error::{Error, Result};
-use crate::input::{Budget, guarded};
+use crate::io::{Budget, guarded};
 
 pub(super) struct Draco<'a> {
     mesh: Mesh,

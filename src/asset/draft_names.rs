@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
-use crate::input::Budget;
+use crate::io::Budget;
 
 type Object = Map<String, Value>;
 

@@ -9,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
-use crate::input::decode_legacy;
+use crate::io::decode_legacy;
 
 /// The most links that lead nowhere on one path. Past that, they go round in a circle.
 const MOST_LINKS: usize = 40;

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::error::{Error, Result};
-use crate::input::{decode_text, identify};
+use crate::io::{decode_text, identify};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Photometry {

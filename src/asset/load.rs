@@ -21,7 +21,7 @@ use super::uri::Files;
 use super::views::Views;
 use super::{Asset, Document, LoadOptions, container, draft_leftovers, draft_names, extensions};
 use crate::error::{Error, Result, tolerate};
-use crate::input::Budget;
+use crate::io::Budget;
 
 pub(super) enum Source<'a> {
     Path(&'a Path),

@@ -8,7 +8,7 @@ use super::accessor::Data;
 use super::mesh::{Primitive, Semantic, count_values};
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
-use crate::input::Budget;
+use crate::io::Budget;
 
 /// How far from 1 the length of a unit vector may be without a warning. Eight-bit normals stay well inside this.
 pub(super) const LENGTH_TOLERANCE: f32 = 0.02;

@@ -9,7 +9,7 @@ use super::mend;
 use super::repairs::Repairs;
 use super::views::Views;
 use crate::error::Result;
-use crate::input::Budget;
+use crate::io::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Semantic {

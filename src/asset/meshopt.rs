@@ -4,7 +4,7 @@ use meshoptimizer_rs::{Limits, Workspace, codec};
 
 use super::json::Json;
 use crate::error::{Error, Result};
-use crate::input::{Budget, guarded};
+use crate::io::{Budget, guarded};
 
 type Outcome<T> = std::result::Result<T, meshoptimizer_rs::Error>;
 type Decoder = fn(usize, usize, &[u8], &mut Workspace) -> Outcome<Vec<u8>>;

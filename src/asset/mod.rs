@@ -48,7 +48,7 @@ pub(crate) use repairs::Repairs;
 pub(crate) use texture::{ImageFile, Wrap};
 
 use crate::error::{Result, Warning};
-use crate::input::{Budget, DEFAULT_MEMORY_LIMIT};
+use crate::io::{Budget, DEFAULT_MEMORY_LIMIT};
 
 /// How far a file is trusted.
 #[derive(Clone, Debug)]

@@ -8,7 +8,7 @@ use super::mend::LENGTH_TOLERANCE;
 use super::mesh::{Mesh, read_weights};
 use super::repairs::Repairs;
 use crate::error::Result;
-use crate::input::Budget;
+use crate::io::Budget;
 
 /// Translation, rotation and scale: the part of a node that an animation moves.
 #[derive(Clone, Copy, Debug)]

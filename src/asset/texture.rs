@@ -12,7 +12,7 @@ use super::uri::{Files, file_name};
 use super::views::Views;
 use crate::error::Result;
 use crate::imaging::{Bitmap, Footprint};
-use crate::input::Budget;
+use crate::io::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Wrap {

@@ -13,7 +13,7 @@ use super::finder::{Finder, unescaped};
 use super::json::Json;
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
-use crate::input::{Budget, read_file};
+use crate::io::{Budget, read_file};
 
 /// Of a file, in bytes.
 const LONGEST_URI: usize = 4096;

@@ -5,7 +5,7 @@ use super::json::Json;
 use super::meshopt;
 use super::uri::{Files, file_name};
 use crate::error::Result;
-use crate::input::identify;
+use crate::io::identify;
 
 pub(super) struct View {
     pub bytes: Bytes,

@@ -8,7 +8,7 @@ use image::{ColorType, DynamicImage, ImageDecoder, ImageReader};
 
 use super::{Footprint, Words, jpeg, ktx2};
 use crate::error::{Error, Result};
-use crate::input::{Budget, guarded, identify};
+use crate::io::{Budget, guarded, identify};
 
 /// RGBA texels at the depth that the file stored them, top row first, not premultiplied.
 #[derive(Debug)]

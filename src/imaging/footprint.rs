@@ -1,7 +1,7 @@
 //! The memory that an image will take, as its header tells.
 
 use crate::error::Result;
-use crate::input::{Budget, check_image_size};
+use crate::io::{Budget, check_image_size};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Footprint {

@@ -11,7 +11,7 @@ use super::tags::Tags;
 use super::xmp::Properties;
 use super::{icc, jpeg};
 use crate::error::{ErrorKind, Result};
-use crate::input::Budget;
+use crate::io::Budget;
 
 const NAMESPACE: &str = "http://ns.adobe.com/hdr-gain-map/1.0/";
 const APPLE_NAMESPACE: &str = "http://ns.apple.com/HDRGainMap/";

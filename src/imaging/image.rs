@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::source::Source;
 use crate::error::{Error, Result, Warning};
-use crate::input::check_image_size;
+use crate::io::check_image_size;
 
 /// One extra value per pixel, such as `depth.Z`.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 use super::bitmap::{damaged, words};
 use super::{Bitmap, Footprint, Texels};
 use crate::error::Result;
-use crate::input::Budget;
+use crate::io::Budget;
 
 pub(super) const MAGIC: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
 

@@ -2,7 +2,7 @@
 
 use super::image::Image;
 use crate::error::{Error, Result};
-use crate::input::{Budget, check_image_size};
+use crate::io::{Budget, check_image_size};
 
 pub(super) fn is_one(bytes: &[u8]) -> bool {
     matches!(bytes, [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace())

@@ -4,7 +4,7 @@ use super::image::Image;
 use super::source::Projection;
 use super::xmp::Properties;
 use crate::error::Result;
-use crate::input::{Budget, check_image_size};
+use crate::io::{Budget, check_image_size};
 
 const NAMESPACE: &str = "http://ns.google.com/photos/1.0/panorama/";
 

@@ -6,7 +6,7 @@ use super::image::{Image, Storage};
 use super::primaries::{Matrix, Primaries};
 use super::source::{Purpose, Remarks, Source};
 use crate::error::{Error, Result};
-use crate::input::{Budget, check_image_size};
+use crate::io::{Budget, check_image_size};
 
 /// Whether a file begins as a header does. Some writers leave out its first line, `#?RADIANCE`.
 pub(super) fn is_one(bytes: &[u8]) -> bool {

@@ -10,7 +10,7 @@ use super::image::{Image, Storage};
 use super::source::Purpose;
 use super::{comment, openexr, pfm, radiance, tagged};
 use crate::error::{Error, Result};
-use crate::input::{Budget, check_image_size, read_file};
+use crate::io::{Budget, check_image_size, read_file};
 
 impl Image {
     /// A screenshot: tone mapped sRGB bytes, four to a pixel, top row first, with alpha not premultiplied.

@@ -11,7 +11,7 @@ use super::source::{Purpose, Remarks, Source};
 use super::tags::Tags;
 use super::{gain_map, icc, jpeg, ktx2, photo_sphere};
 use crate::error::{Error, Result};
-use crate::input::Budget;
+use crate::io::Budget;
 
 pub(super) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
     let tags = Tags::read(bytes);

@@ -9,13 +9,13 @@ use glam::{DVec3, Vec2};
 
 use super::LightSample;
 use super::cdf::Cdfs;
-use super::pieces::{Cell, Grid, Lit, lit_triangles};
+use super::patches::{Cell, Grid, Lit, lit_triangles};
 use super::tree::Source;
 use super::triangle::Triangle;
 use crate::accel::{Hit, NOTHING};
 use crate::asset::material::AlphaMode;
 use crate::error::Result;
-use crate::input::Budget;
+use crate::io::Budget;
 use crate::pose::NO_INSTANCE;
 use crate::shading::{Materials, ROUNDING, Surface};
 use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};

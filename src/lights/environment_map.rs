@@ -9,7 +9,7 @@ use super::cube_resampling::{footprint, to_panorama};
 use super::panorama::Panorama;
 use crate::error::{Result, Warning};
 use crate::imaging::{Image, Projection, Purpose, Remarks};
-use crate::input::{Budget, read_file};
+use crate::io::{Budget, read_file};
 
 /// An equirectangular image or a cube map that lights a scene from far away. Clones are cheap.
 #[derive(Clone)]

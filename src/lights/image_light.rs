@@ -12,7 +12,7 @@ use super::panorama::Panorama;
 use crate::asset::ImageLight;
 use crate::error::Result;
 use crate::imaging::Bitmap;
-use crate::input::Budget;
+use crate::io::Budget;
 
 pub(crate) fn from_cube(light: &ImageLight, budget: &Budget) -> Result<Arc<Panorama>> {
     let bitmaps = light.faces.iter().map(|face| face.decode(budget)).collect::<Result<Vec<_>>>()?;

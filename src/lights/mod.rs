@@ -13,7 +13,7 @@ mod environment;
 mod environment_map;
 mod image_light;
 mod panorama;
-mod pieces;
+mod patches;
 mod punctual;
 mod studio;
 mod tree;

@@ -5,7 +5,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::panorama::Panorama;
-use super::pieces::Grid;
+use super::patches::Grid;
 use super::tree::{Source, Tree};
 use super::triangle::Triangle;
 use super::*;

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::{Display, atomic};
+use super::Display;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, srgb};
+use crate::io::atomic;
 
 fn png_encoder<W: std::io::Write>(sink: W, width: u32, height: u32) -> png::Encoder<'static, W> {
     let mut encoder = png::Encoder::new(sink, width, height);

@@ -4,10 +4,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::atomic;
 use crate::error::{Error, Result};
-use crate::input::{Budget, check_image_size, identify, read_file};
-use crate::render::{Film, Job, Layer, Pixel};
+use crate::film::Job;
+use crate::io::atomic;
+use crate::io::{Budget, check_image_size, identify, read_file};
+use crate::render::{Film, Pixel};
+use crate::settings::Layer;
 
 const MAGIC: &[u8; 8] = b"TRACEFLM";
 const FORMAT: u32 = 1;

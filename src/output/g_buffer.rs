@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::Format;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, Storage, srgb};
-use crate::render::Layer;
+use crate::settings::Layer;
 
 /// How a layer's values become codes from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,5 @@
 //! From an [`Image`] to files: tone mapping, encoding, and writes that are whole or not at all.
 
-mod atomic;
 mod eight_bit;
 mod exposure;
 mod film_file;
@@ -11,7 +10,6 @@ mod webp;
 
 use std::path::Path;
 
-pub use atomic::{check_writable, write_atomically};
 pub use eight_bit::AnimatedPng;
 pub(crate) use g_buffer::{Encoding, find_layer};
 pub(crate) use stamp::is_stamped;
@@ -20,6 +18,7 @@ pub use webp::AnimatedWebp;
 
 use crate::error::{Error, Result};
 use crate::imaging::{Image, openexr, radiance};
+use crate::io::atomic::write_atomically;
 use crate::keyword::keywords;
 
 keywords! {

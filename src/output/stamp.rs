@@ -8,7 +8,7 @@ use super::{Display, Exposure, Format};
 use crate::error::Result;
 use crate::imaging::{Image, comment};
 use crate::pose::Scene;
-use crate::render::Settings;
+use crate::settings::Settings;
 
 /// The attributes that say how a linear image became a file of this format.
 fn of_display(format: Format, display: &Display) -> BTreeMap<String, String> {

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::{Display, atomic};
+use super::Display;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
+use crate::io::atomic;
 
 const LONGEST_SIDE: u32 = 1 << 14;
 

@@ -6,12 +6,12 @@ use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::animate::State;
-use super::geometry::{Geometry, Instance, Look, Shape, Stroke, Style, Triangle};
+use super::geometry::{Geometry, Instance, Line, Look, Shape, Style, Triangle};
 use super::morph::Morphed;
 use super::transform::{FARTHEST, Motion, Mover, Piece, is_mirror, normal_matrix, place};
 use crate::asset::{Document, Primitive, Repairs, Semantic, Topology, count_values};
 use crate::error::{Error, Result};
-use crate::input::Budget;
+use crate::io::Budget;
 
 /// Rays are fastest through one flat BVH. Meshes are shared only when copies would add more triangles than this.
 const MOST_COPIED_TRIANGLES: u64 = 1 << 21;
@@ -289,7 +289,7 @@ impl Builder<'_> {
             if morphed.look.style == Style::Surface {
                 geometry.triangles.extend(shapes.map(|corners| Triangle { corners, look }));
             } else {
-                geometry.strokes.extend(shapes.map(|[a, b, _]| Stroke { ends: [a, b], look, node: node as u32 }));
+                geometry.lines.extend(shapes.map(|[a, b, _]| Line { ends: [a, b], look, node: node as u32 }));
             }
         }
     }

@@ -29,8 +29,8 @@ pub(crate) mod vertex {
 pub(crate) enum Style {
     Surface,
     /// A point or a line with normals.
-    LitStroke,
-    UnlitStroke,
+    LitLine,
+    UnlitLine,
 }
 
 /// All that triangles must share to be shaded together: a material, and what their vertices hold.
@@ -64,7 +64,7 @@ pub(crate) struct Triangle {
 
 /// A line, or a point if its ends are the same. It becomes triangles once the camera is known.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Stroke {
+pub(crate) struct Line {
     pub ends: [u32; 2],
     pub look: u32,
     pub node: u32,
@@ -96,7 +96,7 @@ pub(crate) struct Geometry {
     pub instances: Vec<Instance>,
     /// Where each node's world-space triangles start, and the node.
     pub owners: Vec<(usize, u32)>,
-    pub strokes: Vec<Stroke>,
+    pub lines: Vec<Line>,
 }
 
 impl Geometry {
@@ -138,7 +138,7 @@ impl Geometry {
     /// Points whose convex hull holds the whole scene.
     pub(crate) fn outline(&self) -> impl Iterator<Item = DVec3> {
         let rows = self.triangles[self.flattened()].iter().flat_map(|triangle| triangle.corners);
-        let rows = rows.chain(self.strokes.iter().flat_map(|stroke| stroke.ends));
+        let rows = rows.chain(self.lines.iter().flat_map(|line| line.ends));
         rows.map(|row| self.position(row).as_dvec3()).chain(self.instances.iter().flat_map(|i| self.box_corners(i)))
     }
 

@@ -23,7 +23,7 @@ pub(crate) use transform::{normal_matrix, rotation_of};
 
 use crate::asset::{Asset, Document, ImageLight, Light, Properties, Repairs, descendants};
 use crate::error::{Error, Result, Warning, tolerate};
-use crate::input::Budget;
+use crate::io::Budget;
 
 /// Which animations play.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -25,8 +25,8 @@ impl<'a> Morphed<'a> {
             material.uv_slots().map(|set| if has(Semantic::TexCoord(set)) { set } else { 0 }).collect();
         let style = match primitive.topology {
             Topology::Triangles => Style::Surface,
-            _ if has(Semantic::Normal) => Style::LitStroke,
-            _ => Style::UnlitStroke,
+            _ if has(Semantic::Normal) => Style::LitLine,
+            _ => Style::UnlitLine,
         };
         // Points and lines have no area to compute tangents over, and go without their normal map unless given some.
         let has_tangents = material.needs_tangents() && (style == Style::Surface || has(Semantic::Tangent));

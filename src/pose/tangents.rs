@@ -6,7 +6,7 @@ use bevy_mikktspace::Geometry;
 use glam::Vec3;
 
 use crate::asset::{Attributes, Data, Semantic, spans_a_plane};
-use crate::input::guarded;
+use crate::io::guarded;
 
 /// MikkTSpace's time grows with the square of the triangles around a vertex, and its stack with their number.
 /// A mesh with more than this at one point gets each triangle's own tangent.

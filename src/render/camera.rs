@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::settings::Filter;
 use super::view::View;
+use crate::settings::Filter;
 use crate::simd::{Float, Simd, Vec3};
 
 /// The Gaussian filter's deviation, and where it is cut off, in pixels.

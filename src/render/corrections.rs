@@ -7,11 +7,11 @@ use glam::Vec3;
 
 use super::plan::Plan;
 use super::probe::{Probe, beside, ray};
-use super::settings::{Background, Environment};
 use super::world::World;
 use crate::accel::{Hit, NOTHING, Ray};
 use crate::asset::material::Material;
 use crate::pose::Scene;
+use crate::settings::{Background, Environment};
 use crate::simd::Engine;
 
 pub(super) fn corrections(scene: &Scene, plan: &Plan, world: &World, engine: Engine) -> Vec<String> {

@@ -6,12 +6,12 @@ use glam::{DVec3, Vec3};
 
 use super::Renderer;
 use super::probe::{Probe, all_around, beside, ray};
-use super::settings::Backfaces;
 use crate::accel::{NOTHING, Query, Ray};
 use crate::asset::LightKind;
 use crate::asset::material::{AlphaMode, Material};
 use crate::imaging::{Image, srgb};
 use crate::pose::label;
+use crate::settings::Backfaces;
 
 /// The side of the grid of camera rays that stands for the picture.
 const GRID: usize = 64;

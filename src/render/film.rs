@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::pixel::Pixel;
 use super::samples::column;
-use super::settings::Layer;
 use crate::error::{Error, Result};
 use crate::imaging::{Channel, Image, Storage};
-use crate::input::Budget;
+use crate::io::Budget;
+use crate::settings::Layer;
 
 /// Pixels are visited tile by tile, so that a batch of paths starts close together. Shards are dealt out by tile too.
 const TILE: u32 = 8;

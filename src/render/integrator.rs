@@ -8,10 +8,10 @@ use super::lifts::Lifted;
 use super::paths::{Members, Path};
 use super::sampler::Purpose;
 use super::samples::{column, light_columns};
-use super::settings::{Background, Estimator};
 use super::tracer::{Batch, Tracer};
 use super::vertex::Vertex;
 use crate::lights::{LightSample, Receiver};
+use crate::settings::{Background, Estimator};
 use crate::shading::{Bending, Bsdf, Encounter};
 use crate::simd::{Float, LANES, Mask, Simd, Vec3, kernel};
 

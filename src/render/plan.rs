@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use glam::{DMat3, Vec3};
 
 use super::film::Job;
-use super::settings::{Background, Environment, Settings};
 use super::view::View;
 use crate::asset::LightKind;
 use crate::error::{Error, Result};
 use crate::lights::{Radiance, Sky, from_cube, studio};
 use crate::pose::Scene;
+use crate::settings::{Background, Environment, Settings};
 
 pub(crate) struct Plan {
     pub view: View,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::film::Film;
 use super::pixel::block_size;
-use super::settings::Settings;
+use crate::settings::Settings;
 
 /// With fewer samples than this, the estimate of the error has too much error of its own.
 const FIRST_CHECK: u32 = 16;

@@ -80,7 +80,7 @@ pub(super) fn camera_media(world: &World, view: &View, engine: Engine) -> Media 
         }
         0
     };
-    let query = Query { hidden: flag::STROKE, filtered: Query::EVERYTHING, ..Query::default() };
+    let query = Query { hidden: flag::LINE, filtered: Query::EVERYTHING, ..Query::default() };
     dispatch!(engine, s => Caster::new(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; 4]));
 
     let found = crossed.map(|mut crossed| {

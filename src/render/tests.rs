@@ -1,7 +1,7 @@
 //! Light sampling alone, BSDF sampling alone and their mix must converge to the same picture.
 
-use super::settings::Estimator;
 use super::*;
+use crate::settings::{Environment, Estimator, Layer};
 
 #[test]
 fn both_estimators_and_their_mix_agree() {

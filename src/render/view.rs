@@ -3,11 +3,11 @@
 use glam::{DMat3, DVec3};
 
 use super::framing::{self, Framing};
-use super::settings::{Camera, Settings};
 use crate::asset::Projection;
 use crate::error::{Error, Result};
-use crate::input::check_image_size;
+use crate::io::check_image_size;
 use crate::pose::{Placed, Scene, Selector, label, rotation_of};
+use crate::settings::{Camera, Settings};
 
 const DEFAULT_FOV: f64 = 45.0;
 

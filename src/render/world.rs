@@ -4,9 +4,8 @@ use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use super::camera::Projector;
+use super::lines::with_lines;
 use super::media::Media;
-use super::settings::{Backfaces, Settings, Transport};
-use super::strokes::with_strokes;
 use super::view::View;
 use crate::accel::{Bvh, Query, flag};
 use crate::asset::ImageFile;
@@ -14,6 +13,7 @@ use crate::asset::material::{AlphaMode, Material};
 use crate::error::Result;
 use crate::lights::{Lights, Sky};
 use crate::pose::{Geometry, Look, Scene, Style};
+use crate::settings::{Backfaces, Settings, Transport};
 use crate::shading::{Materials, Transforms, prepare_tables};
 
 pub(super) struct World<'a> {
@@ -35,9 +35,9 @@ impl<'a> World<'a> {
     pub fn new(scene: &'a Scene, settings: &Settings, view: &View, sky: Sky) -> Result<World<'a>> {
         let camera = Projector::new(view, scene.origin, settings.filter);
         let mut geometry = Cow::Borrowed(&scene.geometry);
-        if !geometry.strokes.is_empty() {
-            scene.budget.branch().charge(geometry.strokes.len(), 640, "the points and lines")?;
-            geometry = Cow::Owned(with_strokes(&geometry, &camera));
+        if !geometry.lines.is_empty() {
+            scene.budget.branch().charge(geometry.lines.len(), 640, "the points and lines")?;
+            geometry = Cow::Owned(with_lines(&geometry, &camera));
         }
         let materials = &scene.properties.materials;
         let used = || geometry.looks.iter().map(|look| &materials[look.material]);
@@ -85,12 +85,12 @@ impl<'a> World<'a> {
         let as_camera = from_camera || self.is_raster();
         let cull =
             self.settings.backfaces == Backfaces::All || (as_camera && self.settings.backfaces == Backfaces::Camera);
-        Query { hidden: if from_camera { 0 } else { flag::STROKE }, filtered: flag::ALPHA, cull, coherent: from_camera }
+        Query { hidden: if from_camera { 0 } else { flag::LINE }, filtered: flag::ALPHA, cull, coherent: from_camera }
     }
 
     pub fn shadow_query(&self) -> Query {
         Query {
-            hidden: flag::STROKE,
+            hidden: flag::LINE,
             filtered: flag::ALPHA | flag::GLASS,
             cull: self.settings.backfaces == Backfaces::All,
             coherent: false,
@@ -127,12 +127,12 @@ fn flags(look: &Look, material: &Material) -> u32 {
         AlphaMode::Mask(cutoff) => least_alpha < cutoff,
         AlphaMode::Blend => least_alpha < 1.0,
     };
-    let is_stroke = look.style != Style::Surface;
+    let is_line = look.style != Style::Surface;
     let flags = [
-        (!material.double_sided && material.volume.is_none() && !is_stroke, flag::SINGLE_SIDED),
+        (!material.double_sided && material.volume.is_none() && !is_line, flag::SINGLE_SIDED),
         (has_holes, flag::ALPHA),
         (material.transmission.is_some(), flag::GLASS),
-        (is_stroke, flag::STROKE),
+        (is_line, flag::LINE),
         (material.emits(), flag::EMISSIVE),
     ];
     flags.iter().filter(|flag| flag.0).fold(0, |all, flag| all | flag.1)

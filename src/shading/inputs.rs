@@ -16,7 +16,7 @@ pub(crate) struct Materials<'a> {
     pub geometry: &'a Geometry,
     pub materials: &'a [Material],
     pub transforms: &'a Transforms,
-    pub has_strokes: bool,
+    pub has_lines: bool,
 }
 
 /// An extension's field is `None` if no lane has it, and neutral in the lanes that do not.
@@ -140,7 +140,7 @@ impl<S: Simd> Inputs<S> {
 
 impl<'a> Materials<'a> {
     pub(crate) fn new(geometry: &'a Geometry, materials: &'a [Material], transforms: &'a Transforms) -> Self {
-        Materials { geometry, materials, transforms, has_strokes: !geometry.strokes.is_empty() }
+        Materials { geometry, materials, transforms, has_lines: !geometry.lines.is_empty() }
     }
 
     #[inline(always)]
@@ -150,11 +150,11 @@ impl<'a> Materials<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn is_stroke<S: Simd>(&self, looks: Int<S>) -> Mask<S> {
-        let is_stroke = |look: &u32| self.geometry.looks[*look as usize].style != Style::Surface;
+    pub(super) fn is_line<S: Simd>(&self, looks: Int<S>) -> Mask<S> {
+        let is_line = |look: &u32| self.geometry.looks[*look as usize].style != Style::Surface;
         Mask::from_bits(
             looks.token(),
-            looks.to_array().iter().rev().fold(0, |bits, look| bits << 1 | u32::from(is_stroke(look))),
+            looks.to_array().iter().rev().fold(0, |bits, look| bits << 1 | u32::from(is_line(look))),
         )
     }
 
@@ -182,7 +182,7 @@ impl<'a> Materials<'a> {
                     let facing = group & (surface.is_front | material.emits_from_back());
                     facing.set(&mut inputs.emission, reader.color(&material.emissive));
                 }
-                if material.unlit || look.style == Style::UnlitStroke {
+                if material.unlit || look.style == Style::UnlitLine {
                     inputs.unlit |= group;
                     inputs.emission += group.select(base_color, 0.0);
                     continue;

@@ -80,9 +80,9 @@ impl<S: Simd> Surface<S> {
             let side = is_front.select(Float::splat(s, 1.0), -1.0);
             let (mut geometric, mut smooth) =
                 (geometric * side, has_normals.select(blended.normalized(), geometric) * side);
-            if materials.has_strokes {
+            if materials.has_lines {
                 // A line has no plane of its own, and its triangles always face the camera.
-                materials.is_stroke(locus.look).set(&mut geometric, smooth);
+                materials.is_line(locus.look).set(&mut geometric, smooth);
             }
             (!smooth.is_finite()).set(&mut smooth, geometric);
 

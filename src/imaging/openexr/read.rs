@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::imaging::image::{Channel, Image};
 use crate::imaging::layers::{role, split};
 use crate::imaging::source::{Purpose, Remarks, Source};
-use crate::input::{Budget, check_image_size, guarded};
+use crate::io::{Budget, check_image_size, guarded};
 
 pub(crate) const MAGIC: &[u8] = b"\x76\x2f\x31\x01";
 

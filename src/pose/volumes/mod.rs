@@ -22,7 +22,7 @@ use super::geometry::{Geometry, Look, NO_INSTANCE};
 use crate::asset::material::{AlphaMode, Material};
 use crate::asset::{Properties, Repairs};
 use crate::error::Result;
-use crate::input::Budget;
+use crate::io::Budget;
 
 /// Only so many of the largest shells are asked whether they enclose another, which bounds the time.
 const MOST_ENCLOSING: usize = 4096;

@@ -1,7 +1,7 @@
 //! How one case ended.
 
-use crate::compare::Comparison;
 use crate::error::printable;
+use crate::judge::compare::Comparison;
 
 /// How a case ended, from the worst to the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,10 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::Result;
+use crate::film::Job;
 use crate::imaging::Image;
 use crate::options::Options;
 use crate::pose::Scene;
-use crate::render::{Job, Layer, Plan, Renderer, Settings};
+use crate::render::{Plan, Renderer};
+use crate::settings::{Layer, Settings};
 
 /// The settings that leave the expected picture alone.
 const NOISE: [&str; 3] = ["seed", "spp", "aov"];

@@ -1,5 +1,6 @@
 //! Reading what users hand us: regular files only, text in any usual encoding, all within a memory budget.
 
+pub(crate) mod atomic;
 mod budget;
 mod file;
 mod guard;

@@ -5,10 +5,10 @@ use std::path::{Component, Path, PathBuf};
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::input::{Budget, decode_text, identify, read_file};
+use crate::io::{Budget, decode_text, identify, read_file};
 use crate::options::Options;
 use crate::output::Tonemap;
-use crate::render::{Background, Camera};
+use crate::settings::{Background, Camera};
 use crate::typography::plain;
 
 /// The generator runs in its own root, and writes its paths as seen from a renderer's folder.

@@ -6,7 +6,7 @@ use base64::Engine;
 
 use super::markup::escaped;
 use super::{Outcome, Report, Status};
-use crate::compare::Comparison;
+use crate::judge::compare::Comparison;
 
 /// The page may run its own script, and load nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";

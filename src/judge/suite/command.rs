@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::handover::{Handover, PLACEHOLDERS};
 use crate::error::{Error, Result};
-use crate::input::{Budget, read_file};
+use crate::io::{Budget, read_file};
 use crate::output::Format;
 
 /// So many bytes from the end of what a renderer prints are kept.

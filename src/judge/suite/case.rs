@@ -9,14 +9,15 @@ use super::command::Template;
 use super::file::file_name;
 use super::handover::Handover;
 use crate::asset::Asset;
-use crate::compare::{Comparison, Criteria};
 use crate::error::{Error, ErrorKind, Result};
 use crate::imaging::Image;
+use crate::io::atomic::{check_writable, write_atomically};
+use crate::judge::compare::{Comparison, Criteria};
+use crate::judge::report::{Outcome, Status};
 use crate::options::Options;
-use crate::output::{Format, check_writable, is_stamped, write_atomically};
+use crate::output::{Format, is_stamped};
 use crate::pose::Scene;
-use crate::render::{Environment, Layer, Settings};
-use crate::report::{Outcome, Status};
+use crate::settings::{Environment, Layer, Settings};
 
 pub(super) struct Case {
     pub name: String,

@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 use crate::error::{Error, Result};
 
 /// A temporary file beside the real place of `path`, and that place.
-pub(super) fn begin(path: &Path) -> Result<(NamedTempFile, PathBuf)> {
+pub(crate) fn begin(path: &Path) -> Result<(NamedTempFile, PathBuf)> {
     // A link is written through, and not replaced.
     let place = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let existing = match std::fs::metadata(&place) {
@@ -35,13 +35,13 @@ pub(super) fn begin(path: &Path) -> Result<(NamedTempFile, PathBuf)> {
     Ok((file, place))
 }
 
-pub(super) fn finish(file: NamedTempFile, place: &Path) -> std::io::Result<()> {
+pub(crate) fn finish(file: NamedTempFile, place: &Path) -> std::io::Result<()> {
     file.as_file().sync_all()?;
     file.persist(place).map(drop).map_err(|failure| failure.error)
 }
 
 /// Lets `write` fill a file that then takes the place of `path`. On any failure, a full disk too, that is left as it was.
-pub(super) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
+pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
     let (file, place) = begin(path)?;
     let mut buffered = std::io::BufWriter::new(file.as_file());
     let written = write(&mut buffered).and_then(|()| buffered.flush());

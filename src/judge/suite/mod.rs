@@ -10,11 +10,11 @@ mod syntax;
 use std::path::{Path, PathBuf};
 
 use self::case::{Case, Runner};
-use crate::compare::{Comparison, Criteria};
 use crate::error::{Error, Result};
 use crate::imaging::Image;
-use crate::input::{Budget, decode_text, identify, read_file};
-use crate::report::{Outcome, Report, Status};
+use crate::io::{Budget, decode_text, identify, read_file};
+use crate::judge::compare::{Comparison, Criteria};
+use crate::judge::report::{Outcome, Report, Status};
 
 /// The largest suite file, in bytes.
 const LARGEST: u64 = 16 << 20;

@@ -8,11 +8,13 @@ use serde_json::{Value, json};
 use super::case::Case;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
+use crate::io::atomic::write_atomically;
 use crate::lights::studio_image;
 use crate::options::Options;
-use crate::output::{Format, write_atomically};
+use crate::output::Format;
 use crate::pose::Scene;
-use crate::render::{Background, Environment, Plan, View};
+use crate::render::{Plan, View};
+use crate::settings::{Background, Environment};
 
 /// The version of the file behind `{settings}`.
 const VERSION: u32 = 1;

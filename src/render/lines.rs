@@ -6,12 +6,12 @@ use super::camera::Projector;
 use crate::pose::{Geometry, Triangle};
 use crate::simd::Row;
 
-/// The geometry, with each of its strokes added as two triangles.
-pub(super) fn with_strokes(geometry: &Geometry, camera: &Projector) -> Geometry {
+/// The geometry, with each of its lines added as two triangles.
+pub(super) fn with_lines(geometry: &Geometry, camera: &Projector) -> Geometry {
     let mut drawn = geometry.clone();
-    for stroke in &geometry.strokes {
-        let rows = geometry.looks[stroke.look as usize].rows();
-        let ends = stroke.ends.map(|first| geometry.vertices[first as usize..][..rows].to_vec());
+    for line in &geometry.lines {
+        let rows = geometry.looks[line.look as usize].rows();
+        let ends = line.ends.map(|first| geometry.vertices[first as usize..][..rows].to_vec());
         let Some(ends) = clip(ends, camera) else { continue };
         let corners = quad(ends.each_ref().map(|end| Vec3::from_slice(&end[0])), camera);
         if !corners.iter().all(|corner| corner.abs().cmplt(Vec3::splat(1e17)).all()) {
@@ -30,9 +30,9 @@ pub(super) fn with_strokes(geometry: &Geometry, camera: &Projector) -> Geometry 
             .dot(toward_camera.as_dvec3())
             > 0.0;
         let halves = if faces { [[0, 1, 2], [2, 1, 3]] } else { [[0, 2, 1], [2, 3, 1]] };
-        drawn.owners.push((drawn.triangles.len(), stroke.node));
+        drawn.owners.push((drawn.triangles.len(), line.node));
         let triangle =
-            |half: [u32; 3]| Triangle { corners: half.map(|corner| first + corner * rows as u32), look: stroke.look };
+            |half: [u32; 3]| Triangle { corners: half.map(|corner| first + corner * rows as u32), look: line.look };
         drawn.triangles.extend(halves.map(triangle));
     }
     drawn
