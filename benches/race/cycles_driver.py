@@ -11,6 +11,8 @@ from mathutils import Vector
 
 from driver_flags import Job, Vec3, parse_job
 
+SAMPLES_WITH_TIME_LIMIT = 1 << 16  # more than a race has time for
+
 
 def from_gltf(point: Vec3) -> Vector:
     """glTF has +Y up, and Blender +Z."""
@@ -79,6 +81,7 @@ def set_up_sampling(cycles: Any, job: Job) -> None:
     cycles.sample_clamp_direct = 0.0
     cycles.sample_clamp_indirect = 0.0
     cycles.blur_glossy = 0.0
+    cycles.use_guiding = job.integrator == "guided"
     limit = job.bounces - 1  # direct light is 1 bounce to trace, and 0 to Cycles
     cycles.max_bounces = cycles.diffuse_bounces = cycles.glossy_bounces = cycles.transmission_bounces = limit
 
@@ -92,7 +95,7 @@ def timed_render(scene: Any, spp: int) -> float:
 
 
 def main() -> None:
-    job = parse_job(__doc__)
+    job = parse_job(__doc__, integrators=["path", "guided"])
     scene = import_scene(job)
     scene.camera = make_camera(scene, job)
     scene.world = make_world(job.env)
@@ -100,7 +103,8 @@ def main() -> None:
     set_up_sampling(scene.cycles, job)
     if job.stats:
         timed_render(scene, 1)  # decodes textures and builds the BVH, off the clock
-    job.report(timed_render(scene, job.spp))
+    scene.cycles.time_limit = job.time_limit
+    job.report(timed_render(scene, SAMPLES_WITH_TIME_LIMIT if job.time_limit else job.spp))
     bpy.data.images["Render Result"].save_render(str(job.output.absolute()))
 
 

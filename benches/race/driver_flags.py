@@ -1,7 +1,8 @@
-"""The part of trace's command line that both drivers accept, so that race.py calls all three renderers alike."""
+"""The part of trace's command line that every driver accepts, so that a race calls all renderers alike."""
 
 import argparse
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +17,8 @@ class Job:
     stats: Path | None
     size: tuple[int, int]
     spp: int
+    time_limit: float  # in seconds, or 0 to stop at `spp`
+    integrator: str  # one of the driver's own
     bounces: int
     seed: int
     threads: int  # 0 for all cores
@@ -49,7 +52,8 @@ def parse_environment(text: str) -> Path | Vec3:
         return Path(text)
 
 
-def parse_job(description: str | None) -> Job:
+def parse_job(description: str | None, integrators: Sequence[str]) -> Job:
+    """The first of the integrators is the default."""
     parser = argparse.ArgumentParser(description=description, epilog="The flags mean what they do in `trace --help`.")
     add = parser.add_argument
     add("scene", type=Path)
@@ -58,6 +62,8 @@ def parse_job(description: str | None) -> Job:
     add("--size", type=size, default=(512, 512), metavar="WxH")
     for flag, default in (("--spp", 64), ("--bounces", 8), ("--seed", 0), ("--threads", 0)):
         add(flag, type=int, default=default, metavar="N")
+    add("--time-limit", type=float, default=0.0, metavar="S")
+    add("--integrator", choices=integrators, default=integrators[0], help="the algorithm; trace has no such flag")
     add("--time", type=float, default=0.0, metavar="S")
     add("--env", type=parse_environment, default=BLACK, metavar="FILE|R,G,B|none")
     add("--look-from", type=vector, metavar="X,Y,Z")

@@ -1,4 +1,4 @@
-"""Just enough glTF for Mitsuba, which has no importer: the triangles and textures of a trusted, static file."""
+"""Just enough glTF for the peers that have no importer: the triangles and textures of a trusted, static file."""
 
 import base64
 import io

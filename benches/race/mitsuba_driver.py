@@ -1,6 +1,7 @@
-"""Mitsuba 3's vectorised (LLVM) path tracer behind trace's flags, for static scenes with core glTF materials.
+"""Mitsuba 3's vectorised (LLVM) path tracer or light tracer behind trace's flags, for static scenes.
 
-Materials become Mitsuba's `principled` BSDF. It is near enough to glTF's to compare time and noise, but not values.
+Core materials become Mitsuba's `principled` BSDF. It is near enough to glTF's to compare time and noise, but not
+values. The ideal materials of the hard race become Mitsuba's own ideal ones.
 """
 
 import math
@@ -16,10 +17,13 @@ import numpy as np
 
 from driver_flags import BLACK, Job, Vec3, parse_job
 from gltf_reader import Array, Gltf, Json
+from ideal_materials import GLASS_IOR, Ideal, emission, ideal_kind
 
 Plugin = dict[str, Any]  # a description for mi.load_dict
 
 UP = (0, 1, 0)
+LIGHT_TRACER = "ptracer"
+SEEDS_APART = 1000  # between the passes of one render, so that renders with nearby seeds share none
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,13 @@ def colour(gltf: Gltf, factor: list[float], texture: Json | None) -> Plugin:
 def make_bsdf(gltf: Gltf, material: Json) -> Plugin:
     pbr = material.get("pbrMetallicRoughness", {})
     base_colour = colour(gltf, pbr.get("baseColorFactor", [1, 1, 1])[:3], pbr.get("baseColorTexture"))
+    match ideal_kind(material):
+        case Ideal.GLASS:
+            return {"type": "dielectric", "int_ior": GLASS_IOR, "ext_ior": 1.0}
+        case Ideal.LAMBERTIAN:
+            return {"type": "twosided", "bsdf": {"type": "diffuse", "reflectance": base_colour}}
+        case Ideal.MIRROR:
+            return {"type": "twosided", "bsdf": {"type": "conductor", "specular_reflectance": base_colour}}
     bsdf: Plugin = {"type": "principled", "base_color": base_colour}
     packed = gltf.texture(pbr["metallicRoughnessTexture"]) if "metallicRoughnessTexture" in pbr else None
     for name, channel in (("metallic", 2), ("roughness", 1)):
@@ -56,8 +67,7 @@ def make_bsdf(gltf: Gltf, material: Json) -> Plugin:
 
 
 def make_emitter(gltf: Gltf, material: Json) -> Plugin | None:
-    extension = material.get("extensions", {}).get("KHR_materials_emissive_strength", {})
-    factor = [extension.get("emissiveStrength", 1) * value for value in material.get("emissiveFactor", BLACK)]
+    factor = emission(material)
     if not any(factor):
         return None
     return {"type": "area", "radiance": colour(gltf, factor, material.get("emissiveTexture"))}
@@ -106,7 +116,7 @@ def make_sensor(job: Job) -> Plugin:
         "fov_axis": "y",
         "fov": job.fov,
         "near_clip": math.dist(job.look_from, job.look_at) * 1e-3,  # some models are millimetres across
-        "sampler": {"type": "multijitter"},
+        "sampler": {"type": "independent" if job.integrator == LIGHT_TRACER else "multijitter"},
         "film": {
             "type": "hdrfilm",
             "component_format": "float32",
@@ -118,14 +128,18 @@ def make_sensor(job: Job) -> Plugin:
 
 
 def make_environment(env: Path | Vec3) -> Plugin:
-    if isinstance(env, Path):  # a quarter turn lines Mitsuba's map up with trace's
-        return {"type": "envmap", "filename": str(env), "to_world": mi.ScalarTransform4f().rotate(UP, 90)}
+    if isinstance(env, Path):
+        # A quarter turn lines Mitsuba's map up with trace's. The texels are turned, and not the emitter: given a
+        # `to_world`, it starts light paths inside the scene.
+        texels = np.array(mi.Bitmap(str(env)).convert(mi.Bitmap.PixelFormat.RGB, mi.Struct.Type.Float32, False))
+        return {"type": "envmap", "bitmap": mi.Bitmap(np.roll(texels, -texels.shape[1] // 4, axis=1))}
     return {"type": "constant", "radiance": {"type": "rgb", "value": list(env)}}
 
 
 def load_scene(job: Job) -> Any:
     depth = job.bounces + 1  # Mitsuba counts a path's segments
-    scene: Plugin = {"type": "scene", "integrator": {"type": "path", "max_depth": depth}, "sensor": make_sensor(job)}
+    integrator = {"type": job.integrator, "max_depth": depth, "hide_emitters": job.integrator == LIGHT_TRACER}
+    scene: Plugin = {"type": "scene", "integrator": integrator, "sensor": make_sensor(job)}
     if job.env != BLACK:  # a black emitter would still be given light samples
         scene["env"] = make_environment(job.env)
     gltf = Gltf(job.scene)
@@ -140,14 +154,23 @@ def load_scene(job: Job) -> Any:
     return mi.load_dict(scene)
 
 
+def render_pass(scene: Any, spp: int, seed: int) -> Array:
+    return np.array(mi.render(scene, spp=spp, seed=seed))  # rendering is lazy, and the copy forces it
+
+
 def timed_render(scene: Any, job: Job) -> tuple[Array, float]:
+    """The mean of passes of `spp` samples: one, and more until the time limit."""
     started = time.perf_counter()
-    pixels = np.array(mi.render(scene, spp=job.spp, seed=job.seed))  # rendering is lazy, and the copy forces it
-    return pixels, time.perf_counter() - started
+    total = render_pass(scene, job.spp, job.seed)
+    passes = 1
+    while time.perf_counter() - started < job.time_limit:
+        total += render_pass(scene, job.spp, job.seed + SEEDS_APART * passes)
+        passes += 1
+    return total / passes, time.perf_counter() - started
 
 
 def main() -> None:
-    job = parse_job(__doc__)
+    job = parse_job(__doc__, integrators=["path", LIGHT_TRACER])
     if job.time:
         sys.exit("the Mitsuba driver does not play animations: leave out --time")
     mi.set_variant("llvm_ad_rgb")
@@ -155,7 +178,7 @@ def main() -> None:
         dr.set_thread_count(job.threads)
     scene = load_scene(job)
     if job.stats:
-        timed_render(scene, job)  # compiles the very kernels that the next render uses, off the clock
+        render_pass(scene, job.spp, job.seed)  # compiles the very kernels that the next render uses, off the clock
     pixels, seconds = timed_render(scene, job)
     job.report(seconds)
     mi.Bitmap(pixels).write(str(job.output))

@@ -4,29 +4,31 @@ README.md defines the measure. Exit status: 0 done, 1 a check failed, 2 the race
 """
 
 import argparse
-import ctypes.util
-import json
 import math
 import os
-import shlex
-import shutil
-import statistics
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import OpenEXR
-from numpy.typing import NDArray
 
 import results
 from driver_flags import parse_environment
+from harness import (
+    CheckError,
+    Image,
+    SetupError,
+    check_ratios,
+    executable,
+    peer_list,
+    read_exr,
+    read_scenes,
+    run_renderer,
+)
 from results import Measurement
-
-Image = NDArray[np.float64]
 
 HERE = Path(__file__).resolve().parent
 DRIVERS = {"cycles": HERE / "cycles_driver.py", "mitsuba": HERE / "mitsuba_driver.py"}
@@ -38,14 +40,6 @@ HIGHLIGHT_CAP = 4.0  # keeps fireflies and visible lamps from deciding the mean
 MEAN_TOLERANCE = 0.2
 
 HEADER = f"{'scene':10}{'renderer':10}{'seconds':>9}{'noise':>10}{'cost':>10}{'mean':>8}"
-
-
-class SetupError(Exception):
-    """Bad input, or a renderer that did not deliver."""
-
-
-class CheckError(Exception):
-    """The renderers ran, and the outcome is not acceptable."""
 
 
 @dataclass(frozen=True)
@@ -67,13 +61,15 @@ class Renderer:
 
 
 def locate(case_name: str, relative: str, data: Path) -> Path:
-    path = (data / os.path.expandvars(relative)).absolute()
-    if not path.is_file():
-        raise SetupError(
-            f"{case_name}: {path} is missing. Point --data at the folder that holds {relative} "
-            f"({HERE / 'README.md'} lists the sources), or name only the other scenes."
-        )
-    return path
+    """A file under --data, or else one of our own beside this script."""
+    relative = os.path.expandvars(relative)
+    for folder in (data, HERE):
+        if (folder / relative).is_file():
+            return (folder / relative).absolute()
+    raise SetupError(
+        f"{case_name}: {(data / relative).absolute()} is missing. Point --data at the folder that holds {relative} "
+        f"({HERE / 'README.md'} lists the sources), or name only the other scenes."
+    )
 
 
 def parse_case(name: str, entry: object, data: Path) -> Case:
@@ -93,44 +89,17 @@ def parse_case(name: str, entry: object, data: Path) -> Case:
 
 def load_cases(file: Path, names: list[str], data: Path) -> list[Case]:
     """Checks every chosen case, so that a missing file is reported before minutes of rendering."""
-    try:
-        entries = json.loads(file.read_text())
-    except ValueError as error:
-        raise SetupError(f"{file} is not JSON: {error}") from error
-    if not isinstance(entries, dict):
-        raise SetupError(f"{file}: expected an object that maps names to scenes")
-    if unknown := [name for name in names if name not in entries]:
-        raise SetupError(f"{file} has no scene {', '.join(unknown)}; it has {', '.join(entries)}")
-    return [parse_case(name, entries[name], data) for name in names or entries]
-
-
-def child_environment() -> dict[str, str]:
-    """Steers Mitsuba to LLVM 19 where several versions are installed, unless the user has chosen one."""
-    llvm = ctypes.util.find_library("LLVM-19")
-    return ({"DRJIT_LIBLLVM_PATH": llvm} if llvm else {}) | dict(os.environ)
-
-
-def read_exr(path: Path) -> Image:
-    with OpenEXR.File(str(path), separate_channels=True) as exr:
-        planes = exr.channels()
-        return np.dstack([planes[name].pixels for name in "RGB"]).astype(np.float64)
+    return [parse_case(name, entry, data) for name, entry in read_scenes(file, names).items()]
 
 
 def render(renderer: Renderer, case: Case, spp: int, seed: int, folder: Path) -> tuple[Image, float]:
     """The image, and the seconds that the renderer says it spent tracing."""
-    stem = f"{case.name}-{renderer.name}-{spp}spp-{seed}"
-    exr, stats = folder / f"{stem}.exr", folder / f"{stem}.json"
-    for stale in (exr, stats):
-        stale.unlink(missing_ok=True)
-    flags = {**case.flags, "spp": spp, "seed": seed, "filter": "box", "output": exr, "stats": stats}
+    output = folder / f"{case.name}-{renderer.name}-{spp}spp-{seed}.exr"
+    flags = {**case.flags, "spp": spp, "seed": seed}
     if renderer.simd:
         flags["simd"] = renderer.simd
-    command = [*renderer.program, str(case.model), *(f"--{flag}={value}" for flag, value in flags.items())]
-    run = subprocess.run(command, env=child_environment(), capture_output=True, text=True, errors="replace")
-    if run.returncode != 0 or not (exr.is_file() and stats.is_file()):
-        problem = f"exited with status {run.returncode}" if run.returncode else "left no image or no statistics"
-        raise SetupError(f"{case.name}: {renderer.name} {problem}\n$ {shlex.join(command)}\n{run.stderr.rstrip()}")
-    return read_exr(exr), float(json.loads(stats.read_text())["render_seconds"])
+    timing = run_renderer(renderer.program, case.model, flags, output)
+    return read_exr(output), timing.tracing
 
 
 def relative_noise(first: Image, second: Image) -> float:
@@ -168,18 +137,6 @@ def cost_ratio(ours: Measurement, peers: list[Measurement]) -> float:
     return min(peer.cost for peer in peers) / ours.cost
 
 
-def judge(ratios: dict[str, float], need: float) -> None:
-    if not ratios:
-        if need:
-            raise SetupError("--need has no ratio to check: that takes --trace and a peer that supports the scene")
-        return
-    overall = statistics.geometric_mean(ratios.values())
-    details = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items())
-    print(f"ratio {overall:.2f} ({details})", flush=True)
-    if overall < need or min(ratios.values()) < need / 2:
-        raise CheckError(f"--need asks for {need:g} overall and {need / 2:g} on every scene")
-
-
 def entrants(case: Case, options: argparse.Namespace) -> Iterator[Renderer]:
     for peer in case.peers:
         if peer in options.peers:
@@ -213,19 +170,6 @@ def race(cases: list[Case], options: argparse.Namespace, folder: Path) -> dict[s
     return ratios
 
 
-def executable(text: str) -> str:
-    if found := shutil.which(Path(text).absolute()) or shutil.which(text):
-        return str(found)
-    raise argparse.ArgumentTypeError(f"{text} is not an executable; `cargo build --release` makes target/release/trace")
-
-
-def peer_list(text: str) -> list[str]:
-    peers = [] if text == "none" else text.split(",")
-    if not set(peers) <= set(DRIVERS):
-        raise argparse.ArgumentTypeError(f"expected none, or some of {','.join(DRIVERS)}")
-    return peers
-
-
 def sample_counts(text: str) -> list[int]:
     if not all(part.isdecimal() and int(part) > 0 for part in text.split(",")):
         raise argparse.ArgumentTypeError("expected positive integers, such as 4,16,64")
@@ -242,10 +186,16 @@ def parse_options() -> argparse.Namespace:
         type=Path,
         default=HERE / "data",
         metavar="DIR",
-        help="where the scenes' paths start (default: data/ beside this script)",
+        help="the folder of the public models and maps (default: data/ beside this script)",
     )
     add("--scenes", type=Path, default=HERE / "scenes.json", metavar="FILE", help="use in place of scenes.json")
-    add("--peers", type=peer_list, default=list(DRIVERS), metavar="LIST", help="cycles,mitsuba (default), one, or none")
+    add(
+        "--peers",
+        type=partial(peer_list, DRIVERS),
+        default=list(DRIVERS),
+        metavar="LIST",
+        help="cycles,mitsuba (default), one, or none",
+    )
     add("--need", type=float, default=0.0, metavar="RATIO", help="fail below RATIO overall, or below half on a scene")
     add("--keep", type=Path, metavar="DIR", help="leave the images in DIR")
     add("--simd", metavar="LEVEL", help="trace's instruction set; the peers are not affected")
@@ -264,7 +214,7 @@ def main() -> int:
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(options.keep or scratch).absolute()
             folder.mkdir(parents=True, exist_ok=True)
-            judge(race(cases, options, folder), options.need)
+            check_ratios(race(cases, options, folder), options.need, need_on_each=options.need / 2)
     except (CheckError, SetupError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1 if isinstance(error, CheckError) else 2
