@@ -3,19 +3,62 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::ArgMatches;
-use gltf_trace::{Comparison, Image, Report, check_writable, write_atomically};
+use clap::{Arg, ArgMatches, Command, ValueHint};
+use gltf_trace::{Comparison, Criteria, Image, Report, check_writable, write_atomically};
 
 use crate::files::Inputs;
-use crate::{Outcome, console, flags};
+use crate::outcome::Outcome;
+use crate::{console, flags, threads};
+
+pub fn command() -> Command {
+    Command::new("compare")
+        .about("Say whether two images differ by more than noise")
+        .args([
+            flags::path("reference", "REFERENCE", "An .exr, .hdr, .png, .webp or .jpg file").required(true),
+            flags::path("image", "IMAGE", "The image under test").required(true),
+            flags::switch("json", "Print JSON"),
+            flags::report(),
+            flags::threads(),
+            flags::quiet().help("Print nothing but errors; the exit status tells"),
+        ])
+        .next_help_heading("To hold an 8-bit image against a linear one (if trace wrote it, its own are the defaults)")
+        .args(flags::display())
+        .next_help_heading("For renderers that are not meant to be exact")
+        .args(criteria_flags())
+}
+
+fn criteria_flags() -> Vec<Arg> {
+    vec![
+        flags::option("tolerance", "SHARE", "Allow this much more difference anywhere, such as 0.05 or 5%"),
+        flags::option("outliers", "SHARE", "Leave out this share of the pixels, the worst ones"),
+        flags::option("max-flip", "X", "They match if the mean FLIP is at most X"),
+        flags::option("max-rmse", "X", "They match if the RMSE is at most X"),
+        flags::option("max-relmse", "X", "They match if the relative MSE is at most X"),
+        flags::option("min-psnr", "DB", "They match if the PSNR is at least DB"),
+        flags::option("max-abs", "X", "They match if no value is further off than X"),
+        flags::option("mask", "FILE", "Count only the pixels where this image is white")
+            .value_hint(ValueHint::FilePath),
+        flags::option("image-spp", "N", "The samples a pixel of a noisy image that trace did not render"),
+        flags::option("layer", "NAME", "Compare a layer, such as normal, in place of the colour"),
+    ]
+}
+
+fn read_criteria(matches: &ArgMatches) -> gltf_trace::Result<Criteria> {
+    let mut criteria = Criteria::default();
+    for name in Criteria::NAMES.iter().chain(&["exposure", "tonemap"]) {
+        matches.get_one::<String>(name).map_or(Ok(()), |value| criteria.set(name, value, ""))?;
+    }
+    Ok(criteria)
+}
 
 pub fn run(matches: &ArgMatches) -> Outcome {
-    let (criteria, report_file) = (flags::comparison_criteria(matches)?, matches.get_one::<PathBuf>("report"));
+    let criteria = read_criteria(matches)?;
+    let report_file = matches.get_one::<PathBuf>("report");
     let paths = ["reference", "image"].map(|name| flags::required(matches, name));
     Inputs::new(paths.iter().cloned().chain(matches.get_one::<String>("mask").map(PathBuf::from)))
         .spare_from(report_file)?;
     report_file.map_or(Ok(()), check_writable)?;
-    crate::start_threads(flags::options(matches)?.settings.threads)?;
+    threads::start(flags::options(matches)?.settings.threads)?;
     let (reference, image) = rayon::join(|| Image::load(&paths[0]), || Image::load(&paths[1]));
     let images = [reference?, image?];
     let quiet = matches.get_flag("quiet");

@@ -7,7 +7,23 @@ use std::process::ExitCode;
 use gltf_trace::{Warning, printable};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::Outcome;
+use crate::outcome::Outcome;
+
+/// Whether progress and summaries are shown. Warnings always are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+}
+
+impl Verbosity {
+    /// A [`message`] that `--quiet` leaves out.
+    pub fn say(self, label: &str, text: impl Display) {
+        if self == Verbosity::Normal {
+            message(label, text);
+        }
+    }
+}
 
 pub fn result(text: &str) -> Outcome {
     let mut stdout = std::io::stdout().lock();
@@ -54,10 +70,14 @@ pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
 pub const STEPS: f64 = 10_000.0;
 
 /// Hidden unless stderr is a terminal.
-pub fn progress_bar(quiet: bool, label: String) -> ProgressBar {
+pub fn progress_bar(verbosity: Verbosity, label: String) -> ProgressBar {
     let style = ProgressStyle::with_template("{prefix}{wide_bar} {percent:>3}%  {msg}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    if quiet { ProgressBar::hidden() } else { ProgressBar::new(STEPS as u64).with_style(style).with_prefix(label) }
+    if verbosity == Verbosity::Quiet {
+        ProgressBar::hidden()
+    } else {
+        ProgressBar::new(STEPS as u64).with_style(style).with_prefix(label)
+    }
 }
 
 /// Such as `0.42 s` or `3 min 05 s`.

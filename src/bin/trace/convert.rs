@@ -3,11 +3,24 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::ArgMatches;
+use clap::{ArgMatches, Command};
 use gltf_trace::{Exposure, Format, Image, check_writable};
 
 use crate::files::Inputs;
-use crate::{Outcome, console, flags};
+use crate::outcome::Outcome;
+use crate::{console, flags};
+
+pub fn command() -> Command {
+    Command::new("convert")
+        .about("Tone map a finished image, or show one of its layers")
+        .args([
+            flags::path("input", "IN", "An .exr file, or any other image").required(true),
+            flags::output().required(true),
+            flags::option("layer", "NAME", "Write this layer, such as normal, in place of the colour"),
+            flags::quiet(),
+        ])
+        .args(flags::display())
+}
 
 pub fn run(matches: &ArgMatches) -> Outcome {
     let input = flags::required(matches, "input");

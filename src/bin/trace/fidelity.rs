@@ -2,22 +2,41 @@
 
 use std::process::ExitCode;
 
-use clap::ArgMatches;
+use clap::{Arg, ArgMatches, Command};
 use gltf_trace::{Format, Scenario, check_writable};
 
 use crate::files::Inputs;
-use crate::{Outcome, console, flags};
+use crate::outcome::Outcome;
+use crate::{console, flags, threads};
+
+pub fn command() -> Command {
+    Command::new("fidelity")
+        .about("Be a renderer for the Khronos Render Fidelity Generator")
+        .arg(
+            Arg::new("request")
+                .value_name("JSON|FILE")
+                .required(true)
+                .help("The scenario and the output file, or a file that holds them"),
+        )
+        .args(flags::sampling())
+        .args(flags::light().into_iter().filter(|flag| flag.get_id() == "brdf"))
+        .arg(flags::quiet())
+}
 
 pub fn run(matches: &ArgMatches) -> Outcome {
     let request = matches.get_one::<String>("request").map_or("", String::as_str);
     let is_json = request.contains('{') && !std::path::Path::new(request).is_file();
     let Scenario { model, mut options, output, .. } =
         if is_json { Scenario::parse(request)? } else { Scenario::load(request)? };
-    let (given, settings) = (flags::options(matches)?.settings, &mut options.settings);
-    (settings.samples, settings.target_error, settings.time_limit) =
-        (given.samples, given.target_error, given.time_limit);
-    (settings.seed, settings.simd, settings.brdf) = (given.seed, given.simd, given.brdf);
-    crate::start_threads(given.threads)?;
+    let given = flags::options(matches)?.settings;
+    let settings = &mut options.settings;
+    settings.samples = given.samples;
+    settings.target_error = given.target_error;
+    settings.time_limit = given.time_limit;
+    settings.seed = given.seed;
+    settings.simd = given.simd;
+    settings.brdf = given.brdf;
+    threads::start(given.threads)?;
     Format::of(&output)?.check_size(settings.width, settings.height.unwrap_or(settings.width))?;
     let asset = options.open(&model)?;
     Inputs::new(asset.files().iter().chain(&options.environment_file)).spare_from([&output])?;

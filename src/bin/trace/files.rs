@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use gltf_trace::Format;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// The files that a run reads.
 pub struct Inputs(HashSet<PathBuf>);

@@ -1,9 +1,17 @@
 //! `trace info`.
 
-use clap::ArgMatches;
+use clap::{ArgMatches, Command};
 use gltf_trace::{Info, printable};
 
-use crate::{Outcome, console, flags};
+use crate::outcome::Outcome;
+use crate::{console, flags};
+
+pub fn command() -> Command {
+    Command::new("info")
+        .about("List what a file holds")
+        .args([flags::scene(), flags::switch("json", "Print JSON")])
+        .args(flags::safety())
+}
 
 pub fn run(matches: &ArgMatches) -> Outcome {
     let asset = flags::options(matches)?.open(flags::required(matches, "file"))?;

@@ -22,9 +22,14 @@ impl Interrupt {
         Ok(interrupt)
     }
 
-    /// While this is set, a signal is only noted.
-    pub fn defer(&self, deferred: bool) {
-        self.fatal.store(!deferred, SeqCst);
+    /// From now on a signal is only noted.
+    pub fn defer(&self) {
+        self.fatal.store(false, SeqCst);
+    }
+
+    /// From now on a signal ends the process again.
+    pub fn stop_deferring(&self) {
+        self.fatal.store(true, SeqCst);
     }
 
     /// The status to exit with, as a shell would give it, if a signal has come.

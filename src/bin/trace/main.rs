@@ -1,7 +1,7 @@
 //! The `trace` command: flags, progress and messages around the library.
 
-mod checkpoint;
 mod compare;
+mod completions;
 mod console;
 mod convert;
 mod fidelity;
@@ -9,38 +9,31 @@ mod files;
 mod flags;
 mod info;
 mod interrupt;
+mod man;
 mod merge;
-mod metering;
-mod movie;
-mod plan;
+mod outcome;
+mod program;
 mod render;
-mod sequence;
 mod test;
+mod threads;
 
 use std::process::ExitCode;
 
-/// A message for the user, which ends the run with status 2.
-type Outcome<T = ExitCode> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
-
-/// Sizes the pool that all parallel work runs on.
-fn start_threads(count: Option<usize>) -> Outcome<()> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build_global();
-    Ok(pool.map_err(|cause| format!("cannot start the threads ({cause}); lower --threads"))?)
-}
+use crate::outcome::Outcome;
 
 fn run() -> Outcome {
-    let Some(matches) = flags::read() else { return Ok(ExitCode::from(2)) };
+    let Some(matches) = program::read() else { return Ok(ExitCode::from(2)) };
     interrupt::survive_full_files()?;
     match matches.subcommand() {
         None => render::run(&matches),
         Some(("info", matches)) => info::run(matches),
         Some(("compare", matches)) => compare::run(matches),
         Some(("convert", matches)) => convert::run(matches),
-        Some(("test", matches)) => test::run(matches),
+        Some(("test", matches)) => test::run(matches, &program::command()),
         Some(("fidelity", matches)) => fidelity::run(matches),
         Some(("merge", matches)) => merge::run(matches),
-        Some(("completions", matches)) => console::result(&flags::completions(matches)),
-        Some((_, _)) => console::result(&flags::manual()?),
+        Some(("completions", matches)) => completions::run(matches, program::command()),
+        Some((_, _)) => man::run(&program::command()),
     }
 }
 

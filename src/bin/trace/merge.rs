@@ -2,14 +2,27 @@
 
 use std::process::ExitCode;
 
-use clap::ArgMatches;
+use clap::{ArgMatches, Command};
 use gltf_trace::{Exposure, Film, Format, check_writable};
 
 use crate::files::Inputs;
-use crate::{Outcome, console, flags};
+use crate::outcome::Outcome;
+use crate::{console, flags};
+
+pub fn command() -> Command {
+    Command::new("merge")
+        .about("Join shards into an image")
+        .args([
+            flags::path("shards", "SHARD", "Every shard of one job, in any order").required(true).num_args(1..),
+            flags::output().required(true),
+            flags::quiet(),
+        ])
+        .args(flags::display())
+}
 
 pub fn run(matches: &ArgMatches) -> Outcome {
-    let (outputs, display) = (flags::paths(matches, "output"), flags::options(matches)?.display);
+    let outputs = flags::paths(matches, "output");
+    let display = flags::options(matches)?.display;
     outputs.iter().try_for_each(|path| Format::of(path).and_then(|_| check_writable(path)))?;
     let names = flags::paths(matches, "shards");
     Inputs::new(&names).spare_from(&outputs)?;

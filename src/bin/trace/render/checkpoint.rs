@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 use gltf_trace::{Film, Renderer};
 use indicatif::ProgressBar;
 
+use crate::console;
+use crate::console::Verbosity;
 use crate::interrupt::Interrupt;
-use crate::{Outcome, console};
+use crate::outcome::Outcome;
 
 /// `out.exr` has `out.exr.checkpoint`.
 pub fn beside(output: &Path) -> PathBuf {
@@ -22,14 +24,20 @@ pub fn partial(output: &Path) -> PathBuf {
     output.with_extension(format!("partial.{}", output.extension().unwrap_or_default().to_string_lossy()))
 }
 
-/// The film, and whether it is finished. With a `checkpoint`, it starts from that file and is kept there.
+pub struct Exposed {
+    pub film: Film,
+    /// False if a signal stopped the render.
+    pub is_finished: bool,
+}
+
+/// With a `checkpoint`, the film starts from that file and is kept there.
 pub fn expose(
     renderer: &Renderer,
     checkpoint: Option<&Path>,
     bar: &ProgressBar,
     interrupt: &Interrupt,
-    quiet: bool,
-) -> Outcome<(Film, bool)> {
+    verbosity: Verbosity,
+) -> Outcome<Exposed> {
     let mut film = renderer.film();
     let unusable = |error: gltf_trace::Error, place: &str| {
         format!("cannot resume: {place}{error}; it is left as it is: delete it to start afresh, or write elsewhere")
@@ -37,13 +45,14 @@ pub fn expose(
     if let Some(path) = checkpoint.filter(|path| path.exists()) {
         film = Film::load(path).map_err(|error| unusable(error, ""))?;
         renderer.check(&film).map_err(|error| unusable(error, &format!("{}: ", path.display())))?;
-        if !quiet {
-            console::message("resuming", format!("{}, which has {} samples a pixel", path.display(), film.samples()));
-        }
+        verbosity.say("resuming", format!("{}, which has {} samples a pixel", path.display(), film.samples()));
     }
-    let (start, mut interval, mut first_fraction) = (Instant::now(), Duration::from_millis(500), None);
+    let start = Instant::now();
+    let mut interval = Duration::from_millis(500);
+    let mut first_fraction = None;
     loop {
-        let (saved, mut shown) = (Instant::now(), Instant::now());
+        let saved = Instant::now();
+        let mut shown = Instant::now();
         let flow = renderer.expose(&mut film, |progress| {
             if shown.elapsed() > Duration::from_millis(100) {
                 let done = progress.fraction - *first_fraction.get_or_insert(progress.fraction);
@@ -64,7 +73,7 @@ pub fn expose(
         // Saving takes at most a twentieth of the time, and a kill loses about a twentieth of the work, or a minute.
         interval = interval.max((start.elapsed() / 20).min(Duration::from_secs(60))).max(saving.elapsed() * 20);
         if flow.is_continue() || interrupt.status().is_some() {
-            return Ok((film, flow.is_continue()));
+            return Ok(Exposed { film, is_finished: flow.is_continue() });
         }
     }
 }

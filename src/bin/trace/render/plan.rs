@@ -6,16 +6,15 @@ use clap::ArgMatches;
 use gltf_trace::{Asset, Camera, Exposure, Film, Options, Pose, Scene};
 use serde_json::json;
 
-use crate::sequence::Sequence;
-use crate::{Outcome, console, flags};
+use super::outputs::Outputs;
+use super::sequence::Sequence;
+use crate::outcome::Outcome;
+use crate::{console, flags};
 
 pub struct Job<'a> {
     pub options: &'a Options,
     pub sequence: Option<&'a Sequence>,
-    /// The files of each frame.
-    pub outputs: &'a [Vec<PathBuf>],
-    /// Animated files.
-    pub movies: &'a [PathBuf],
+    pub outputs: &'a Outputs,
     /// The stops that `--exposure auto` has chosen for a whole sequence.
     pub steady_exposure: Option<f32>,
 }
@@ -47,10 +46,12 @@ impl Job<'_> {
             shared.retain(|(name, _)| name != "exposure");
             shared.push(("exposure".to_owned(), stops.to_string()));
         }
-        let frame = |(pose, outputs): (&Pose, &Vec<PathBuf>)| -> Outcome<_> {
+        let frame = |(index, pose): (usize, &Pose)| -> Outcome<_> {
+            let outputs = &self.outputs.of_frame(index);
             let scene = asset.pose(pose)?;
-            let finished = self.movies.is_empty() && is_finished(&scene, self.options, outputs)?;
-            let (time, job) = (pose.time.filter(|_| self.sequence.is_some()), scene.fingerprint(settings)?);
+            let finished = self.outputs.movies.is_empty() && is_finished(&scene, self.options, outputs)?;
+            let time = pose.time.filter(|_| self.sequence.is_some());
+            let job = scene.fingerprint(settings)?;
             Ok(json!({ "time": time, "outputs": texts(outputs), "job": job, "finished": finished }))
         };
         let view = asset.pose(&poses[0])?.view(settings)?;
@@ -64,8 +65,8 @@ impl Job<'_> {
             "spp": settings.sample_limit(),
             "auto_exposure": display.exposure == Exposure::Auto || self.steady_exposure.is_some(),
             "fps": self.sequence.map(|sequence| sequence.fps),
-            "movies": texts(self.movies),
-            "frames": poses.iter().zip(self.outputs).map(frame).collect::<Outcome<Vec<_>>>()?,
+            "movies": texts(&self.outputs.movies),
+            "frames": poses.iter().enumerate().map(frame).collect::<Outcome<Vec<_>>>()?,
         });
         console::result(&console::json(&plan)?)
     }

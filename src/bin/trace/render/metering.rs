@@ -5,7 +5,7 @@
 
 use gltf_trace::{Asset, Image, Pose, Settings};
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// So many frames are previewed, evenly from the first to the last.
 const PREVIEWS: usize = 8;

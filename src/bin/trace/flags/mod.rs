@@ -1,0 +1,11 @@
+//! What the commands' flags have in common. A flag that only one command takes is in that command's file.
+
+mod kinds;
+mod shared;
+mod spelling;
+mod values;
+
+pub use kinds::{option, path, switch};
+pub use shared::{aov, camera, display, light, output, pose, quiet, report, safety, sampling, scene, shard, threads};
+pub use spelling::mistyped_flag;
+pub use values::{given, options, paths, required};

@@ -1,0 +1,65 @@
+//! The whole command line. Help, completions and the manual page are all made from it.
+
+use clap::error::{ContextKind, ErrorKind};
+use clap::{ArgMatches, Command};
+
+use crate::flags::mistyped_flag;
+use crate::{compare, completions, console, convert, fidelity, info, man, merge, render, test};
+
+const EXAMPLES: &str = "\
+Examples:
+  trace model.glb                                   A first look: writes model.png
+  trace scene.glb --time 1.5 -o out.exr             A pose, in linear light
+  trace car.glb --env sky.hdr --orbit 40,70 --size 1920x1080 --spp 1024 -o car.png
+  trace scene.glb --transport raster --aov all --filter point -o gbuffer.exr
+  trace fox.glb --frames all --fps 24 -o fox_####.exr --resume
+  trace compare reference.exr screenshot.png --report report.html
+  trace convert out.exr --exposure 1 --tonemap agx -o out.png
+  trace test suite.toml --update
+
+Exit status: 0 success or a match, 1 the images differ, 2 bad usage or bad input.";
+
+pub fn command() -> Command {
+    let program = Command::new("trace")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("An exact, fast, offline path tracer for glTF 2.0")
+        .override_usage("trace SCENE [-o FILE]... [OPTIONS]\n       trace COMMAND ...")
+        .after_help(EXAMPLES)
+        .arg_required_else_help(true)
+        .args_conflicts_with_subcommands(true)
+        .subcommand_negates_reqs(true)
+        .args_override_self(true);
+    let subcommands = [
+        info::command(),
+        compare::command(),
+        convert::command(),
+        test::command(),
+        fidelity::command(),
+        merge::command(),
+        completions::command(),
+        man::command(),
+    ];
+    render::add_flags(program).subcommands(subcommands.map(|command| command.args_override_self(true)))
+}
+
+/// The command line, or `None` once its fault has been reported. Help ends the process.
+pub fn read() -> Option<ArgMatches> {
+    let error = match command().try_get_matches() {
+        Ok(matches) => return Some(matches),
+        Err(error) if !error.use_stderr() => error.exit(),
+        Err(error) => error,
+    };
+    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    if let Some(advice) = words.find_map(|word| mistyped_flag(&word, &command())) {
+        console::message("error", advice);
+        return None;
+    }
+    match (error.kind(), error.get(ContextKind::InvalidSubcommand)) {
+        (ErrorKind::ArgumentConflict, Some(word)) => console::message(
+            "error",
+            format!("'{word}' is one word too many; a render is `trace SCENE -o OUT`, and a command must come first"),
+        ),
+        _ => console::lines(&error.to_string()),
+    }
+    None
+}
