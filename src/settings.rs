@@ -5,8 +5,8 @@ use std::time::Duration;
 use crate::error::{Error, Result};
 use crate::keyword::keywords;
 use crate::lights::EnvironmentMap;
+use crate::material::Brdf;
 use crate::pose::Selector;
-use crate::shading::Brdf;
 use crate::simd::SimdLevel;
 
 /// Where the picture is taken from.

@@ -45,7 +45,7 @@ pub(crate) use mesh::{Attributes, Primitive, Semantic, Topology, count_values};
 pub(crate) use node::{Skin, Trs, descendants, unit_quaternion};
 pub(crate) use properties::Properties;
 pub(crate) use repairs::Repairs;
-pub(crate) use texture::{ImageFile, Wrap};
+pub(crate) use texture::{ImageFile, Sampler, Wrap};
 
 use crate::error::{Result, Warning};
 use crate::io::{Budget, DEFAULT_MEMORY_LIMIT};

@@ -25,7 +25,8 @@ impl Cdfs {
     /// Adds a distribution, and returns the sum of its weights.
     pub fn push(&mut self, weights: &[f32]) -> f64 {
         let total: f64 = weights.iter().map(|&weight| f64::from(weight)).sum();
-        let (mut sum, first) = (0.0, self.blocks.len());
+        let mut sum = 0.0;
+        let first = self.blocks.len();
         let mut level: Vec<f32> = Vec::with_capacity(weights.len());
         for &weight in weights {
             sum += f64::from(weight);
@@ -42,7 +43,8 @@ impl Cdfs {
     /// The index that `u` falls on in one distribution, and the sums before and after it. `u` is below 1.
     #[inline(always)]
     pub fn find<S: Simd>(&self, s: S, which: usize, u: f32) -> (usize, [f32; 2]) {
-        let (blocks, mut index) = (&self.blocks[which * self.stride..][..self.stride], 0);
+        let blocks = &self.blocks[which * self.stride..][..self.stride];
+        let mut index = 0;
         for &start in &self.levels {
             index = index * LANES + Float::load(s, &blocks[start + index]).le(u).bits().count_ones() as usize;
         }
@@ -58,13 +60,19 @@ impl Cdfs {
     /// For each lane, the index that `u` falls on, and where in that index's span it falls.
     #[inline(always)]
     pub fn sample<S: Simd>(&self, which: Int<S>, u: Float<S>) -> (Int<S>, Float<S>) {
-        let (s, which, numbers) = (u.token(), which.to_array(), u.clamp(0.0, BELOW_ONE).to_array());
-        let (mut indices, mut starts, mut ends) = ([0; LANES], [0.0; LANES], [0.0; LANES]);
+        let s = u.token();
+        let which = which.to_array();
+        let numbers = u.clamp(0.0, BELOW_ONE).to_array();
+        let mut indices = [0; LANES];
+        let mut starts = [0.0; LANES];
+        let mut ends = [0.0; LANES];
         for lane in 0..LANES {
             let (index, span) = self.find(s, which[lane] as usize, numbers[lane]);
-            (indices[lane], [starts[lane], ends[lane]]) = (index as u32, span);
+            indices[lane] = index as u32;
+            [starts[lane], ends[lane]] = span;
         }
-        let (start, end) = (Float::load(s, &starts), Float::load(s, &ends));
+        let start = Float::load(s, &starts);
+        let end = Float::load(s, &ends);
         (Int::load(s, &indices), ((u - start) / (end - start)).clamp(0.0, BELOW_ONE))
     }
 }

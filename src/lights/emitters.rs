@@ -1,24 +1,25 @@
 //! Emissive triangles as lights.
 //!
-//! Each piece of a flattened triangle is a source in the light tree. An instance of an emissive shape is one source
-//! however many triangles it has, and a piece within it is chosen by power.
+//! Each patch of a flattened triangle is a source in the light tree. An instance of an emissive shape is one source
+//! however many triangles it has, and a patch within it is chosen by power.
 
 use std::ops::Range;
 
 use glam::{DVec3, Vec2};
 
-use super::LightSample;
 use super::cdf::Cdfs;
 use super::patches::{Cell, Grid, Lit, lit_triangles};
+use super::sample::LightSample;
 use super::tree::Source;
 use super::triangle::Triangle;
 use crate::accel::{Hit, NOTHING};
 use crate::asset::material::AlphaMode;
 use crate::error::Result;
 use crate::io::Budget;
+use crate::material::{Inputs, coverage};
 use crate::pose::NO_INSTANCE;
-use crate::shading::{Materials, ROUNDING, Surface};
 use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};
+use crate::surface::{Meshes, ROUNDING, Surface};
 
 /// It emits from its back too.
 const TWO_SIDED: u32 = 1;
@@ -28,59 +29,69 @@ const VARIES: u32 = 2;
 /// A part of an emissive triangle, in that triangle's space. Two rows.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-struct Piece {
+struct Patch {
     corner: [f32; 3],
     edges: [[f32; 3]; 2],
-    /// The radiance; or if that varies, the origin and step of the piece's [`Cell`].
+    /// The radiance; or if that varies, the origin and step of the patch's [`Cell`].
     detail: [f32; 3],
     triangle: u32,
     flags: u32,
     unused: [u32; 2],
 }
 
+/// A hit on an emitter.
+pub(super) struct Located<S: Simd> {
+    pub source: Int<S>,
+    /// The density of [`Emitters::sample`] there.
+    pub pdf: Float<S>,
+    /// The lanes that hit a source at all.
+    pub known: Mask<S>,
+}
+
 #[derive(Default)]
 pub(super) struct Emitters {
     /// Those of the shapes, and then the flattened ones.
-    pieces: Vec<Piece>,
+    patches: Vec<Patch>,
     first_flattened: usize,
-    /// For each shape that emits: its pieces, and the choice among them.
+    /// For each shape that emits: its patches, and the choice among them.
     shapes: Vec<Option<(Range<usize>, Cdfs)>>,
-    /// For each instance, its shape. Instances are the first sources, and flattened pieces follow.
+    /// For each instance, its shape. Instances are the first sources, and flattened patches follow.
     instances: Vec<u32>,
     /// For each triangle, its grid and where its cells start in `cells`. Empty if nothing emits.
     grids: Vec<(Grid, u32)>,
-    /// For each cell, its piece or `NOTHING`.
+    /// For each cell, its patch or `NOTHING`.
     cells: Vec<u32>,
 }
 
 impl Emitters {
-    pub fn new(materials: &Materials, emissive: bool, budget: &Budget) -> Result<(Emitters, Vec<Source>)> {
-        let (geometry, mut emitters) = (materials.geometry, Emitters::default());
-        let lit = if emissive { lit_triangles(materials) } else { Vec::new() };
+    pub fn new(meshes: &Meshes, budget: &Budget) -> Result<(Emitters, Vec<Source>)> {
+        let geometry = meshes.geometry;
+        let mut emitters = Emitters::default();
+        let lit = lit_triangles(meshes);
         if lit.is_empty() {
             return Ok((emitters, Vec::new()));
         }
         budget.charge(lit.iter().map(|lit| lit.brightness.len()).sum(), 400, "the emissive triangles")?;
         emitters.grids = vec![(Grid::default(), 0); geometry.triangles.len()];
-        let piece_sources: Vec<Source> = lit.iter().flat_map(|lit| emitters.add(materials, lit)).collect();
+        let patch_sources: Vec<Source> = lit.iter().flat_map(|lit| emitters.add(meshes, lit)).collect();
 
-        let first_piece =
-            |triangle: usize| emitters.pieces.partition_point(|piece| (piece.triangle as usize) < triangle);
+        let first_patch =
+            |triangle: usize| emitters.patches.partition_point(|patch| (patch.triangle as usize) < triangle);
         let ranges: Vec<_> = geometry
             .shapes
             .iter()
-            .map(|shape| first_piece(shape.triangles.start)..first_piece(shape.triangles.end))
+            .map(|shape| first_patch(shape.triangles.start)..first_patch(shape.triangles.end))
             .collect();
-        emitters.first_flattened = first_piece(geometry.flattened().start);
+        emitters.first_flattened = first_patch(geometry.flattened().start);
         let wholes: Vec<Source> = ranges
             .iter()
-            .map(|range| piece_sources[range.clone()].iter().fold(Source::default(), Source::plus))
+            .map(|range| patch_sources[range.clone()].iter().fold(Source::default(), Source::plus))
             .collect();
         for (range, whole) in ranges.into_iter().zip(&wholes) {
             emitters.shapes.push((whole.power > 0.0).then(|| {
                 let mut cdf = Cdfs::new(range.len());
                 cdf.push(
-                    &piece_sources[range.clone()]
+                    &patch_sources[range.clone()]
                         .iter()
                         .map(|source| (source.power / whole.power) as f32)
                         .collect::<Vec<_>>(),
@@ -89,34 +100,35 @@ impl Emitters {
             }));
         }
         let placed = geometry.instances.iter().map(|instance| {
-            let (whole, matrix) = (&wholes[instance.shape as usize], &instance.to_world);
+            let whole = &wholes[instance.shape as usize];
+            let matrix = &instance.to_world;
             let area = libm::cbrt(matrix.matrix3.determinant().powi(2));
             let facing = (crate::pose::normal_matrix(&matrix.matrix3) * whole.facing()).normalize_or_zero()
                 * whole.facing().length();
             Source::new(whole.power * area, matrix.transform_point3(whole.centre()), whole.spread() * area, facing)
         });
         emitters.instances = geometry.instances.iter().map(|instance| instance.shape).collect();
-        let sources = placed.chain(piece_sources[emitters.first_flattened..].iter().copied()).collect();
+        let sources = placed.chain(patch_sources[emitters.first_flattened..].iter().copied()).collect();
         Ok((emitters, sources))
     }
 
-    fn add(&mut self, materials: &Materials, lit: &Lit) -> Vec<Source> {
-        let material = materials.of(materials.geometry.triangles[lit.triangle].look as usize).1;
+    fn add(&mut self, meshes: &Meshes, lit: &Lit) -> Vec<Source> {
+        let material = meshes.material(meshes.look_of_triangle(lit.triangle as u32));
         let varies =
             material.emissive.map.is_some() || material.alpha_mode != AlphaMode::Opaque || material.clearcoat.is_some();
         let flags = if varies { VARIES } else { 0 } | if material.emits_from_back() { TWO_SIDED } else { 0 };
-        let [a, b, c] = materials.geometry.corners(lit.triangle).map(|corner| corner.as_dvec3());
+        let [a, b, c] = meshes.geometry.corners(lit.triangle).map(|corner| corner.as_dvec3());
         self.grids[lit.triangle] = (lit.grid, self.cells.len() as u32);
         let mut sources = Vec::new();
         for (number, &brightness) in lit.brightness.iter().enumerate() {
-            self.cells.push(if brightness > 0.0 { self.pieces.len() as u32 } else { NOTHING });
+            self.cells.push(if brightness > 0.0 { self.patches.len() as u32 } else { NOTHING });
             if brightness <= 0.0 {
                 continue;
             }
             let Cell { origin, step } = lit.grid.cell(number as u32);
             let corner = a + (b - a) * f64::from(origin.x) + (c - a) * f64::from(origin.y);
             let edges @ [first, second] = [b - a, c - a].map(|edge| edge * f64::from(step));
-            self.pieces.push(Piece {
+            self.patches.push(Patch {
                 corner: corner.as_vec3().into(),
                 edges: edges.map(|edge| edge.as_vec3().into()),
                 detail: if varies { [origin.x, origin.y, step] } else { material.emissive.factor.into() },
@@ -139,26 +151,28 @@ impl Emitters {
 
     /// The number of sources.
     pub fn count(&self) -> usize {
-        self.instances.len() + self.pieces.len() - self.first_flattened
+        self.instances.len() + self.patches.len() - self.first_flattened
     }
 
-    /// The piece as a triangle seen from `from`, and its second row.
+    /// The patch as a triangle seen from `from`, and its second row.
     #[inline(always)]
     fn load<S: Simd>(
         &self,
-        materials: &Materials,
-        piece: Int<S>,
+        meshes: &Meshes,
+        patch: Int<S>,
         instance: Int<S>,
         from: Vec3<S>,
         lanes: Mask<S>,
     ) -> (Triangle<S>, [Float<S>; 8]) {
-        let (rows, first): (&[Row], _) = (bytemuck::cast_slice(&self.pieces), lanes.select(piece << 1, 0));
-        let (a, b) = (rows_at(rows, first), rows_at(rows, first + 1));
-        let (mut corner, mut edges) =
-            (Vec3::new(a[0], a[1], a[2]), [Vec3::new(a[3], a[4], a[5]), Vec3::new(a[6], a[7], b[0])]);
+        let (rows, first): (&[Row], _) = (bytemuck::cast_slice(&self.patches), lanes.select(patch << 1, 0));
+        let a = rows_at(rows, first);
+        let b = rows_at(rows, first + 1);
+        let mut corner = Vec3::new(a[0], a[1], a[2]);
+        let mut edges = [Vec3::new(a[3], a[4], a[5]), Vec3::new(a[6], a[7], b[0])];
         let mut mirrored = lanes & false;
-        if let Some(transform) = materials.transforms.of(instance) {
-            (corner, edges) = (transform.point(corner), [transform.vector(edges[0]), transform.vector(edges[1])]);
+        if let Some(transform) = meshes.transforms.of(instance) {
+            corner = transform.point(corner);
+            edges = [transform.vector(edges[0]), transform.vector(edges[1])];
             mirrored = transform.mirrored;
         }
         let mut triangle = Triangle::new(corner - from, edges, lanes);
@@ -171,7 +185,7 @@ impl Emitters {
     pub fn sample<S: Simd>(
         &self,
         s: S,
-        materials: &Materials,
+        meshes: &Meshes,
         source: Int<S>,
         from: Vec3<S>,
         [mut u, v]: [Float<S>; 2],
@@ -179,34 +193,42 @@ impl Emitters {
     ) -> LightSample<S> {
         kernel!(s, {
             let instanced = lanes & source.lt(self.instances.len() as u32);
-            let (mut piece, mut chance) =
-                (source - self.instances.len() as u32 + self.first_flattened as u32, Float::splat(s, 1.0));
+            let mut patch = source - self.instances.len() as u32 + self.first_flattened as u32;
+            let mut chance = Float::splat(s, 1.0);
             if instanced.any() {
-                let (sources, mut pieces, mut numbers, mut chances) =
-                    (source.to_array(), piece.to_array(), u.to_array(), [1.0; LANES]);
+                let sources = source.to_array();
+                let mut patches = patch.to_array();
+                let mut numbers = u.to_array();
+                let mut chances = [1.0; LANES];
                 for lane in instanced.lanes() {
                     let Some((range, cdf)) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
                         continue;
                     };
                     let (index, [start, end]) = cdf.find(s, 0, numbers[lane]);
-                    (pieces[lane], chances[lane]) = ((range.start + index) as u32, end - start);
+                    patches[lane] = (range.start + index) as u32;
+                    chances[lane] = end - start;
                     numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
                 }
-                (piece, u, chance) = (Int::load(s, &pieces), Float::load(s, &numbers), Float::load(s, &chances));
+                patch = Int::load(s, &patches);
+                u = Float::load(s, &numbers);
+                chance = Float::load(s, &chances);
             }
             let instance = instanced.select(source, NO_INSTANCE);
-            let (triangle, [_, x, y, z, number, flags, ..]) = self.load(materials, piece, instance, from, lanes);
+            let (triangle, [_, x, y, z, number, flags, ..]) = self.load(meshes, patch, instance, from, lanes);
             let weights = triangle.sample([u, v]);
             let offset = triangle.offset_to(weights);
-            let (direction, pdf, flags) = (offset.normalized(), triangle.pdf(offset) * chance, flags.to_bits());
+            let direction = offset.normalized();
+            let pdf = triangle.pdf(offset) * chance;
+            let flags = flags.to_bits();
 
             let faces_us = triangle.front.dot(direction).lt(0.0);
-            let (lit, mut radiance) =
-                (lanes & (faces_us | flags.has(TWO_SIDED)) & pdf.gt(0.0) & pdf.is_finite(), Vec3::new(x, y, z));
+            let lit = lanes & (faces_us | flags.has(TWO_SIDED)) & pdf.gt(0.0) & pdf.is_finite();
+            let mut radiance = Vec3::new(x, y, z);
             let varies = lit & flags.has(VARIES);
             if varies.any() {
                 let Vec3 { x: px, y: py, z: pz } = from + offset;
-                let (b, c) = (varies.select(x + weights[0] * z, 0.0), varies.select(y + weights[1] * z, 0.0));
+                let b = varies.select(x + weights[0] * z, 0.0);
+                let c = varies.select(y + weights[1] * z, 0.0);
                 let hits = to_rows([
                     px,
                     py,
@@ -217,10 +239,10 @@ impl Emitters {
                     instance.bits_as_float(),
                     Int::splat(s, Hit::MISS.twin).bits_as_float(),
                 ]);
-                let surface = Surface::new(s, materials, hits.each_ref(), direction);
+                let surface = Surface::new(s, meshes, hits.each_ref(), direction);
                 varies.set(
                     &mut radiance,
-                    materials.inputs(s, &surface, varies).emission * materials.coverage(s, &surface.locus, varies),
+                    Inputs::new(s, meshes, &surface, varies).emission * coverage(s, meshes, &surface.point, varies),
                 );
             }
 
@@ -232,45 +254,49 @@ impl Emitters {
         })
     }
 
-    /// The source that a hit lies on, the density of [`Self::sample`] there, and the lanes where there is one.
+    /// Finds a hit among the sources.
     #[inline(never)]
     pub fn locate<S: Simd>(
         &self,
         s: S,
-        materials: &Materials,
+        meshes: &Meshes,
         surface: &Surface<S>,
         from: Vec3<S>,
         lanes: Mask<S>,
-    ) -> (Int<S>, Float<S>, Mask<S>) {
+    ) -> Located<S> {
         kernel!(s, {
-            let locus = &surface.locus;
-            let (triangles, instances) = (locus.triangle.to_array(), locus.instance.to_array());
-            let (b, c) = (locus.weights[1].to_array(), locus.weights[2].to_array());
-            let (mut pieces, mut chances) = ([NOTHING; LANES], [1.0; LANES]);
+            let point = &surface.point;
+            let triangles = point.triangle.to_array();
+            let instances = point.instance.to_array();
+            let b = point.barycentric[1].to_array();
+            let c = point.barycentric[2].to_array();
+            let mut patches = [NOTHING; LANES];
+            let mut chances = [1.0; LANES];
             for lane in lanes.lanes() {
                 let Some(&(grid, first)) = self.grids.get(triangles[lane] as usize).filter(|(grid, _)| grid.side > 0)
                 else {
                     continue;
                 };
-                pieces[lane] = self.cells[(first + grid.number_at(Vec2::new(b[lane], c[lane]))) as usize];
+                patches[lane] = self.cells[(first + grid.number_at(Vec2::new(b[lane], c[lane]))) as usize];
                 let shape = self
                     .instances
                     .get(instances[lane] as usize)
                     .and_then(|&shape| self.shapes[shape as usize].as_ref());
-                if let Some((range, cdf)) = shape.filter(|_| pieces[lane] != NOTHING) {
-                    let [start, end] = cdf.span(0, pieces[lane] as usize - range.start);
+                if let Some((range, cdf)) = shape.filter(|_| patches[lane] != NOTHING) {
+                    let [start, end] = cdf.span(0, patches[lane] as usize - range.start);
                     chances[lane] = end - start;
                 }
             }
-            let piece = Int::load(s, &pieces);
-            let known = !piece.eq(NOTHING);
+            let patch = Int::load(s, &patches);
+            let known = !patch.eq(NOTHING);
             if !known.any() {
-                return (piece, Float::splat(s, 0.0), known);
+                return Located { source: patch, pdf: Float::splat(s, 0.0), known };
             }
-            let pdf = self.load(materials, piece, locus.instance, from, known).0.pdf(surface.position - from)
+            let pdf = self.load(meshes, patch, point.instance, from, known).0.pdf(surface.position - from)
                 * Float::load(s, &chances);
-            let flattened = piece + self.instances.len() as u32 - self.first_flattened as u32;
-            (locus.instance.eq(NO_INSTANCE).select(flattened, locus.instance), pdf, known & pdf.is_finite())
+            let flattened = patch + self.instances.len() as u32 - self.first_flattened as u32;
+            let source = point.instance.eq(NO_INSTANCE).select(flattened, point.instance);
+            Located { source, pdf, known: known & pdf.is_finite() }
         })
     }
 }

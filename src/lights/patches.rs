@@ -1,4 +1,4 @@
-//! Cuts emissive triangles into pieces of about even brightness, and finds that brightness.
+//! Cuts emissive triangles into patches of about even brightness, and finds that brightness.
 //!
 //! A screen is two triangles with a picture on them. Cut into a grid, its bright parts can be chosen and its dark ones
 //! left out. The brightness only guides that choice: a glow that is missed here is still found by the BSDF's samples.
@@ -11,18 +11,19 @@ use rayon::prelude::*;
 
 use crate::asset::material::Map;
 use crate::imaging::{Bitmap, Texels, Words, srgb};
+use crate::material::{Read, sample_texture};
 use crate::pose::{Style, vertex};
-use crate::shading::{Materials, Read, sample_texture};
 use crate::simd::{Engine, Float, Int, Mask, Simd, dispatch, kernel};
+use crate::surface::Meshes;
 
 /// Textures are first shrunk to this size, so that no bright texel falls between the points that are looked at.
 const COARSE: u32 = 256;
 
-/// A piece spans about this many texels of the shrunken texture each way.
-const TEXELS_PER_PIECE: f32 = 4.0;
+/// A patch spans about this many texels of the shrunken texture each way.
+const TEXELS_PER_PATCH: f32 = 4.0;
 
-/// About the most pieces that cutting may add to a scene.
-const MOST_PIECES: f32 = 32_768.0;
+/// About the most patches that cutting may add to a scene.
+const MOST_PATCHES: f32 = 32_768.0;
 
 /// One cell of a triangle's grid, in the weights of the triangle's second and third corners.
 #[derive(Clone, Copy)]
@@ -42,7 +43,9 @@ impl Grid {
     /// The cells are those of a square grid. Each square holds two, but only the half of them inside the triangle count:
     /// the cell on its head in square `(i, j)` takes the number of the square opposite, which lies outside.
     pub fn cell(self, number: u32) -> Cell {
-        let (i, j, step) = (number % self.side, number / self.side, 1.0 / self.side as f32);
+        let i = number % self.side;
+        let j = number / self.side;
+        let step = 1.0 / self.side as f32;
         match i + j < self.side {
             true => Cell { origin: Vec2::new(i as f32, j as f32) * step, step },
             false => Cell { origin: Vec2::new((self.side - i) as f32, (self.side - j) as f32) * step, step: -step },
@@ -50,7 +53,8 @@ impl Grid {
     }
 
     pub fn number_at(self, weights: Vec2) -> u32 {
-        let (scaled, last) = (weights * self.side as f32, self.side - 1);
+        let scaled = weights * self.side as f32;
+        let last = self.side - 1;
         let i = (scaled.x as u32).min(last);
         let j = (scaled.y as u32).min(last - i);
         let on_its_head = i + j < last && scaled.x + scaled.y > (i + j + 1) as f32;
@@ -65,11 +69,11 @@ pub(super) struct Lit {
     pub brightness: Vec<f32>,
 }
 
-pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
-    let geometry = materials.geometry;
+pub(super) fn lit_triangles(meshes: &Meshes) -> Vec<Lit> {
+    let geometry = meshes.geometry;
     let mut shrunken = HashMap::new();
     let mut looks = Vec::new();
-    for (look, material) in (0..geometry.looks.len()).map(|look| materials.of(look)) {
+    for (look, material) in geometry.looks.iter().zip(meshes.used_materials()) {
         let emits = material.emits() && look.style == Style::Surface && !material.unlit;
         let texture = material.emissive.map.as_ref().filter(|_| emits).and_then(|map| {
             let bitmap = map.image.bitmap()?;
@@ -93,19 +97,19 @@ pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
     let wanted_side = |triangle: usize, map: &Map, bitmap: &Bitmap| {
         let size = Vec2::new(bitmap.width as f32, bitmap.height as f32);
         let [a, b, c] = uvs(triangle, map).map(|uv| map.transform.unwrap_or_default().transform_point2(uv) * size);
-        let cuts = (b - a).perp_dot(c - a).abs().sqrt() / TEXELS_PER_PIECE;
+        let cuts = (b - a).perp_dot(c - a).abs().sqrt() / TEXELS_PER_PATCH;
         if cuts.is_nan() { 0.0 } else { cuts.min(64.0) }
     };
     let sides = emissive()
         .filter_map(|(triangle, texture)| texture.as_ref().map(|(map, bitmap)| wanted_side(triangle, map, bitmap)));
-    let thrift = (MOST_PIECES / sides.map(|side| side * side).sum::<f32>()).sqrt().min(1.0);
+    let reduction = (MOST_PATCHES / sides.map(|side| side * side).sum::<f32>()).sqrt().min(1.0);
 
     let engine = Engine::best();
     let lit = |(triangle, texture): (usize, &Option<(&Map, Arc<Bitmap>)>)| {
         let Some((map, bitmap)) = texture else {
             return Lit { triangle, grid: Grid { side: 1 }, brightness: vec![1.0] };
         };
-        let grid = Grid { side: ((wanted_side(triangle, map, bitmap) * thrift).round() as u32).max(1) };
+        let grid = Grid { side: ((wanted_side(triangle, map, bitmap) * reduction).round() as u32).max(1) };
         let mean = |number| dispatch!(engine, s => mean_over(s, bitmap, map, uvs(triangle, map), grid.cell(number)));
         Lit { triangle, grid, brightness: (0..grid.side * grid.side).map(mean).collect() }
     };
@@ -113,7 +117,8 @@ pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
     let mut all: Vec<Lit> = all.filter(|lit| lit.brightness.iter().any(|&value| value > 0.0)).collect();
 
     // Of two copies of a triangle, paths see only the later, so only that may be a light.
-    let (mut seen, flattened) = (HashSet::new(), geometry.flattened());
+    let mut seen = HashSet::new();
+    let flattened = geometry.flattened();
     all.reverse();
     all.retain(|lit| {
         let mut corners = geometry.corners(lit.triangle).map(|corner| corner.to_array().map(f32::to_bits));
@@ -130,12 +135,11 @@ pub(super) fn lit_triangles(materials: &Materials) -> Vec<Lit> {
 fn mean_over<S: Simd>(s: S, bitmap: &Bitmap, map: &Map, [a, b, c]: [Vec2; 3], cell: Cell) -> f32 {
     kernel!(s, {
         let lane = Int::lane_numbers(s);
-        let (x, y) = ((lane.to_float() + 0.5) / 16.0, (((lane * 7) & 15).to_float() + 0.3) / 16.0);
+        let x = (lane.to_float() + 0.5) / 16.0;
+        let y = (((lane * 7) & 15).to_float() + 0.3) / 16.0;
         let outside = (x + y).gt(1.0);
-        let (x, y) = (
-            outside.select(1.0 - x, x) * cell.step + cell.origin.x,
-            outside.select(1.0 - y, y) * cell.step + cell.origin.y,
-        );
+        let x = outside.select(1.0 - x, x) * cell.step + cell.origin.x;
+        let y = outside.select(1.0 - y, y) * cell.step + cell.origin.y;
         let uv: [Float<S>; 2] = [x * (b.x - a.x) + y * (c.x - a.x) + a.x, x * (b.y - a.y) + y * (c.y - a.y) + a.y];
         sample_texture(s, bitmap, map, uv, Read::COLOR, Mask::splat(s, true))[0].to_array().iter().sum::<f32>() / 16.0
     })
@@ -144,8 +148,8 @@ fn mean_over<S: Simd>(s: S, bitmap: &Bitmap, map: &Map, [a, b, c]: [Vec2; 3], ce
 /// A grey image whose texels are the means of blocks. Whatever is not black stays so.
 fn shrink(bitmap: &Bitmap) -> Bitmap {
     let [block_width, block_height] = [bitmap.width, bitmap.height].map(|size| size.div_ceil(COARSE) as usize);
-    let (width, height) =
-        ((bitmap.width as usize).div_ceil(block_width), (bitmap.height as usize).div_ceil(block_height));
+    let width = (bitmap.width as usize).div_ceil(block_width);
+    let height = (bitmap.height as usize).div_ceil(block_height);
     let mut sums = vec![0.0; width * height];
     sums.par_chunks_mut(width).enumerate().for_each(|(band, sums)| {
         for y in band * block_height..((band + 1) * block_height).min(bitmap.height as usize) {

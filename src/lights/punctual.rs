@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Mat3;
 
-use super::LightSample;
+use super::sample::LightSample;
 use super::tree::Source;
 use crate::asset::{Light, LightKind, Profile};
 use crate::pose::{Placed, rotation_of};
@@ -45,7 +45,8 @@ impl Punctual {
             LightKind::Measured(profile) => Beam::Measured(profile.clone()),
             LightKind::Ambient => return None,
         };
-        let (position, rotation) = (placed.transform.translation.as_vec3(), rotation_of(&placed.transform).as_mat3());
+        let position = placed.transform.translation.as_vec3();
+        let rotation = rotation_of(&placed.transform).as_mat3();
         let near = position.abs().max_element() < 1e17 || matches!(beam, Beam::Parallel);
         (intensity.max_element() > 0.0 && near).then_some(Punctual {
             beam,
@@ -75,8 +76,10 @@ impl Punctual {
     #[inline(never)]
     pub(crate) fn sample<S: Simd>(&self, s: S, position: Vec3<S>) -> LightSample<S> {
         kernel!(s, {
-            let (target, back) = (Vec3::splat(s, self.position.into()), Vec3::splat(s, self.rotation.z_axis.into()));
-            let (distant, pdf) = (Mask::splat(s, self.is_distant()), Float::splat(s, f32::INFINITY));
+            let target = Vec3::splat(s, self.position.into());
+            let back = Vec3::splat(s, self.rotation.z_axis.into());
+            let distant = Mask::splat(s, self.is_distant());
+            let pdf = Float::splat(s, f32::INFINITY);
             if self.is_distant() {
                 return LightSample {
                     direction: back,
@@ -86,7 +89,8 @@ impl Punctual {
                     pdf,
                 };
             }
-            let (direction, squared) = ((target - position).normalized(), (target - position).length_squared());
+            let direction = (target - position).normalized();
+            let squared = (target - position).length_squared();
             let window = (1.0 - (squared / (self.range * self.range)).squared()).saturate();
             let beam = match &self.beam {
                 &Beam::Cone { scale, offset } => (direction.dot(back) * scale + offset).saturate().squared(),

@@ -4,13 +4,13 @@ use glam::DVec3;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use super::panorama::Panorama;
+use super::environment::panorama::Panorama;
 use super::patches::Grid;
 use super::tree::{Source, Tree};
 use super::triangle::Triangle;
-use super::*;
+use super::{Radiance, Receiver, Sky, studio};
 use crate::chi_square::{Direction, LIMIT, Number, S, deviations, lanes};
-use crate::simd::LANES;
+use crate::simd::{Int, LANES, Mask, Vec3};
 
 #[test]
 fn environments_are_sampled_as_their_density_says() {
@@ -55,7 +55,8 @@ fn the_tree_chooses_each_source_as_often_as_it_says() {
     let mut vector = || DVec3::from_array([(); 3].map(|()| random.random_range(-1.0..1.0)));
     let sources: Vec<Source> =
         (0..400).map(|i| Source::new(f64::from(i % 5), vector() * 3.0, 0.01, vector().normalize())).collect();
-    let (tree, all) = (Tree::new(&sources), Mask::splat(S, true));
+    let tree = Tree::new(&sources);
+    let all = Mask::splat(S, true);
     let receiver = Receiver { position: Vec3::splat(S, [0.5, -1.0, 0.2]), normal: Vec3::splat(S, [0.0, 1.0, 0.0]) };
     let chance_of = |source: Int<_>| tree.chance_of(S, &receiver, source, all).to_array();
     let mut counts = vec![0.0; sources.len()];

@@ -6,7 +6,7 @@
 
 use glam::DVec3;
 
-use super::Receiver;
+use super::sample::Receiver;
 use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Simd, Vec3, kernel};
 
 /// Marks a child that is a source, and not a node.
@@ -55,7 +55,7 @@ impl Source {
     }
 
     /// How wrong it is to treat all of it as one light.
-    fn vagueness(&self) -> f64 {
+    fn cost(&self) -> f64 {
         if self.power > 0.0 { self.power * self.spread() * (2.0 - self.facing().length_squared()) } else { 0.0 }
     }
 }
@@ -74,13 +74,13 @@ struct Node {
 }
 
 /// A child's node and its place there, as `node * LANES + place`.
-type Seat = u32;
+type Slot = u32;
 
 /// The root is the first node.
 pub(super) struct Tree {
     nodes: Vec<Node>,
-    node_seats: Vec<Seat>,
-    source_seats: Vec<Seat>,
+    node_slots: Vec<Slot>,
+    source_slots: Vec<Slot>,
 }
 
 pub(super) struct Choice<S: Simd> {
@@ -93,11 +93,11 @@ pub(super) struct Choice<S: Simd> {
 
 impl Tree {
     pub fn new(sources: &[Source]) -> Tree {
-        let mut tree = Tree { nodes: Vec::new(), node_seats: Vec::new(), source_seats: vec![Seat::MAX; sources.len()] };
+        let mut tree = Tree { nodes: Vec::new(), node_slots: Vec::new(), source_slots: vec![Slot::MAX; sources.len()] };
         let shining = sources.iter().zip(0..).filter(|(source, _)| source.power > 0.0 && source.power.is_finite());
-        let mut members: Vec<(Source, u32)> = shining.map(|(source, number)| (*source, number)).collect();
-        if !members.is_empty() {
-            tree.add_node(&mut members, 0, 0);
+        let mut lights: Vec<(Source, u32)> = shining.map(|(source, number)| (*source, number)).collect();
+        if !lights.is_empty() {
+            tree.add_node(&mut lights, 0, 0);
         }
         tree
     }
@@ -106,12 +106,13 @@ impl Tree {
         self.nodes.is_empty()
     }
 
-    fn add_node(&mut self, members: &mut [(Source, u32)], seat: Seat, depth: usize) -> u32 {
-        let (index, total) = (self.nodes.len(), sum(members).power);
+    fn add_node(&mut self, lights: &mut [(Source, u32)], slot: Slot, depth: usize) -> u32 {
+        let index = self.nodes.len();
+        let total = sum(lights).power;
         self.nodes.push(Node::default());
-        self.node_seats.push(seat);
+        self.node_slots.push(slot);
         let mut node = Node::default();
-        for (place, (summary, group)) in divide(members, depth).into_iter().enumerate() {
+        for (place, (summary, group)) in divide(lights, depth).into_iter().enumerate() {
             for axis in 0..3 {
                 node.centre[axis][place] = summary.centre()[axis] as f32;
                 node.facing[axis][place] = summary.facing()[axis] as f32;
@@ -119,13 +120,13 @@ impl Tree {
             node.spread[place] = summary.spread() as f32;
             node.disorder[place] = ((1.0 - summary.facing().length_squared()) / 4.0).max(0.0) as f32;
             node.power[place] = (summary.power / total) as f32;
-            let seat = (index * LANES + place) as Seat;
+            let slot = (index * LANES + place) as Slot;
             node.children[place] = match group {
                 &mut [(_, source)] => {
-                    self.source_seats[source as usize] = seat;
+                    self.source_slots[source as usize] = slot;
                     SOURCE | source
                 }
-                _ => self.add_node(group, seat, depth + 1),
+                _ => self.add_node(group, slot, depth + 1),
             };
         }
         self.nodes[index] = node;
@@ -143,19 +144,25 @@ impl Tree {
         mut walking: Mask<S>,
     ) -> Choice<S> {
         kernel!(s, {
-            let (points, mut links, mut chance) = (Points::new(receiver), [0; LANES], Float::splat(s, 1.0));
+            let points = Points::new(receiver);
+            let mut links = [0; LANES];
+            let mut chance = Float::splat(s, 1.0);
             while walking.any() {
-                let (numbers, [mut starts, mut ends, mut totals]) =
-                    (u.to_array(), [[0.0; LANES], [1.0; LANES], [1.0; LANES]]);
+                let numbers = u.to_array();
+                let [mut starts, mut ends, mut totals] = [[0.0; LANES], [1.0; LANES], [1.0; LANES]];
                 for lane in walking.lanes() {
                     let node = &self.nodes[links[lane] as usize];
                     let sums = node.importances(s, &points, lane).running_sum();
-                    let (values, total) = (sums.to_array(), sums.to_array()[LANES - 1]);
+                    let values = sums.to_array();
+                    let total = sums.to_array()[LANES - 1];
                     let place = sums.gt(numbers[lane] * total).bits().trailing_zeros() as usize % LANES;
                     starts[lane] = values[place.saturating_sub(1)] * f32::from(place > 0);
-                    (ends[lane], totals[lane], links[lane]) = (values[place], total, node.children[place]);
+                    ends[lane] = values[place];
+                    totals[lane] = total;
+                    links[lane] = node.children[place];
                 }
-                let (start, total) = (Float::load(s, &starts), Float::load(s, &totals));
+                let start = Float::load(s, &starts);
+                let total = Float::load(s, &totals);
                 let share = (Float::load(s, &ends) - start) / total;
                 dither = dither * 0x2c92_77b5 + 0xac56_4b05;
                 let rest = (u - start / total + (dither >> 8).to_float() * (f32::EPSILON * f32::EPSILON / 4.0)) / share;
@@ -171,18 +178,21 @@ impl Tree {
     #[inline(never)]
     pub fn chance_of<S: Simd>(&self, s: S, receiver: &Receiver<S>, source: Int<S>, lanes: Mask<S>) -> Float<S> {
         kernel!(s, {
-            let (points, sources, mut chances) = (Points::new(receiver), source.to_array(), [0.0; LANES]);
+            let points = Points::new(receiver);
+            let sources = source.to_array();
+            let mut chances = [0.0; LANES];
             for lane in lanes.lanes() {
-                let mut seat = self.source_seats[sources[lane] as usize];
-                chances[lane] = f32::from(seat != Seat::MAX);
+                let mut slot = self.source_slots[sources[lane] as usize];
+                chances[lane] = f32::from(slot != Slot::MAX);
                 while chances[lane] > 0.0 {
-                    let (node, place) = (seat as usize / LANES, seat as usize % LANES);
+                    let node = slot as usize / LANES;
+                    let place = slot as usize % LANES;
                     let sums = self.nodes[node].importances(s, &points, lane).running_sum().to_array();
                     chances[lane] *= (sums[place] - if place > 0 { sums[place - 1] } else { 0.0 }) / sums[LANES - 1];
                     if node == 0 {
                         break;
                     }
-                    seat = self.node_seats[node];
+                    slot = self.node_slots[node];
                 }
             }
             Float::load(s, &chances).max(0.0)
@@ -215,11 +225,13 @@ impl Node {
             Float::load(s, &self.facing[1]),
             Float::load(s, &self.facing[2]),
         );
-        let (offset, spread) = (centre - glam::vec3(x, y, z), Float::load(s, &self.spread));
+        let offset = centre - glam::vec3(x, y, z);
+        let spread = Float::load(s, &self.spread);
         let squared = offset.length_squared() + spread + 1e-18;
         // The cosines are still multiplied by the distance. `c + sqrt(c² + doubt)` is twice `max(c, 0)`, smoothed by
         // how much the cosine varies within the child.
-        let (leaving, arriving) = (-facing.dot(offset), offset.dot(glam::vec3(nx, ny, nz)));
+        let leaving = -facing.dot(offset);
+        let arriving = offset.dot(glam::vec3(nx, ny, nz));
         let leaving = leaving + (leaving.squared() + Float::load(s, &self.disorder) * squared + spread * 0.25).sqrt();
         let arriving = arriving + (arriving.squared() + squared * 0.01 + spread * 0.25).sqrt();
         let inverse = 1.0 / squared;
@@ -227,39 +239,39 @@ impl Node {
     }
 }
 
-fn sum(members: &[(Source, u32)]) -> Source {
-    members.iter().fold(Source::default(), |total, member| total.plus(&member.0))
+fn sum(lights: &[(Source, u32)]) -> Source {
+    lights.iter().fold(Source::default(), |total, light| total.plus(&light.0))
 }
 
 type Group<'a> = (Source, &'a mut [(Source, u32)]);
 
-/// Cuts the vaguest group in two until there are sixteen. Deep in the tree, it halves the largest, so that it ends.
-fn divide(members: &mut [(Source, u32)], depth: usize) -> Vec<Group<'_>> {
-    let (mut groups, by_count): (Vec<Group>, _) = (vec![(sum(members), members)], depth >= 8);
+/// Cuts the costliest group in two until there are sixteen. Deep in the tree, it halves the largest, so that it ends.
+fn divide(lights: &mut [(Source, u32)], depth: usize) -> Vec<Group<'_>> {
+    let (mut groups, by_count): (Vec<Group>, _) = (vec![(sum(lights), lights)], depth >= 8);
     while groups.len() < LANES {
-        let need = |group: &Group| (if by_count { 0.0 } else { group.0.vagueness() }, group.1.len());
+        let need = |group: &Group| (if by_count { 0.0 } else { group.0.cost() }, group.1.len());
         let open = groups.iter().enumerate().filter(|(_, group)| group.1.len() > 1);
         let neediest = open.max_by(|a, b| need(a.1).0.total_cmp(&need(b.1).0).then(need(a.1).1.cmp(&need(b.1).1)));
         let Some((index, _)) = neediest else { break };
-        let (_, members) = groups.remove(index);
-        let at = if by_count { None } else { cut(members) };
-        let (left, right) = members.split_at_mut(at.unwrap_or(members.len() / 2));
+        let (_, lights) = groups.remove(index);
+        let at = if by_count { None } else { cut(lights) };
+        let (left, right) = lights.split_at_mut(at.unwrap_or(lights.len() / 2));
         // Neighbours in space stay neighbours in the node, so that stratified numbers give stratified lights.
         groups.splice(index..index, [(sum(left), left), (sum(right), right)]);
     }
     groups
 }
 
-/// Puts the members in two runs that are as little vague as can be, and says where the second starts.
-fn cut(members: &mut [(Source, u32)]) -> Option<usize> {
+/// Puts the lights in two runs that are of the least cost, and says where the second starts.
+fn cut(lights: &mut [(Source, u32)]) -> Option<usize> {
     const BINS: usize = 12;
-    let centres = members.iter().map(|member| member.0.centre());
+    let centres = lights.iter().map(|light| light.0.centre());
     let [low, high] = centres.fold([DVec3::INFINITY, DVec3::NEG_INFINITY], |[low, high], c| [low.min(c), high.max(c)]);
     let bins_of = |source: &Source| {
         ((source.centre() - low) / (high - low) * BINS as f64).to_array().map(|bin| (bin as usize).min(BINS - 1))
     };
     let mut bins = [[Source::default(); BINS]; 3];
-    for (source, _) in members.iter() {
+    for (source, _) in lights.iter() {
         for (axis, bin) in bins_of(source).into_iter().enumerate() {
             bins[axis][bin] = bins[axis][bin].plus(source);
         }
@@ -269,17 +281,17 @@ fn cut(members: &mut [(Source, u32)]) -> Option<usize> {
         for first_right in (1..BINS).filter(|&bin| bins[bin].power > 0.0) {
             let [left, right] = [&bins[..first_right], &bins[first_right..]]
                 .map(|side| side.iter().fold(Source::default(), Source::plus));
-            if left.power > 0.0 && left.vagueness() + right.vagueness() < best.0 {
-                best = (left.vagueness() + right.vagueness(), axis, first_right);
+            if left.power > 0.0 && left.cost() + right.cost() < best.0 {
+                best = (left.cost() + right.cost(), axis, first_right);
             }
         }
     }
     let mut at = 0;
-    for i in 0..members.len() {
-        if bins_of(&members[i].0)[best.1] < best.2 {
-            members.swap(at, i);
+    for i in 0..lights.len() {
+        if bins_of(&lights[i].0)[best.1] < best.2 {
+            lights.swap(at, i);
             at += 1;
         }
     }
-    (0 < at && at < members.len()).then_some(at)
+    (0 < at && at < lights.len()).then_some(at)
 }

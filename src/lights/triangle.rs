@@ -24,7 +24,8 @@ impl<S: Simd> Triangle<S> {
     pub fn new(to_corner: Vec3<S>, edges: [Vec3<S>; 2], lanes: Mask<S>) -> Self {
         let size = edges[0].abs().max(edges[1].abs()).max_element();
         let across = (edges[0] * (1.0 / size)).cross(edges[1] * (1.0 / size));
-        let (normal, area) = (across.normalized(), across.length() * 0.5 * size * size);
+        let normal = across.normalized();
+        let area = across.length() * 0.5 * size * size;
         let near = lanes & area.gt((to_corner + (edges[0] + edges[1]) * (1.0 / 3.0)).length_squared() * LARGE);
         let mut spherical = None;
         if near.any() {

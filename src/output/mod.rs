@@ -2,7 +2,6 @@
 
 mod eight_bit;
 mod exposure;
-mod film_file;
 mod g_buffer;
 mod stamp;
 mod tone;

@@ -6,20 +6,17 @@
 use glam::Vec3;
 
 use super::plan::Plan;
-use super::probe::{Probe, beside, ray};
-use super::world::World;
+use crate::transport::{Probe, RayKind, World, beside, ray};
+
 use crate::accel::{Hit, NOTHING, Ray};
 use crate::asset::material::Material;
-use crate::pose::Scene;
-use crate::settings::{Background, Environment};
-use crate::simd::Engine;
 
-pub(super) fn corrections(scene: &Scene, plan: &Plan, world: &World, engine: Engine) -> Vec<String> {
-    let materials = world.materials();
-    let has = |test: fn(&Material) -> bool| {
-        materials.geometry.looks.iter().any(|look| test(&materials.materials[look.material]))
-    };
-    let probe = Probe { world, view: &plan.view, engine };
+use crate::settings::{Background, Environment};
+
+pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
+    let scene = world.scene;
+    let has = |test: fn(&Material) -> bool| world.meshes().used_materials().any(test);
+    let probe = Probe { world };
     let mut found = scene.corrections.clone();
     if has(|material| is_thin_wall(material) && material.ior < 1.5 && material.roughness > 0.0) {
         found.push("rough thin walls with an index below 1.5");
@@ -55,7 +52,7 @@ fn pane_changes_camera_rays(probe: &Probe) -> bool {
     let world = probe.world;
     let is_clipped = |hit: &Hit| {
         let depth = (Vec3::from(hit.position) - world.camera.position).dot(world.camera.forward);
-        probe.view.zfar.is_some_and(|zfar| f64::from(depth) > zfar)
+        world.view.zfar.is_some_and(|zfar| f64::from(depth) > zfar)
     };
     let differs = |(as_camera, as_scattered): (&Hit, &Hit)| match as_camera.triangle {
         triangle if triangle != as_scattered.triangle => true,
@@ -64,13 +61,13 @@ fn pane_changes_camera_rays(probe: &Probe) -> bool {
     };
 
     let mut rays = probe.camera_grid(SIDE);
-    let mut hits = probe.nearest(&rays, world.path_query(true));
+    let mut hits = probe.nearest(&rays, world.query(RayKind::Camera));
     for _ in 0..MOST_PANES {
         let on_panes = rays.iter().zip(&hits).filter(|(_, hit)| probe.material(hit).is_some_and(is_pane));
         let go_on = |(old, hit): (&Ray, &Hit)| ray(beside(old, hit, 1.0), old.direction.into());
         rays = on_panes.map(go_on).collect();
-        hits = probe.nearest(&rays, world.path_query(true));
-        if hits.iter().zip(&probe.nearest(&rays, world.path_query(false))).any(differs) {
+        hits = probe.nearest(&rays, world.query(RayKind::Camera));
+        if hits.iter().zip(&probe.nearest(&rays, world.query(RayKind::Scattered))).any(differs) {
             return true;
         }
     }

@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use glam::{DVec3, Vec3};
 
-use super::Renderer;
-use super::probe::{Probe, all_around, beside, ray};
+use super::renderer::Renderer;
 use crate::accel::{NOTHING, Query, Ray};
 use crate::asset::LightKind;
 use crate::asset::material::{AlphaMode, Material};
 use crate::imaging::{Image, srgb};
 use crate::pose::label;
-use crate::settings::Backfaces;
+use crate::settings::{Backfaces, Transport};
+use crate::transport::{Probe, RayKind, all_around, beside, ray};
 
 /// The side of the grid of camera rays that stands for the picture.
 const GRID: usize = 64;
@@ -29,22 +29,24 @@ impl Renderer<'_> {
         if self.counters.camera_hits.load(Relaxed) > 0 || self.counters.rays.load(Relaxed) == 0 {
             return None;
         }
-        let Some([low, high]) = self.scene.bounds() else {
+        let Some([low, high]) = self.world.scene.bounds() else {
             return Some(
                 "the scene has nothing to draw; `trace info` lists others for --scene, and --time may bring things in"
                     .to_owned(),
             );
         };
-        let (view, centre) = (&self.plan.view, (DVec3::from(low) + DVec3::from(high)) / 2.0);
+        let view = &self.plan.view;
+        let centre = (DVec3::from(low) + DVec3::from(high)) / 2.0;
         let depth = (centre - DVec3::from(view.position)).dot(view.forward.into());
+        let sees_fronts = self.sees_anything(Query { cull: true, ..Query::default() });
         let reason = if self.world.settings.backfaces != Backfaces::None
-            && self.sees_anything(false)
-            && !self.sees_anything(true)
+            && self.sees_anything(Query::default())
+            && !sees_fronts
         {
             "the camera sees only the backs of single-sided surfaces; try --backfaces none"
-        } else if self.sees_anything(true) && (depth < view.znear || view.zfar.is_some_and(|zfar| depth > zfar)) {
+        } else if sees_fronts && (depth < view.znear || view.zfar.is_some_and(|zfar| depth > zfar)) {
             "the scene is outside the camera's znear and zfar; try --camera auto"
-        } else if self.sees_anything(true) {
+        } else if sees_fronts {
             "all that the camera sees is transparent or clipped away; check the materials' alpha, or try --camera auto"
         } else {
             "the camera sees nothing of the scene; try --camera auto"
@@ -53,11 +55,11 @@ impl Renderer<'_> {
     }
 
     fn probe(&self) -> Probe<'_> {
-        Probe { world: &self.world, view: &self.plan.view, engine: self.engine }
+        Probe { world: &self.world }
     }
 
-    fn sees_anything(&self, cull: bool) -> bool {
-        let hits = self.probe().nearest(&self.probe().camera_grid(GRID), Query { cull, ..Query::default() });
+    fn sees_anything(&self, query: Query) -> bool {
+        let hits = self.probe().nearest(&self.probe().camera_grid(GRID), query);
         hits.iter().any(|hit| hit.triangle != NOTHING)
     }
 
@@ -65,7 +67,7 @@ impl Renderer<'_> {
         let view = &self.plan.view;
         let [left, top, ..] = self.plan.job.region;
         let rays = self.probe().camera_grid(GRID);
-        let hits = self.probe().nearest(&rays, self.world.path_query(true));
+        let hits = self.probe().nearest(&rays, self.world.query(RayKind::Camera));
         let pixel = |step: usize, size: u32| ((2 * step as u64 + 1) * u64::from(size) / (2 * GRID as u64)) as u32;
         let seen = |cell: usize| {
             let x = pixel(cell % GRID, view.width).checked_sub(left).filter(|&x| x < image.width())?;
@@ -81,7 +83,10 @@ impl Renderer<'_> {
         let mut seen = self.seen_in(image);
         let count = seen.len();
         seen.retain(|seen| seen.luminance < 0.01);
-        if self.world.is_raster() || self.world.settings.bounces == Some(0) || seen.len() * 10 <= count * 7 {
+        if self.world.settings.transport == Transport::Raster
+            || self.world.settings.bounces == Some(0)
+            || seen.len() * 10 <= count * 7
+        {
             return None;
         }
         if self.has_punctual_lights() {
@@ -98,7 +103,7 @@ impl Renderer<'_> {
     fn sees_sky(&self, seen: &[Seen]) -> bool {
         let points = seen.iter().step_by(seen.len().div_ceil(128));
         let rays: Vec<_> = points.flat_map(|seen| all_around(32).map(|toward| ray(seen.position, toward))).collect();
-        let hits = self.probe().nearest(&rays, self.world.shadow_query());
+        let hits = self.probe().nearest(&rays, self.world.query(RayKind::Shadow));
         let is_open = |hit| self.probe().material(hit).is_none_or(lets_light_through);
         hits.iter().filter(|&hit| is_open(hit)).count() * 1000 > hits.len()
     }
@@ -107,7 +112,7 @@ impl Renderer<'_> {
     fn shut_in_lamps(&self, seen: &[Seen]) -> Option<String> {
         let enclosure = |position: Vec3| {
             let rays: Vec<_> = all_around(256).map(|toward| ray(position, toward)).collect();
-            let hits = self.probe().nearest(&rays, self.world.shadow_query());
+            let hits = self.probe().nearest(&rays, self.world.query(RayKind::Shadow));
             if hits.iter().any(|hit| self.probe().material(hit).is_none_or(lets_light_through)) {
                 return None;
             }
@@ -116,19 +121,21 @@ impl Renderer<'_> {
                 reach: position.distance(seen.position),
                 ..ray(position, seen.position - position)
             };
-            let blockers = self.probe().nearest(&some.map(toward).collect::<Vec<_>>(), self.world.shadow_query());
+            let blockers =
+                self.probe().nearest(&some.map(toward).collect::<Vec<_>>(), self.world.query(RayKind::Shadow));
             let reaches_nothing = blockers.iter().all(|hit| hit.triangle != NOTHING);
-            reaches_nothing.then(|| self.world.materials().geometry.node_of(hits[0].triangle, hits[0].instance))
+            reaches_nothing.then(|| self.world.meshes().geometry.node_of(hits[0].triangle, hits[0].instance))
         };
         let mut first = None;
-        for light in self.scene.lights.iter().filter(|light| light.what.intensity != Vec3::ZERO).take(64) {
+        for light in self.world.scene.lights.iter().filter(|light| light.what.intensity != Vec3::ZERO).take(64) {
             if matches!(light.what.kind, LightKind::Directional | LightKind::Ambient) {
                 return None;
             }
             let around = enclosure(light.transform.translation.as_vec3())?;
             first.get_or_insert([light.node, around as usize]);
         }
-        let [lamp, around] = first?.map(|node| label("node", node, &self.scene.asset.document().nodes[node].name));
+        let [lamp, around] =
+            first?.map(|node| label("node", node, &self.world.scene.asset.document().nodes[node].name));
         Some(crate::error::printable(&format!(
             "the light of {lamp} is inside the opaque mesh of {around}, which casts a \
              shadow; move the light out, make the mesh transmissive, or try --transport raster"

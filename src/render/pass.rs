@@ -1,15 +1,11 @@
 //! Brings every pixel of a film up to one sample count, on all threads.
 
+use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::film::Film;
-use super::pixel::Pixel;
-use super::sampler::spread_seed;
-use super::samples::{Samples, column};
-use super::tracer::{Batch, Tracer};
-use super::world::World;
-use crate::simd::{Engine, dispatch};
+use crate::film::{Film, Pixel, PixelPosition, Samples, column};
+use crate::transport::{Batch, Tracer, World, spread_seed, trace};
 
 /// Paths in a batch: enough that lanes stay full after several bounces, and few enough to stay in a core's own cache.
 const BATCH: usize = 2048;
@@ -24,24 +20,25 @@ pub(super) struct Counters {
 
 pub(super) struct Pass<'a> {
     pub world: &'a World<'a>,
-    pub engine: Engine,
+
     pub counters: &'a Counters,
     /// Where each pixel of the film is.
-    pub places: &'a [u32],
+    pub places: &'a [PixelPosition],
     pub target: u32,
 }
 
 /// Pixels that one thread has to itself.
 struct Chunk<'a> {
-    places: &'a [u32],
+    places: &'a [PixelPosition],
     pixels: &'a mut [Pixel],
     layer_sums: &'a mut [f64],
 }
 
 impl Pass<'_> {
-    /// `proceed` is told of each few thousand samples taken, and may stop the pass. Says whether the pass was finished.
-    pub fn run(&self, film: &mut Film, proceed: &(dyn Fn(u64) -> bool + Sync)) -> bool {
-        let (columns, step) = (film.job.columns(), (self.target - film.samples()).max(1) as usize);
+    /// `proceed` is told of each few thousand samples taken, and may stop the pass.
+    pub fn run(&self, film: &mut Film, proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync)) -> ControlFlow<()> {
+        let columns = film.job.columns();
+        let step = (self.target - film.samples()).max(1) as usize;
         let length = (BATCH / step).max(1);
         let mut layer_sums = film.layer_sums.chunks_mut((length * columns.len()).max(1));
         let chunks = self.places.chunks(length).zip(film.pixels.chunks_mut(length));
@@ -49,17 +46,21 @@ impl Pass<'_> {
             chunks.map(|(places, pixels)| Chunk { places, pixels, layer_sums: layer_sums.next().unwrap_or_default() });
 
         // Threads take chunks in order from one queue, so they work on neighbouring parts of the scene, and end together.
-        let (queue, stopped) = (Mutex::new(chunks), AtomicBool::new(false));
+        let queue = Mutex::new(chunks);
+        let stopped = AtomicBool::new(false);
         let next = || queue.lock().ok().filter(|_| !stopped.load(Relaxed))?.next();
         let work = || {
-            let (mut tracer, mut batch) = (Tracer::new(self.world), Batch::default());
-            (batch.seed, batch.with_surfaces) =
-                (spread_seed(self.world.settings.seed), columns.iter().any(|&c| c >= column::ALBEDO));
+            let mut tracer = Tracer::new(self.world);
+            let mut batch = Batch {
+                seed: spread_seed(self.world.settings.seed),
+                with_surfaces: columns.iter().any(|&c| c >= column::ALBEDO),
+                ..Batch::default()
+            };
             while let Some(mut chunk) = next() {
                 while self.fill(&mut batch, &chunk) {
-                    dispatch!(self.engine, s => tracer.trace(s, &batch));
+                    trace(&mut tracer, &batch);
                     self.collect(&tracer.samples, &mut chunk, &columns);
-                    if !proceed(batch.pixels.len() as u64) {
+                    if proceed(batch.pixels.len() as u64).is_break() {
                         stopped.store(true, Relaxed);
                         break;
                     }
@@ -67,10 +68,10 @@ impl Pass<'_> {
             }
             self.counters.rays.fetch_add(tracer.rays, Relaxed);
             self.counters.camera_hits.fetch_add(tracer.camera_hits, Relaxed);
-            self.counters.went_straight.fetch_or(tracer.shadows.went_straight, Relaxed);
+            self.counters.went_straight.fetch_or(tracer.went_straight(), Relaxed);
         };
         rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
-        !stopped.into_inner()
+        if stopped.into_inner() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     /// How many of a pixel's missing samples fit a batch that already has `taken`.
@@ -95,11 +96,10 @@ impl Pass<'_> {
         for (i, pixel) in chunk.pixels.iter_mut().enumerate() {
             let slots = taken..taken + self.share(pixel, taken);
             for (sum, &c) in chunk.layer_sums[i * columns.len()..].iter_mut().zip(columns) {
-                let value =
-                    |slot: usize| if c < 8 { samples.light[slot][c] } else { samples.surfaces[slot][c / 8 - 1][c % 8] };
+                // Indices are not averaged: the first sample's stand.
                 let counted =
                     if c == column::NODE || c == column::MATERIAL { usize::from(pixel.count == 0) } else { BATCH };
-                *sum = slots.clone().take(counted).fold(*sum, |sum, slot| sum + f64::from(value(slot)));
+                *sum = slots.clone().take(counted).fold(*sum, |sum, slot| sum + f64::from(samples.value(slot, c)));
             }
             pixel.add(&samples.light[slots.clone()]);
             taken = slots.end;

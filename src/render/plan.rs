@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use glam::{DMat3, Vec3};
 
-use super::film::Job;
-use super::view::View;
 use crate::asset::LightKind;
+use crate::camera::View;
 use crate::error::{Error, Result};
+use crate::film::Job;
 use crate::lights::{Radiance, Sky, from_cube, studio};
 use crate::pose::Scene;
 use crate::settings::{Background, Environment, Settings};
@@ -64,14 +64,15 @@ impl Plan {
     }
 
     pub(super) fn sky(&self, scene: &Scene, settings: &Settings) -> Result<Sky> {
-        let (mut rotation, mut intensity) =
-            (DMat3::from_rotation_y(settings.environment_rotation.to_radians()), settings.environment_intensity);
+        let mut rotation = DMat3::from_rotation_y(settings.environment_rotation.to_radians());
+        let mut intensity = settings.environment_intensity;
         let radiance = match (&self.environment, &scene.image_light) {
             (Environment::Studio, _) => Radiance::Map(studio()),
             (Environment::Constant(color), _) => Radiance::Constant(Vec3::from(*color)),
             (Environment::Map(map), _) => Radiance::Map(map.panorama.clone()),
             (_, Some(light)) => {
-                (rotation, intensity) = (rotation * DMat3::from_quat(light.rotation), intensity * light.intensity);
+                rotation *= DMat3::from_quat(light.rotation);
+                intensity *= light.intensity;
                 Radiance::Map(from_cube(light, &scene.asset.0.budget).map_err(|error| error.at(&scene.asset.0.name))?)
             }
             (_, None) => {
@@ -134,8 +135,11 @@ fn describe(
         Background::Color(color) => list(color),
     };
     let projection = if view.orthographic { "orthographic" } else { "perspective" };
-    let (position, forward, up) = (list(view.position), list(view.forward), list(view.up));
-    let (half_size, depths) = (list(view.half_size), list([view.znear, view.zfar.unwrap_or(f64::INFINITY)]));
+    let position = list(view.position);
+    let forward = list(view.forward);
+    let up = list(view.up);
+    let half_size = list(view.half_size);
+    let depths = list([view.znear, view.zfar.unwrap_or(f64::INFINITY)]);
     let entries = [
         ("scene", Some(choices.scene.to_string())),
         ("variant", choices.variant.map(|variant| variant.to_string())),

@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use super::film::Film;
-use super::pixel::block_size;
+use crate::film::{Film, block_size};
 use crate::settings::Settings;
 
 /// With fewer samples than this, the estimate of the error has too much error of its own.
@@ -14,7 +13,7 @@ const SMALL_PICTURE: usize = 64 * 64;
 
 /// The sample count of the next pass, or `None` to stop. `pace` is the time that a sample of every pixel has taken.
 pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, pace: Option<Duration>) -> Option<u32> {
-    let (done, limit) = (film.samples(), settings.sample_limit());
+    let done = film.samples();
     // A pass takes many samples of each pixel at once, since they share what they read from memory. It is long enough
     // that starting it costs little, and short enough that the whole picture grows evenly.
     let step = ((1 << 24) / film.pixels.len().max(1)).next_power_of_two().clamp(64, 1 << 16) as u32;
@@ -45,5 +44,13 @@ pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, p
         let affordable = if fitting >= 2.0 { fitting / 2.0 } else { fitting } as u32;
         target = target.min(done.saturating_add(affordable.min(done.saturating_mul(3).max(1))));
     }
-    Some(target.min(limit)).filter(|&target| target > done)
+    Some(target.min(settings.sample_limit())).filter(|&target| target > done)
+}
+
+/// A guess of the sample count that the render will end at, while its pass to `target` runs.
+pub(super) fn expected_samples(film: &Film, settings: &Settings, target: u32) -> f64 {
+    let limit = f64::from(settings.sample_limit());
+    let Some(wanted) = settings.target_error.filter(|_| film.samples() > 0) else { return limit };
+    let needed = f64::from(film.samples()) * (film.error() / wanted).powi(2);
+    limit.min(needed.max(target.into()))
 }

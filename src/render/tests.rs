@@ -1,7 +1,7 @@
 //! Light sampling alone, BSDF sampling alone and their mix must converge to the same picture.
 
-use super::*;
 use crate::settings::{Environment, Estimator, Layer};
+use crate::{Asset, Pose, Settings};
 
 #[test]
 fn both_estimators_and_their_mix_agree() {

@@ -11,7 +11,8 @@ use fearless_simd::{prelude::*, u32x8};
 fearless_simd::kernel!(
     #[inline(always)]
     fn permute_x86(avx2: Avx2, values: [u32; 8], order: [u32; 8]) -> [u32; 8] {
-        let (values, order) = (u32x8::load_array(avx2, values), u32x8::load_array(avx2, order));
+        let values = u32x8::load_array(avx2, values);
+        let order = u32x8::load_array(avx2, order);
         let permuted: u32x8<Avx2> = _mm256_permutevar8x32_epi32(values.into(), order.into()).simd_into(avx2);
         permuted.to_array()
     }

@@ -1,8 +1,9 @@
 //! One `f32` per lane.
 
-use fearless_simd::{f32x16, i32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
-use super::{Blend, Int, LANES, Mask, Spread, kernel, operator};
+use super::lanes::{LANES, kernel, operator};
+use super::mask::{Blend, Mask, Spread};
 
 /// One `f32` per lane.
 #[derive(Clone, Copy)]
@@ -108,25 +109,19 @@ impl<S: Simd> Float<S> {
         self.abs().lt(f32::INFINITY)
     }
 
-    /// Rounds toward zero. The value must fit an `i32`: processors disagree on those that do not.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn to_int(self) -> Int<S> {
-        kernel!(self.token(), { Int(self.0.to_int::<i32x16<S>>().cast_unsigned()) })
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn to_bits(self) -> Int<S> {
-        Int(self.0.to_bits())
-    }
-
     /// The least and the greatest lane.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn range(self) -> [f32; 2] {
-        let (mut low, mut high) = (self, self);
-        (low, high) = (low.min(Float(low.0.slide::<8>(low.0))), high.max(Float(high.0.slide::<8>(high.0))));
-        (low, high) = (low.min(Float(low.0.slide::<4>(low.0))), high.max(Float(high.0.slide::<4>(high.0))));
-        (low, high) = (low.min(Float(low.0.slide::<2>(low.0))), high.max(Float(high.0.slide::<2>(high.0))));
-        (low, high) = (low.min(Float(low.0.slide::<1>(low.0))), high.max(Float(high.0.slide::<1>(high.0))));
+        let mut low = self;
+        let mut high = self;
+        low = low.min(Float(low.0.slide::<8>(low.0)));
+        high = high.max(Float(high.0.slide::<8>(high.0)));
+        low = low.min(Float(low.0.slide::<4>(low.0)));
+        high = high.max(Float(high.0.slide::<4>(high.0)));
+        low = low.min(Float(low.0.slide::<2>(low.0)));
+        high = high.max(Float(high.0.slide::<2>(high.0)));
+        low = low.min(Float(low.0.slide::<1>(low.0)));
+        high = high.max(Float(high.0.slide::<1>(high.0)));
         [low.to_array()[0], high.to_array()[0]]
     }
 

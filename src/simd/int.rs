@@ -1,8 +1,10 @@
 //! One `u32` per lane. Arithmetic wraps.
 
-use fearless_simd::{f32x16, prelude::*, u32x16};
+use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
-use super::{Blend, Float, LANES, Mask, Spread, kernel, operator};
+use super::float::Float;
+use super::lanes::{LANES, kernel, operator};
+use super::mask::{Blend, Mask, Spread};
 
 /// One `u32` per lane.
 #[derive(Clone, Copy)]
@@ -117,5 +119,18 @@ impl<S: Simd> Spread<S, Int<S>> for u32 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn spread(self, s: S) -> Int<S> {
         Int::splat(s, self)
+    }
+}
+
+impl<S: Simd> Float<S> {
+    /// Rounds toward zero. The value must fit an `i32`: processors disagree on those that do not.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn to_int(self) -> Int<S> {
+        kernel!(self.token(), { Int(self.0.to_int::<i32x16<S>>().cast_unsigned()) })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn to_bits(self) -> Int<S> {
+        Int(self.0.to_bits())
     }
 }

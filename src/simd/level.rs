@@ -95,7 +95,8 @@ macro_rules! dispatch {
 #[cfg(fuzzing)]
 macro_rules! dispatch {
     ($engine:expr, $s:ident => $body:expr) => {{
-        let (_, $s) = ($engine, fearless_simd::Fallback::new());
+        let _ = $engine;
+        let $s = fearless_simd::Fallback::new();
         $body
     }};
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{mask32x16, prelude::*};
 
-use super::{LANES, kernel, operator};
+use super::lanes::{LANES, kernel, operator};
 
 /// One truth value per lane.
 #[derive(Clone, Copy)]

@@ -4,7 +4,10 @@
 
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2, TAU};
 
-use super::{Float, Simd, Spread, kernel};
+use super::float::Float;
+use super::lanes::kernel;
+use super::mask::Spread;
+use fearless_simd::Simd;
 
 impl<S: Simd> Float<S> {
     /// `c[0] + c[1] x + c[2] x² + ...`
@@ -37,7 +40,8 @@ impl<S: Simd> Float<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn atan2(self, x: Self) -> Self {
         kernel!(self.token(), {
-            let (low, high) = (self.abs().min(x.abs()), self.abs().max(x.abs()).max(1e-37));
+            let low = self.abs().min(x.abs());
+            let high = self.abs().max(x.abs()).max(1e-37);
             // Past tan(π/8), measure from the diagonal: atan(t) = π/4 + atan((t - 1) / (t + 1)).
             let diagonal = low.gt(high * (SQRT_2 - 1.0));
             let t = diagonal.select(low - high, low) / diagonal.select(low + high, high);
@@ -100,7 +104,8 @@ mod tests {
     fn every_level_gives_the_same_bits_close_to_the_true_value() {
         for step in -4000..4000 {
             let x = step as f32 * 0.003_71 + 0.001;
-            let (wide, turn) = (f64::from(x), std::f64::consts::TAU);
+            let wide = f64::from(x);
+            let turn = std::f64::consts::TAU;
             let exact = [
                 (wide * turn).sin(),
                 (wide * turn).cos(),

@@ -5,7 +5,9 @@
 
 use fearless_simd::{f32x8, prelude::*};
 
-use super::{Float, Int, LANES, kernel};
+use super::float::Float;
+use super::int::Int;
+use super::lanes::{LANES, kernel};
 
 /// Eight numbers that are read together. Integers are stored by their bits.
 pub(crate) type Row = [f32; 8];
@@ -23,7 +25,8 @@ pub(crate) fn load_rows<S: Simd>(s: S, rows: [&Row; LANES]) -> [Float<S>; 8] {
             let before = v;
             for i in 0..4 {
                 let (even, odd) = before[2 * i].0.deinterleave(before[2 * i + 1].0);
-                (v[i], v[i + 4]) = (Float(even), Float(odd));
+                v[i] = Float(even);
+                v[i + 4] = Float(odd);
             }
         }
         v
@@ -49,7 +52,8 @@ pub(crate) fn to_rows<S: Simd>(mut v: [Float<S>; 8]) -> [Row; LANES] {
             let before = v;
             for i in 0..4 {
                 let (low, high) = before[i].0.interleave(before[i + 4].0);
-                (v[2 * i], v[2 * i + 1]) = (Float(low), Float(high));
+                v[2 * i] = Float(low);
+                v[2 * i + 1] = Float(high);
             }
         }
         let mut pairs = [[0.0; LANES]; 8];

@@ -1,6 +1,9 @@
 //! One point, direction or colour per lane.
 
-use super::{Blend, Float, Mask, Simd, Spread, operator};
+use super::float::Float;
+use super::lanes::operator;
+use super::mask::{Blend, Mask, Spread};
+use fearless_simd::Simd;
 
 /// One point, direction or RGB colour per lane.
 #[derive(Clone, Copy)]

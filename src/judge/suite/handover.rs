@@ -6,6 +6,7 @@ use glam::{DMat4, DVec3};
 use serde_json::{Value, json};
 
 use super::case::Case;
+use crate::camera::View;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::io::atomic::write_atomically;
@@ -13,7 +14,7 @@ use crate::lights::studio_image;
 use crate::options::Options;
 use crate::output::Format;
 use crate::pose::Scene;
-use crate::render::{Plan, View};
+use crate::render::Plan;
 use crate::settings::{Background, Environment};
 
 /// The version of the file behind `{settings}`.

@@ -1,0 +1,90 @@
+//! From a film's sums to an image and its error.
+
+use std::collections::BTreeMap;
+
+use super::layers;
+use super::pixel::Pixel;
+use super::samples::column;
+use super::sums::Film;
+use crate::imaging::{Channel, Image};
+use crate::settings::Layer;
+
+/// The version of what an EXR's header and layers mean.
+const IMAGE_FORMAT: u32 = 1;
+
+impl Film {
+    /// The estimated relative error of the image: `sqrt(mean(variance / (value² + 0.01)))`.
+    pub fn error(&self) -> f64 {
+        let relative = |pixel: &Pixel| {
+            let mean = pixel.mean().map(f64::from);
+            let variance = pixel.variance().map(f64::from);
+            (0..3).map(|c| variance[c] / (mean[c] * mean[c] + 0.01)).sum::<f64>()
+        };
+        (self.pixels.iter().map(relative).sum::<f64>() / (3 * self.pixels.len().max(1)) as f64).sqrt()
+    }
+
+    /// The picture so far. Pixels with no sample yet, or in another shard, are clear.
+    pub fn develop(&self) -> Image {
+        let [.., width, height] = self.job.region;
+        let offsets: Vec<usize> = self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel)).collect();
+        let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
+        for (&offset, pixel) in offsets.iter().zip(&self.pixels) {
+            pixels[offset] = pixel.mean();
+        }
+
+        let mut channels = Vec::new();
+        for layer in self.job.layers() {
+            for (c, name) in layers::source(layer).channels.iter().enumerate() {
+                let mut values = vec![0.0; pixels.len()];
+                for (&offset, value) in offsets.iter().zip(self.channel(layer, c)) {
+                    values[offset] = value as f32;
+                }
+                channels.push(Channel { name: format!("{layer}.{name}"), values });
+            }
+        }
+        channels.sort_by(|a, b| a.name.cmp(&b.name));
+        Image {
+            width,
+            height,
+            pixels,
+            channels,
+            header: self.header(),
+            storage: crate::imaging::Storage::Float,
+            source: Default::default(),
+        }
+    }
+
+    /// Channel `c` of a layer, for each of the film's pixels.
+    fn channel(&self, layer: Layer, c: usize) -> impl Iterator<Item = f64> {
+        let columns = self.job.columns();
+        let place = |column: usize| columns.binary_search(&column).unwrap_or(0);
+        let own = place(layers::source(layer).first_column.unwrap_or(0) + c);
+        let covered = place(column::COVERED);
+        let stride = columns.len();
+        self.pixels.iter().enumerate().map(move |(i, pixel)| {
+            let sums = &self.layer_sums[i * stride..];
+            let count = f64::from(pixel.count.max(1));
+            match layer {
+                Layer::Variance => pixel.variance()[c].into(),
+                Layer::Node | Layer::Material => sums[own] - 1.0,
+                Layer::Position => (sums[own] + sums[covered] * self.job.origin[c]) / count,
+                Layer::Indirect => (pixel.sums[c] - sums[own]).max(0.0) / count,
+                _ => sums[own] / count,
+            }
+        })
+    }
+
+    fn header(&self) -> BTreeMap<String, String> {
+        let job = &self.job;
+        let entries = [
+            ("format", IMAGE_FORMAT.to_string()),
+            ("version", job.version.clone()),
+            ("inputs", job.inputs.clone()),
+            ("settings", format!("{} --spp {}", job.settings_text(), self.samples())),
+            ("job", job.fingerprint()),
+            ("samples", self.samples().to_string()),
+        ];
+        let stop = self.stop_rule.clone().map(|rule| ("stop", rule));
+        entries.into_iter().chain(stop).map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}

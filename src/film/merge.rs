@@ -1,0 +1,79 @@
+//! Joins shards into one film.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+
+use super::job::Shard;
+use super::sums::Film;
+use crate::error::{Error, Result};
+use crate::io::Budget;
+
+impl Film {
+    /// Joins all the shards of one job, given in any order, each with a name for messages.
+    /// A gap, a duplicate, an unfinished shard or one of another job is an error that names it.
+    pub fn merge(shards: &[(impl Display, Film)]) -> Result<Film> {
+        let Some((first_name, first)) = shards.first() else {
+            return Err(Error::usage("there are no shards to merge"));
+        };
+        check_set(shards)?;
+        let job = &first.job;
+        Film::charge(job, Shard::WHOLE, &Budget::new(u64::MAX)).map_err(|error| error.at(first_name))?;
+        let mut whole = Film::new(job.clone(), Shard::WHOLE, first.goal);
+
+        // For each pixel of the image, its place in the whole film.
+        let mut places = vec![0; whole.pixels.len()];
+        for (place, pixel) in job.pixels(Shard::WHOLE).enumerate() {
+            places[job.offset(pixel)] = place;
+        }
+        let columns = job.columns().len();
+        for (_, film) in shards {
+            for (i, pixel) in job.pixels(film.shard).enumerate() {
+                let place = places[job.offset(pixel)];
+                whole.pixels[place] = film.pixels[i];
+                let sums = &film.layer_sums[i * columns..][..columns];
+                whole.layer_sums[place * columns..][..columns].copy_from_slice(sums);
+            }
+        }
+        Ok(whole)
+    }
+
+    /// Why this shard cannot be joined to the `first`, as the end of a sentence about it.
+    fn mismatch(&self, first: &Film, first_name: impl Display) -> Option<String> {
+        if let Some(difference) = self.job.difference(&first.job) {
+            return Some(format!("is not of the same job as {first_name}: it {difference}"));
+        }
+        if let Some(conflict) = self.job.conflict(&first.job) {
+            return Some(format!("cannot be joined to {first_name}: {conflict}; render the older shards again"));
+        }
+        if self.shard.count != first.shard.count {
+            return Some(format!(
+                "is one of {} shards, and {first_name} is one of {}",
+                self.shard.count, first.shard.count
+            ));
+        }
+        if self.goal != first.goal {
+            return Some(format!("has --spp {}, and {first_name} has {}", self.goal, first.goal));
+        }
+        (self.samples() < self.goal).then(|| "is not finished; run its command again with --resume".to_owned())
+    }
+}
+
+fn check_set(shards: &[(impl Display, Film)]) -> Result<()> {
+    let (first_name, first) = &shards[0];
+    let mut names = BTreeMap::new();
+    for (name, film) in shards {
+        if let Some(mismatch) = film.mismatch(first, first_name) {
+            return Err(Error::invalid(format!("{name} {mismatch}")));
+        }
+        if let Some(other) = names.insert(film.shard.index, name) {
+            return Err(Error::invalid(format!("{name} is a duplicate of {other}: both are shard {}", film.shard)));
+        }
+    }
+    let count = first.shard.count;
+    let missing = (0..count).filter(|index| !names.contains_key(index));
+    let missing: Vec<String> = missing.take(20).map(|index| Shard { index, count }.to_string()).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    Err(Error::invalid(format!("these shards of {first_name}'s job are missing: {}", missing.join(", "))))
+}

@@ -1,0 +1,15 @@
+//! A render in the making: sums for each pixel, their error, and the files that keep them.
+
+mod develop;
+mod file;
+mod job;
+mod layers;
+mod merge;
+mod pixel;
+mod samples;
+mod sums;
+
+pub(crate) use job::{Job, PixelPosition, Shard};
+pub(crate) use pixel::{Pixel, block_size};
+pub(crate) use samples::{Samples, column, light_row};
+pub use sums::Film;

@@ -1,0 +1,147 @@
+//! All the lights of a scene, and how a surface chooses among them.
+//!
+//! A few punctual lights are each sampled at every hit, so that their direct light has no noise. Everything else
+//! shares one more sample: it goes to the environment, or to a tree over the emissive triangles and any further
+//! punctual lights.
+
+use super::emitters::{Emitters, Located};
+use super::environment::Sky;
+use super::punctual::Punctual;
+use super::sample::{LightSample, Receiver, SkyValue};
+use super::tree::Tree;
+use crate::error::Result;
+use crate::pose::Scene;
+use crate::simd::{BELOW_ONE, Float, Int, Mask, Simd, Vec3, kernel};
+use crate::surface::{Meshes, Surface};
+
+/// With more point and spot lights than this, they join the tree.
+const MOST_SAMPLED_SINGLY: usize = 4;
+
+/// What lights other surfaces.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sources {
+    All,
+    /// Emissive triangles light nothing but the camera.
+    PunctualAndSky,
+}
+
+/// One of the light samples that each hit takes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LightChoice {
+    /// One of [`Lights::singles`].
+    Single(usize),
+    /// [`Lights::sample`].
+    Shared,
+}
+
+pub(crate) struct Lights {
+    pub sky: Sky,
+    /// The punctual lights that every hit samples.
+    pub singles: Vec<Punctual>,
+    /// The others. In the tree they are numbered after the emitters.
+    in_tree: Vec<Punctual>,
+    emitters: Emitters,
+    tree: Tree,
+    /// The chance that the shared sample goes to the tree, and not to the environment.
+    pub tree_share: f32,
+}
+
+impl Lights {
+    pub(crate) fn new(scene: &Scene, meshes: &Meshes, sky: Sky, wanted: Sources) -> Result<Lights> {
+        let emissive = wanted == Sources::All;
+        let all = scene.lights.iter().filter_map(Punctual::new);
+        let (mut singles, mut in_tree): (Vec<_>, Vec<_>) = all.partition(Punctual::is_distant);
+        if in_tree.len() <= MOST_SAMPLED_SINGLY || !emissive {
+            singles.append(&mut in_tree);
+        }
+        let (emitters, mut sources) =
+            if emissive { Emitters::new(meshes, &scene.budget.branch())? } else { Default::default() };
+        sources.extend(in_tree.iter().map(Punctual::source));
+        let tree = Tree::new(&sources);
+        let tree_share = if tree.is_empty() {
+            0.0
+        } else if sky.is_sampled() {
+            0.5
+        } else {
+            1.0
+        };
+        Ok(Lights { sky, singles, in_tree, emitters, tree, tree_share })
+    }
+
+    pub(crate) fn has_punctual(&self) -> bool {
+        !(self.singles.is_empty() && self.in_tree.is_empty())
+    }
+
+    #[inline]
+    pub(crate) fn has_tree(&self) -> bool {
+        !self.tree.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn choices(&self) -> impl Iterator<Item = LightChoice> + use<> {
+        let shared = (self.has_tree() || self.sky.is_sampled()).then_some(LightChoice::Shared);
+        (0..self.singles.len()).map(LightChoice::Single).chain(shared)
+    }
+
+    /// The shared sample. `dither` is any random bits.
+    #[inline(never)]
+    pub(crate) fn sample<S: Simd>(
+        &self,
+        s: S,
+        meshes: &Meshes,
+        receiver: &Receiver<S>,
+        [u, v]: [Float<S>; 2],
+        dither: Int<S>,
+        lanes: Mask<S>,
+    ) -> LightSample<S> {
+        kernel!(s, {
+            let share = self.tree_share;
+            let mut sample = LightSample::none(s);
+            let to_tree = lanes & u.lt(share);
+            let to_sky = lanes & u.ge(share);
+            if to_sky.any() {
+                let u = ((u - share) * (1.0 / (1.0 - share))).clamp(0.0, BELOW_ONE);
+                sample.take(to_sky, &self.sky.sample(s, [u, v]), Float::splat(s, 1.0 - share));
+            }
+            if to_tree.any() {
+                let choice = self.tree.choose(s, receiver, (u * (1.0 / share)).min(BELOW_ONE), dither, to_tree);
+                let found = to_tree & choice.chance.gt(0.0);
+                let first_punctual = self.emitters.count() as u32;
+                let emissive = found & choice.source.lt(first_punctual);
+                if emissive.any() {
+                    let on_emitter =
+                        self.emitters.sample(s, meshes, choice.source, receiver.position, [choice.rest, v], emissive);
+                    sample.take(emissive, &on_emitter, choice.chance * share);
+                }
+                let mut punctual = found & !emissive;
+                while let Some((source, group)) = choice.source.next_group(&mut punctual) {
+                    let light = &self.in_tree[source - first_punctual as usize];
+                    sample.take(group, &light.sample(s, receiver.position), choice.chance * share);
+                }
+            }
+            sample
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn environment<S: Simd>(&self, direction: Vec3<S>) -> SkyValue<S> {
+        let (radiance, pdf) = self.sky.evaluate(direction.token(), direction);
+        SkyValue { radiance, pdf: pdf * (1.0 - self.tree_share) }
+    }
+
+    /// The density with which [`Self::sample`] at `receiver` chooses the point of an emissive `surface`.
+    #[inline(never)]
+    pub(crate) fn emitter_pdf<S: Simd>(
+        &self,
+        s: S,
+        meshes: &Meshes,
+        receiver: &Receiver<S>,
+        surface: &Surface<S>,
+        lanes: Mask<S>,
+    ) -> Float<S> {
+        kernel!(s, {
+            let Located { source, pdf, known } = self.emitters.locate(s, meshes, surface, receiver.position, lanes);
+            known.select(self.tree.chance_of(s, receiver, source, known) * pdf * self.tree_share, 0.0)
+        })
+    }
+}

@@ -1,0 +1,162 @@
+//! A scene made ready to render, and the passes that expose its film.
+
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::corrections::corrections;
+use super::pass::{Counters, Pass};
+use super::plan::Plan;
+use super::schedule;
+use super::stats::{Progress, Stats};
+use crate::camera::View;
+use crate::error::{Error, ErrorKind, Result};
+use crate::film::{Film, Shard};
+use crate::imaging::Image;
+use crate::pose::Scene;
+use crate::settings::Settings;
+use crate::simd::Engine;
+use crate::transport::{World, camera_media, tree_share};
+
+/// A scene made ready to render, with its settings.
+pub struct Renderer<'a> {
+    pub(super) plan: Plan,
+    pub(super) world: World<'a>,
+    /// `None` is the current one.
+    pool: Option<ThreadPool>,
+    build_time: Duration,
+    render_nanoseconds: AtomicU64,
+    pub(super) counters: Counters,
+}
+
+fn own_pool(threads: Option<usize>) -> Result<Option<ThreadPool>> {
+    let Some(threads) = threads.filter(|&threads| threads != rayon::current_num_threads()) else { return Ok(None) };
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map(Some).map_err(|cause| Error::limit(format!("cannot start that many threads ({cause}); lower --threads")))
+}
+
+fn within<T: Send>(pool: &Option<ThreadPool>, work: impl FnOnce() -> T + Send) -> T {
+    match pool {
+        Some(pool) => pool.install(work),
+        None => work(),
+    }
+}
+
+impl<'a> Renderer<'a> {
+    /// Checks the settings, decodes the textures that the scene uses, and builds what rays need.
+    pub fn new(scene: &'a Scene, settings: &Settings) -> Result<Renderer<'a>> {
+        let start = Instant::now();
+        let mut plan = Plan::new(scene, settings)?;
+        let engine = Engine::new(settings.simd)?;
+        Film::charge(&plan.job, Shard::of(settings.shard), &scene.budget.branch())?;
+        let pool = own_pool(settings.threads)?;
+        let world = within(&pool, || {
+            let mut world = World::new(scene, settings, &plan.view, plan.sky(scene, settings)?, engine)?;
+            world.camera_media = camera_media(&world);
+            world.lights.tree_share = tree_share(&mut world);
+            Ok(world)
+        })?;
+        plan.job.corrections = corrections(&plan, &world);
+        let build_time = start.elapsed().saturating_sub(world.decoding_time);
+        Ok(Renderer { plan, world, pool, build_time, render_nanoseconds: 0.into(), counters: Counters::default() })
+    }
+
+    /// The camera that was chosen, and the size of the image.
+    pub fn view(&self) -> &View {
+        &self.plan.view
+    }
+
+    /// One line on the lighting that was chosen.
+    pub fn lighting(&self) -> String {
+        self.plan.lighting(self.world.scene)
+    }
+
+    /// Renders the image.
+    pub fn render(&self) -> Result<Image> {
+        self.render_with(|_| ControlFlow::Continue(()))
+    }
+
+    /// Renders the image, and tells `observer` how it goes many times a second, from any thread.
+    /// If that breaks, the result is an error of the kind [`ErrorKind::Cancelled`].
+    pub fn render_with(&self, observer: impl FnMut(Progress) -> ControlFlow<()> + Send) -> Result<Image> {
+        let mut film = self.film();
+        match self.expose(&mut film, observer)? {
+            ControlFlow::Continue(()) => Ok(film.develop()),
+            ControlFlow::Break(()) => Err(Error::new(ErrorKind::Cancelled, "the render was cancelled")),
+        }
+    }
+
+    /// An empty film for [`Renderer::expose`].
+    pub fn film(&self) -> Film {
+        let settings = &self.world.settings;
+        Film::new(self.plan.job.clone(), Shard::of(settings.shard), settings.sample_limit())
+    }
+
+    /// Fails, with the difference, if a film is of other inputs or settings, or has more samples than they ask for.
+    /// A film of an earlier release passes, unless that release drew this scene wrongly.
+    pub fn check(&self, film: &Film) -> Result<()> {
+        film.suits(&self.plan.job, Shard::of(self.world.settings.shard), self.world.settings.sample_limit())?;
+        match film.job.conflict(&self.plan.job) {
+            Some(conflict) => Err(Error::usage(format!("its samples cannot be added to new ones: {conflict}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// Adds samples to a film until the settings say stop, or `observer` breaks. Then the film is still sound: it can
+    /// be developed, saved, or exposed further. A film of another job is an error.
+    pub fn expose(
+        &self,
+        film: &mut Film,
+        observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    ) -> Result<ControlFlow<()>> {
+        let settings = &self.world.settings;
+        self.check(film)?;
+        film.job.version.clone_from(&self.plan.job.version);
+        film.goal = settings.sample_limit();
+        film.stop_rule = settings.stop_rule();
+        let start = Instant::now();
+        let earlier = self.stats().render_time;
+        let places: Vec<u32> = film.job.pixels(film.shard).collect();
+        let taken_before: u64 = film.pixels.iter().map(|pixel| u64::from(pixel.count)).sum();
+        let taken = AtomicU64::new(taken_before);
+        let observer = Mutex::new(observer);
+
+        let mut pace = None;
+        let mut flow = ControlFlow::Continue(());
+        while let Some(target) = schedule::next_target(film, settings, earlier + start.elapsed(), pace) {
+            let expected = schedule::expected_samples(film, settings, target) * places.len() as f64;
+            let proceed = |samples: u64| {
+                let elapsed = earlier + start.elapsed();
+                let by_samples = (taken.fetch_add(samples, Relaxed) + samples) as f64 / expected;
+                let by_time = settings.time_limit.map_or(0.0, |limit| elapsed.div_duration_f64(limit));
+                let progress = Progress { fraction: by_samples.max(by_time).min(1.0), elapsed };
+                observer.try_lock().map_or(ControlFlow::Continue(()), |mut observer| observer(progress))
+            };
+            let pass = Pass { world: &self.world, counters: &self.counters, places: &places, target };
+            flow = within(&self.pool, || pass.run(film, &proceed));
+            if flow.is_break() {
+                break;
+            }
+            let taken_here = (taken.load(Relaxed) - taken_before).max(1);
+            pace = Some(start.elapsed().mul_f64(places.len() as f64 / taken_here as f64));
+        }
+        self.render_nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        Ok(flow)
+    }
+
+    /// What has been done so far.
+    pub fn stats(&self) -> Stats {
+        Stats {
+            decode_time: self.world.decoding_time,
+            build_time: self.build_time,
+            render_time: Duration::from_nanos(self.render_nanoseconds.load(Relaxed)),
+            rays: self.counters.rays.load(Relaxed),
+            simd: self.world.engine.level(),
+            threads: self.pool.as_ref().map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads),
+            straight_shadows: self.counters.went_straight.load(Relaxed),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Which volumes a path is inside (after Schmidt and Budge 2002, "Simple Nested Dielectrics in Ray Traced Images").
+//!
+//! The volume entered last is the one that counts. Where two overlap, the boundary of the earlier one is ignored.
+
+use glam::Vec3;
+
+use crate::asset::material::Material;
+
+/// Beyond this depth of nesting, the outermost volume is forgotten.
+const DEEPEST: usize = 7;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Media {
+    /// Indices of materials, outermost first.
+    materials: [u32; DEEPEST],
+    depth: u8,
+    /// Whether dispersion has narrowed the path to one of red, green and blue.
+    pub(super) is_one_color: bool,
+}
+
+/// A surface that a ray has reached.
+#[derive(Clone, Copy)]
+pub(super) struct Face {
+    pub material: usize,
+    pub is_front: bool,
+    /// The material of a triangle in the same place that faces the other way.
+    pub twin: Option<usize>,
+}
+
+/// The media on the two sides of a surface.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Interface {
+    pub near: Media,
+    pub far: Media,
+}
+
+/// What a medium does to the direction of light.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Optics {
+    pub ior: f32,
+    pub dispersion: f32,
+}
+
+impl Optics {
+    #[inline]
+    pub fn of(material: Option<&Material>) -> Optics {
+        let dispersion = material.and_then(|material| material.volume).map_or(0.0, |volume| volume.dispersion);
+        Optics { ior: material.map_or(1.0, |material| material.ior), dispersion }
+    }
+}
+
+impl Media {
+    #[inline]
+    pub(super) fn innermost<'a>(&self, materials: &'a [Material]) -> Option<&'a Material> {
+        Some(&materials[*self.materials[..self.depth.into()].last()? as usize])
+    }
+
+    #[inline]
+    pub(super) fn is_air(&self) -> bool {
+        self.depth == 0
+    }
+
+    /// The mean absorption coefficient between two points.
+    #[inline]
+    pub(super) fn absorption(&self, materials: &[Material], from: Vec3, to: Vec3) -> Vec3 {
+        let volume = self.innermost(materials).and_then(|material| material.volume);
+        volume.map_or(Vec3::ZERO, |volume| volume.mean_absorption(from, to))
+    }
+
+    /// The index of refraction that light has been bent to.
+    pub(super) fn density(&self, materials: &[Material]) -> f32 {
+        Optics::of(self.innermost(materials).filter(|material| material.transmission.is_some())).ior
+    }
+
+    #[inline]
+    pub(super) fn with(mut self, material: usize) -> Media {
+        if usize::from(self.depth) == DEEPEST {
+            self = self.without_level(0);
+        }
+        self.materials[usize::from(self.depth)] = material as u32;
+        Media { depth: self.depth + 1, ..self }
+    }
+
+    #[inline]
+    fn level_of(&self, material: usize) -> Option<usize> {
+        self.materials[..self.depth.into()].iter().rposition(|&other| other as usize == material)
+    }
+
+    #[inline]
+    fn without_level(mut self, level: usize) -> Media {
+        self.materials.copy_within(level + 1.., level);
+        Media { depth: self.depth - 1, ..self }
+    }
+
+    /// What lies on each side of a face that a ray in these media has reached.
+    #[inline]
+    pub(super) fn meet(self, face: Face, materials: &[Material]) -> Interface {
+        let onward = |far: Media| Interface { near: self, far };
+        // Where a volume touches another surface, one step leaves the volume and crosses that surface.
+        let left = face.twin.and_then(|twin| self.level_of(twin)).map_or(self, |level| self.without_level(level));
+        if materials[face.material].volume.is_none() {
+            return onward(if face.is_front { left } else { self });
+        }
+        if face.is_front {
+            // Two faces of one volume that lie back to back have nothing between them.
+            return onward(if face.twin == Some(face.material) { self } else { left.with(face.material) });
+        }
+        match self.level_of(face.material) {
+            Some(level) => onward(self.without_level(level)),
+            // A solid may be entered through one material and left through another.
+            None if self.depth > 0 => onward(self.without_level(usize::from(self.depth) - 1)),
+            None => Interface { near: self.with(face.material), far: self },
+        }
+    }
+}
+
+impl Interface {
+    /// Whether light crosses it without noticing.
+    #[inline]
+    pub fn has_equal_indices(&self, materials: &[Material]) -> bool {
+        let near = Optics::of(self.near.innermost(materials));
+        let far = Optics::of(self.far.innermost(materials));
+        near == far || (near.ior == 1.0 && far.ior == 1.0)
+    }
+
+    /// Whether the face is the back of a volume, and lies within another volume that counts for more.
+    #[inline]
+    pub fn is_overruled(&self, face: Face) -> bool {
+        !face.is_front && self.near.level_of(face.material).is_some_and(|level| level + 1 < self.near.depth.into())
+    }
+}

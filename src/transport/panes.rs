@@ -1,0 +1,64 @@
+//! What is left of a shadow ray's light once it has gone straight through glass.
+
+use glam::Vec3;
+
+use super::media::{Face, Media};
+use crate::accel::Ray;
+use crate::asset::material::Material;
+use crate::surface::ROUNDING;
+
+/// Glass that a shadow ray has crossed.
+pub(super) struct Pane {
+    /// The index of the ray.
+    pub ray: usize,
+    pub distance: f32,
+    pub material: usize,
+    pub is_front: bool,
+    pub transmittance: Vec3,
+    /// That of a volume's boundary, if it turns out to have the same index on both sides.
+    pub transmittance_if_equal: Vec3,
+}
+
+/// A ray's whole way.
+pub(super) struct Passage {
+    /// Of the panes.
+    pub transmittance: Vec3,
+    /// Of the media between them.
+    pub optical_depth: Vec3,
+    /// The media at its end.
+    pub media: Media,
+    /// Whether some boundary would have bent it.
+    pub is_bent: bool,
+}
+
+/// Takes a ray through its `panes`, nearest first, and through the media between, as a path would go.
+pub(super) fn pass(ray: &Ray, media: Media, panes: &[Pane], materials: &[Material]) -> Passage {
+    let at = |distance: f32| Vec3::from(ray.origin) + Vec3::from(ray.direction) * distance;
+    let mut passage = Passage { transmittance: Vec3::ONE, optical_depth: Vec3::ZERO, media, is_bent: false };
+    let mut travelled = 0.0;
+    // Panes that lie in one place are one, as they are to a path: the front shows.
+    let size = Vec3::from(ray.origin).abs().max_element();
+    for place in panes.chunk_by(|a, b| b.distance - a.distance <= (size + b.distance) * ROUNDING) {
+        let pane = place.iter().find(|pane| pane.is_front).unwrap_or(&place[0]);
+        let twin = place.iter().find(|pane| !pane.is_front).map(|twin| twin.material);
+        let face = Face { material: pane.material, is_front: pane.is_front, twin };
+        let interface = passage.media.meet(face, materials);
+        let is_solid = materials[pane.material].volume.is_some();
+        let is_equal = is_solid && interface.has_equal_indices(materials);
+        passage.transmittance *= match is_equal {
+            true if interface.is_overruled(face) => Vec3::ONE,
+            true => pane.transmittance_if_equal,
+            false => pane.transmittance,
+        };
+        let absorption = interface.near.absorption(materials, at(travelled), at(pane.distance));
+        passage.optical_depth += absorption * (pane.distance - travelled);
+        passage.is_bent |= is_solid && !is_equal;
+        passage.media = interface.far;
+        travelled = pane.distance;
+    }
+    if ray.reach.is_finite() {
+        let absorption = passage.media.absorption(materials, at(travelled), at(ray.reach));
+        passage.optical_depth += absorption * (ray.reach - travelled).max(0.0);
+    }
+    passage
+}

@@ -1,0 +1,111 @@
+//! The path tracer.
+//!
+//! A batch of paths leaves the camera, and all of them take each step together: cast, shade, test shadows. At each
+//! surface light is looked for twice, by sampling a light and by following the BSDF, and the two are weighed by
+//! multiple importance sampling (Veach 1997, chapter 9).
+
+use super::mis;
+use super::rows::Group;
+use super::sampler::Purpose;
+use super::tracer::{Batch, Tracer};
+use super::vertex::{Bounce, Vertex};
+use crate::lights::LightSample;
+use crate::material::Bsdf;
+use crate::simd::{Simd, Vec3, kernel};
+
+/// Follows a batch of paths to their ends.
+pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
+    tracer.leave_camera(s, batch);
+    while let Some(cast) = tracer.cast(s) {
+        cast.misses().for_each(|group| escape(s, tracer, &group));
+        cast.hits().for_each(|group| shade(s, tracer, &group));
+        tracer.finish_step(s, cast);
+    }
+}
+
+/// One step of sixteen paths that hit a surface.
+#[inline(never)]
+fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
+    kernel!(s, {
+        let vertex = tracer.vertex(s, group);
+        gather_emission(tracer, &vertex);
+        if !vertex.may_go_on.any() {
+            return;
+        }
+        let bsdf = vertex.bsdf();
+        for choice in tracer.world.lights.choices() {
+            let light = tracer.sample_light(choice, &vertex, &bsdf);
+            if let Some(radiance) = direct_light(s, tracer, &vertex, &bsdf, &light) {
+                tracer.queue_shadow_ray(choice, &vertex, &light, radiance);
+            }
+        }
+        let bounce = scatter(tracer, &vertex, &bsdf);
+        tracer.queue_path(&vertex, &bsdf, russian_roulette(bounce, tracer.step));
+    })
+}
+
+/// Paths that hit nothing see the environment.
+#[inline(never)]
+pub(super) fn escape<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
+    kernel!(s, {
+        let Some(path) = tracer.past_background(s, group) else { return };
+        let sky = tracer.world.lights.environment(path.direction);
+        let weight = mis::bsdf_weight(tracer.world, path.pdf, sky.pdf);
+        tracer.add_light(&path, path.lanes, path.throughput * sky.radiance * weight);
+    })
+}
+
+/// Light that the paths have run into.
+#[inline(always)]
+pub(super) fn gather_emission<S: Simd>(tracer: &mut Tracer, vertex: &Vertex<S>) {
+    let path = &vertex.path;
+    let glowing = path.lanes & vertex.inputs.emission.max_element().gt(0.0);
+    if glowing.any() {
+        let weight = mis::bsdf_weight(tracer.world, path.pdf, tracer.emitter_pdf(vertex, glowing));
+        tracer.add_light(path, glowing, path.throughput * vertex.inputs.emission * weight);
+    }
+}
+
+/// Next-event estimation: what a light sample brings to the camera, if nothing is in its way.
+#[inline(always)]
+pub(super) fn direct_light<S: Simd>(
+    s: S,
+    tracer: &Tracer,
+    vertex: &Vertex<S>,
+    bsdf: &Bsdf<S>,
+    light: &LightSample<S>,
+) -> Option<Vec3<S>> {
+    let lanes = vertex.may_scatter & light.weight.max_element().gt(0.0);
+    if !lanes.any() {
+        return None;
+    }
+    let scattered = vertex.evaluate(s, bsdf, light.direction, lanes & light.is_punctual());
+    let radiance = vertex.across(light.direction, vertex.path.throughput * scattered.value * light.weight);
+    let weight = 1.0 - mis::bsdf_weight(tracer.world, scattered.pdf, light.pdf);
+    Some(lanes.select(radiance * weight, 0.0))
+}
+
+/// Lets the BSDF choose where each path goes next.
+#[inline(always)]
+pub(super) fn scatter<S: Simd>(tracer: &Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>) -> Bounce<S> {
+    let sampler = &vertex.path.sampler;
+    let [coin, roulette] = sampler.pair(Purpose::Decide, tracer.step);
+    let sample = bsdf.sample(coin.token(), sampler.pair(Purpose::Scatter, tracer.step), coin);
+    vertex.bounce(&sample, roulette)
+}
+
+/// Ends dim paths by chance. Those that go on are brightened to make up for the others, so nothing is lost.
+#[inline(always)]
+pub(super) fn russian_roulette<S: Simd>(mut bounce: Bounce<S>, step: u32) -> Bounce<S> {
+    /// From this step on, even a path that has lost no light may be ended, so that every path does end.
+    const LONG_PATH: u32 = 256;
+    let brightness = bounce.path.throughput.max_element();
+    let survival = match step {
+        0 => (brightness * 1e6).clamp(0.0, 1.0),
+        1..LONG_PATH => (brightness * 2.0).clamp(0.0, 1.0),
+        _ => brightness.clamp(0.0, 0.98),
+    };
+    bounce.path.lanes &= bounce.roulette.lt(survival);
+    bounce.path.throughput *= 1.0 / survival;
+    bounce
+}

@@ -1,0 +1,143 @@
+//! Everything that paths read: the scene, made ready for rays.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use super::media::Media;
+use crate::accel::{Bvh, Query, flag};
+use crate::asset::ImageFile;
+use crate::asset::material::{AlphaMode, Material};
+use crate::camera::{Projector, View, with_lines};
+use crate::error::Result;
+use crate::lights::{Lights, Sky, Sources};
+use crate::material::prepare_tables;
+use crate::pose::{Geometry, Look, Scene, Style};
+use crate::settings::{Backfaces, Settings, Transport};
+use crate::simd::Engine;
+use crate::surface::{Meshes, Transforms};
+
+pub(crate) struct World<'a> {
+    pub scene: &'a Scene,
+    geometry: Cow<'a, Geometry>,
+    transforms: Transforms,
+    pub bvh: Bvh,
+    pub lights: Lights,
+    pub view: View,
+    pub camera: Projector,
+    pub settings: Settings,
+    pub engine: Engine,
+    pub has_volumes: bool,
+    /// The volumes that the camera is inside.
+    pub camera_media: Media,
+    /// How much of the time to make all this went to decoding images.
+    pub decoding_time: Duration,
+}
+
+/// Each kind of ray sees a little different scene.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum RayKind {
+    Camera,
+    Scattered,
+    Shadow,
+}
+
+impl<'a> World<'a> {
+    pub(crate) fn new(
+        scene: &'a Scene,
+        settings: &Settings,
+        view: &View,
+        sky: Sky,
+        engine: Engine,
+    ) -> Result<World<'a>> {
+        let camera = Projector::new(view, scene.origin, settings.filter);
+        let mut geometry = Cow::Borrowed(&scene.geometry);
+        if !geometry.lines.is_empty() {
+            scene.budget.branch().charge(geometry.lines.len(), 640, "the points and lines")?;
+            geometry = Cow::Owned(with_lines(&geometry, &camera));
+        }
+        let transforms = Transforms::new(&geometry);
+        let meshes = Meshes { geometry: &geometry, materials: &scene.properties.materials, transforms: &transforms };
+
+        // Each of these has long stretches on one thread, so they run side by side.
+        let decode = || decode_images(scene, &meshes, settings.transport);
+        let tabulate = || meshes.used_materials().for_each(|material| prepare_tables(material, settings.brdf));
+        let ((decoding_time, ()), mut bvh) = rayon::join(|| rayon::join(decode, tabulate), || Bvh::new(&geometry));
+        let decoding_time = decoding_time.map_err(|error| error.at(&scene.asset.0.name))?;
+        let flags: Vec<u32> = geometry.looks.iter().map(|look| flags(look, &meshes.materials[look.material])).collect();
+        bvh.set_flags(&geometry, &flags);
+
+        let sources = if settings.transport == Transport::Raster { Sources::PunctualAndSky } else { Sources::All };
+        let lights = Lights::new(scene, &meshes, sky, sources)?;
+        let has_volumes = meshes.used_materials().any(|material| material.volume.is_some());
+        Ok(World {
+            scene,
+            geometry,
+            transforms,
+            bvh,
+            lights,
+            view: view.clone(),
+            camera,
+            settings: settings.clone(),
+            engine,
+            has_volumes,
+            camera_media: Media::default(),
+            decoding_time,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn meshes(&self) -> Meshes<'_> {
+        Meshes { geometry: &self.geometry, materials: &self.scene.properties.materials, transforms: &self.transforms }
+    }
+
+    pub(crate) fn query(&self, kind: RayKind) -> Query {
+        let from_camera = kind == RayKind::Camera;
+        let cull = match self.settings.backfaces {
+            Backfaces::All => true,
+            // Behind glass, a rasteriser shows what the camera would see there.
+            Backfaces::Camera => from_camera || self.settings.transport == Transport::Raster,
+            Backfaces::None => false,
+        };
+        Query {
+            hidden: if from_camera { 0 } else { flag::LINE },
+            filtered: if kind == RayKind::Shadow { flag::ALPHA | flag::GLASS } else { flag::ALPHA },
+            cull,
+            coherent: from_camera,
+        }
+    }
+}
+
+fn decode_images(scene: &Scene, meshes: &Meshes, transport: Transport) -> Result<Duration> {
+    let start = Instant::now();
+    let mut seen = HashSet::new();
+    let mut images: Vec<&ImageFile> = Vec::new();
+    for material in meshes.used_materials() {
+        let occlusion = material.occlusion.map.as_ref().filter(|_| transport == Transport::Raster);
+        let own = material.images.iter().chain(occlusion.map(|map| &map.image)).map(|image| &**image);
+        images.extend(own.filter(|&image| seen.insert(std::ptr::from_ref(image))));
+    }
+    ImageFile::decode_all(images, &scene.asset.0.budget, &scene.budget)?;
+    Ok(start.elapsed())
+}
+
+fn flags(look: &Look, material: &Material) -> u32 {
+    // Many files say BLEND or MASK of surfaces that are solid all over, and rays need not stop to ask about those.
+    let texture = material.base_color.map.as_ref().and_then(|map| map.image.bitmap());
+    let least_alpha =
+        if look.has_alpha { 0.0 } else { material.alpha * texture.map_or(1.0, |bitmap| bitmap.least_alpha) };
+    let has_holes = match material.alpha_mode {
+        AlphaMode::Opaque => false,
+        AlphaMode::Mask(cutoff) => least_alpha < cutoff,
+        AlphaMode::Blend => least_alpha < 1.0,
+    };
+    let is_line = look.style != Style::Surface;
+    let flags = [
+        (!material.double_sided && material.volume.is_none() && !is_line, flag::SINGLE_SIDED),
+        (has_holes, flag::ALPHA),
+        (material.transmission.is_some(), flag::GLASS),
+        (is_line, flag::LINE),
+        (material.emits(), flag::EMISSIVE),
+    ];
+    flags.iter().filter(|flag| flag.0).fold(0, |all, flag| all | flag.1)
+}
