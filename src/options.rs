@@ -47,7 +47,8 @@ impl Options {
     /// Reads flags, each a name without its dashes and a value as the command line takes it. A switch takes `true` or
     /// `false`. Relative paths start from `folder`.
     pub fn parse<'a>(flags: impl IntoIterator<Item = (&'a str, &'a str)>, folder: impl AsRef<Path>) -> Result<Options> {
-        let (mut options, mut camera) = (Options::default(), CameraFlags::default());
+        let mut options = Options::default();
+        let mut camera = CameraFlags::default();
         for (name, value) in flags {
             options.set(name, value, folder.as_ref(), &mut camera).map_err(|error| error.at(format!("--{name}")))?;
         }
@@ -75,7 +76,8 @@ impl Options {
 
     /// Loads a scene, and at the same time the environment map, which goes into the settings.
     pub fn open(&mut self, scene: impl AsRef<Path>) -> Result<Asset> {
-        let (scene, budget) = (scene.as_ref(), Budget::new(self.load.memory_limit));
+        let scene = scene.as_ref();
+        let budget = Budget::new(self.load.memory_limit);
         let map = || self.environment_file.as_ref().map(|path| EnvironmentMap::load_within(path, &budget));
         let (asset, map) = rayon::join(|| Asset::load_with(scene, &self.load), map);
         let asset = asset?;

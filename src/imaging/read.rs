@@ -4,11 +4,12 @@
 
 use std::path::Path;
 
-use super::bitmap::{Bitmap, Texels};
-use super::encoding::Encoding;
-use super::image::{Image, Storage};
-use super::source::Purpose;
-use super::{comment, openexr, pfm, radiance, tagged};
+use super::bitmap::{Bitmap, Texels, Words};
+use super::color::encoding::Encoding;
+use super::formats::{openexr, pfm, radiance, tagged};
+use super::linear::image::{Image, Storage};
+use super::linear::source::Purpose;
+use super::metadata::comment;
 use crate::error::{Error, Result};
 use crate::io::{Budget, check_image_size, read_file};
 
@@ -19,7 +20,7 @@ impl Image {
         if bytes.len() != 4 * width as usize * height as usize {
             return Err(Error::usage(format!("{} bytes are not an RGBA image of {width}x{height}", bytes.len())));
         }
-        let texels = Texels::Eight(bytes.as_chunks().0.iter().map(|&texel| u32::from_le_bytes(texel)).collect());
+        let texels = Texels::Eight(Words::from_rgba(bytes));
         let bitmap = Bitmap { width, height, texels, least_alpha: 0.0 };
         let image = tagged::linear(&bitmap, &Encoding::SRGB, Purpose::Picture, &Budget::default())?;
         Ok(Image { storage: Storage::Lossless, ..image })

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::Budget;
+use super::budget::Budget;
 use crate::error::{Error, Result};
 
 /// How many bytes tell what a file is.

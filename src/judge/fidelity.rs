@@ -112,7 +112,8 @@ impl Scenario {
         let settings = &mut options.settings;
         // The generator's pictures have two device pixels to each of a scenario's.
         let pixels = |size: Option<f64>| (2.0 * size.unwrap_or(768.0)).round() as u32;
-        (settings.width, settings.height) = (pixels(dimensions.width), Some(pixels(dimensions.height)));
+        settings.width = pixels(dimensions.width);
+        settings.height = Some(pixels(dimensions.height));
         settings.camera = Camera::Orbit {
             theta: orbit.theta.unwrap_or(0.0),
             phi: orbit.phi.unwrap_or(90.0),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::Display;
+use super::tone::Display;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, srgb};
 use crate::io::atomic;
@@ -33,8 +33,14 @@ pub(super) fn jpeg(width: u32, height: u32, pixels: &[[u8; 4]], comment: &str) -
     };
     let rgb: Vec<u8> = pixels.iter().flat_map(|&[r, g, b, a]| [r, g, b].map(|code| over_black(code, a))).collect();
     let mut bytes = Vec::new();
-    let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 95);
-    encoder.encode(&rgb, width, height, image::ExtendedColorType::Rgb8).map_err(Error::limit)?;
+    let side = |pixels: u32| {
+        u16::try_from(pixels).map_err(|_| {
+            Error::limit(format!("a JPEG has at most 65535 pixels a side, and this is {width}x{height}; use .png"))
+        })
+    };
+    let mut encoder = jpeg_encoder::Encoder::new(&mut bytes, 95);
+    encoder.set_sampling_factor(jpeg_encoder::SamplingFactor::R_4_4_4);
+    encoder.encode(&rgb, side(width)?, side(height)?, jpeg_encoder::ColorType::Rgb).map_err(Error::limit)?;
     // A comment segment goes after the start marker and the JFIF segment.
     let after_jfif = 4 + usize::from(u16::from_be_bytes([bytes[4], bytes[5]]));
     let segment = [&[0xff, 0xfe], &(comment.len() as u16 + 2).to_be_bytes(), comment.as_bytes()].concat();

@@ -1,8 +1,15 @@
 //! How bright a picture is, and what exposure would suit it.
 
-use super::Display;
+use super::tone::Display;
 use crate::imaging::{Image, srgb};
 use crate::render::Renderer;
+
+/// What lit an image. The units of punctual lights are often mistaken.
+#[derive(Clone, Copy, PartialEq)]
+enum Lights {
+    Punctual,
+    Unknown,
+}
 
 impl Image {
     /// The luminances of the pixels that have any light, in rising order.
@@ -28,11 +35,12 @@ impl Image {
 
     /// If the picture is all but black or blown out: that, and the flag that helps. [`Renderer::advice`] knows more.
     pub fn advice(&self, display: &Display) -> Option<String> {
-        self.exposure_advice(display, false)
+        self.exposure_advice(display, Lights::Unknown)
     }
 
-    fn exposure_advice(&self, display: &Display, blame_lights: bool) -> Option<String> {
-        let (lit, scale) = (self.lit_luminances(), libm::exp2f(display.stops(self)));
+    fn exposure_advice(&self, display: &Display, lights: Lights) -> Option<String> {
+        let lit = self.lit_luminances();
+        let scale = libm::exp2f(display.stops(self));
         let quantile = |percent: usize| lit.get(lit.len() * percent / 100).map(|y| y * scale);
         // A lamp or two may be in view of a dark scene, and a blown-out model may fill only a part of the frame.
         let (trouble, guess) = match (quantile(40)?, quantile(85)?, quantile(95)?) {
@@ -44,7 +52,8 @@ impl Image {
             }
             _ => return None,
         };
-        let (guess, stops) = (if blame_lights { guess } else { "" }, self.auto_exposure());
+        let guess = if lights == Lights::Punctual { guess } else { "" };
+        let stops = self.auto_exposure();
         Some(format!("the image is {trouble}{guess}; try --exposure auto, which gives {stops:+.1} stops"))
     }
 }
@@ -59,7 +68,8 @@ impl Renderer<'_> {
         match self.why_dark(image) {
             Some(reason) => Some(format!("the image is {}: {reason}", if is_black { "black" } else { "dark" })),
             None if is_black => Some(format!("the image is black: {}", self.why_black())),
-            None => image.exposure_advice(display, self.has_punctual_lights()),
+            None if self.has_punctual_lights() => image.exposure_advice(display, Lights::Punctual),
+            None => image.advice(display),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::Format;
+use super::format::Format;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, Storage, srgb};
 use crate::settings::Layer;

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
-use super::{Display, Exposure, Format};
+use super::format::Format;
+use super::tone::{Display, Exposure};
 use crate::error::Result;
 use crate::imaging::{Image, comment};
 use crate::pose::Scene;
@@ -51,7 +52,12 @@ impl Image {
 impl Scene {
     /// Whether the file at `path` is a whole and finished render of these very inputs and settings. Nothing is rendered.
     pub fn is_rendered(&self, path: impl AsRef<Path>, settings: &Settings, display: &Display) -> Result<bool> {
-        let (path, job) = (path.as_ref(), self.fingerprint(settings)?);
+        Ok(self.load_rendered(path.as_ref(), settings, display)?.is_some())
+    }
+
+    /// The image at `path`, if [`Scene::is_rendered`] holds for it.
+    pub(crate) fn load_rendered(&self, path: &Path, settings: &Settings, display: &Display) -> Result<Option<Image>> {
+        let job = self.fingerprint(settings)?;
         let (key, value) =
             settings.stop_rule().map_or(("samples", settings.sample_limit().to_string()), |rule| ("stop", rule));
         let marks = match Format::of(path)? {
@@ -62,7 +68,8 @@ impl Scene {
                 [comment::write(&start), format!("{key}={value};")]
             }
         };
-        Ok(marks.iter().all(|mark| head_holds(path, mark)) && Image::load(path).is_ok())
+        let has_marks = marks.iter().all(|mark| head_holds(path, mark));
+        Ok(if has_marks { Image::load(path).ok() } else { None })
     }
 }
 

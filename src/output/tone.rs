@@ -132,15 +132,18 @@ fn agx(color: Vec3) -> Vec3 {
     to_709 * (outset * (inset * (to_2020 * color)).map(curve)).map(|v| libm::powf(v.max(0.0), 2.2))
 }
 
+/// The bytes that a file holds for a pixel on the [screen](Image::screen).
+#[inline]
+pub(crate) fn quantize([r, g, b, alpha]: [f32; 4]) -> [u8; 4] {
+    [srgb::encode(r), srgb::encode(g), srgb::encode(b), alpha].map(|value| (value * 255.0 + 0.5) as u8)
+}
+
 impl Image {
     /// From a pixel of this image to what a screen would show: linear values from 0 to 1, with alpha not premultiplied.
     /// An image that came from an 8-bit file is that already.
     pub(crate) fn screen(&self, display: &Display) -> impl Fn([f32; 4]) -> [f32; 4] + Sync + use<> {
-        let (scale, tonemap) = if self.is_tone_mapped() {
-            (1.0, Tonemap::None)
-        } else {
-            (libm::exp2f(display.stops(self)), display.tonemap)
-        };
+        let scale = if self.is_tone_mapped() { 1.0 } else { libm::exp2f(display.stops(self)) };
+        let tonemap = if self.is_tone_mapped() { Tonemap::None } else { display.tonemap };
         move |[r, g, b, alpha]| {
             let alpha = if alpha > 0.0 { alpha.min(1.0) } else { 0.0 };
             tonemap.apply(Vec3::new(r, g, b) * (scale / if alpha > 0.0 { alpha } else { 1.0 })).extend(alpha).into()
@@ -149,13 +152,6 @@ impl Image {
 
     /// Tone mapped sRGB, top row first, with alpha not premultiplied.
     pub fn to_rgba8(&self, display: &Display) -> Vec<[u8; 4]> {
-        let code = |value: f32| (value * 255.0 + 0.5) as u8;
-        self.pixels
-            .par_iter()
-            .with_min_len(4096)
-            .copied()
-            .map(&self.screen(display))
-            .map(|[r, g, b, a]| [srgb::encode(r), srgb::encode(g), srgb::encode(b), a].map(code))
-            .collect()
+        self.pixels.par_iter().with_min_len(4096).copied().map(&self.screen(display)).map(quantize).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Lossless WebP, still and animated. The `image` crate makes the bitstream, and the chunks around it follow the WebP
+//! Lossless WebP, still and animated. The `image-webp` crate makes the bitstream, and the chunks around it follow the WebP
 //! Container Specification (RFC 9649).
 
 use std::io::{Seek, SeekFrom, Write};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::Display;
+use super::tone::Display;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::io::atomic;
@@ -54,8 +54,8 @@ fn extended_header(flags: u8, width: u32, height: u32) -> Vec<u8> {
 fn bitstream(width: u32, height: u32, pixels: &[[u8; 4]]) -> Result<Vec<u8>> {
     check_size(width, height)?;
     let mut file = Vec::new();
-    let encoder = image::codecs::webp::WebPEncoder::new_lossless(&mut file);
-    encoder.encode(pixels.as_flattened(), width, height, image::ExtendedColorType::Rgba8).map_err(Error::limit)?;
+    let encoder = image_webp::WebPEncoder::new(&mut file);
+    encoder.encode(pixels.as_flattened(), width, height, image_webp::ColorType::Rgba8).map_err(Error::limit)?;
     Ok(file.split_off(FILE_HEADER))
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Comparison;
+use super::digits::rounded;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::options::{exposure, number_or_percent, whole};
@@ -19,15 +19,15 @@ pub struct Criteria {
     pub tolerance: Option<f64>,
     /// The share of the pixels that may be as wrong as they like, as at the edges that a rasteriser draws.
     pub outliers: Option<f64>,
-    /// The most that [`Comparison::flip`] may be.
+    /// The most that [`Comparison::flip`](crate::Comparison::flip) may be.
     pub max_flip: Option<f64>,
-    /// The most that [`Comparison::rmse`] may be.
+    /// The most that [`Comparison::rmse`](crate::Comparison::rmse) may be.
     pub max_rmse: Option<f64>,
-    /// The most that [`Comparison::relmse`] may be.
+    /// The most that [`Comparison::relmse`](crate::Comparison::relmse) may be.
     pub max_relmse: Option<f64>,
-    /// The least that [`Comparison::psnr`] may be.
+    /// The least that [`Comparison::psnr`](crate::Comparison::psnr) may be.
     pub min_psnr: Option<f64>,
-    /// The most that [`Comparison::max_abs`] may be.
+    /// The most that [`Comparison::max_abs`](crate::Comparison::max_abs) may be.
     pub max_abs: Option<f64>,
     /// Pixels count where this is white, and not where it is black or clear.
     pub mask: Option<Image>,
@@ -106,32 +106,13 @@ impl Criteria {
             if has_tonemap { self.display.tonemap } else { stamped.tonemap },
         )
     }
-
-    /// For each limit that is set: whether it holds, and the two numbers in words.
-    pub(super) fn limits(&self, found: &Comparison) -> Vec<(bool, String)> {
-        let limits = [
-            ("flip", found.flip, self.max_flip, 1.0),
-            ("rmse", found.rmse, self.max_rmse, 1.0),
-            ("relmse", found.relmse, self.max_relmse, 1.0),
-            ("psnr", found.psnr, self.min_psnr, -1.0),
-            ("max_abs", found.max_abs, self.max_abs, 1.0),
-        ];
-        let check = |(name, value, limit, sign): (&str, f64, Option<f64>, f64)| {
-            limit.map(|limit| {
-                let holds = value * sign <= limit * sign;
-                let relation = if holds { "within" } else { "beyond" };
-                (holds, format!("{name} is {}, {relation} its limit of {limit}", super::rounded(value)))
-            })
-        };
-        limits.into_iter().filter_map(check).collect()
-    }
 }
 
 /// A bare `5` is more likely to mean 5% than five times the whole, but a guess could pass a test that should fail.
 fn not_a_share(text: &str, value: f64) -> Error {
     let remedy = match plain(text).contains('%') || value >= 100.0 {
         true => "give less".to_owned(),
-        false => format!("for {value} percent, type {value}% or {}", super::rounded(value / 100.0)),
+        false => format!("for {value} percent, type {value}% or {}", rounded(value / 100.0)),
     };
     Error::usage(format!("'{text}' is not a share below the whole, such as 0.01 or 1%; {remedy}"))
 }

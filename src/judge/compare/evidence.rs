@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::Criteria;
+use super::criteria::Criteria;
 use super::pair::{Pair, Side};
 use super::plane::around;
 
@@ -51,7 +51,7 @@ impl std::ops::Add for Evidence {
     }
 }
 
-pub(super) struct Witness<'a> {
+pub(super) struct NoiseModel<'a> {
     pair: &'a Pair,
     tolerance: f64,
     /// `None` if neither image has a variance.
@@ -60,20 +60,20 @@ pub(super) struct Witness<'a> {
     counted: Vec<bool>,
 }
 
-impl<'a> Witness<'a> {
-    pub fn new(pair: &'a Pair, criteria: &Criteria) -> Witness<'a> {
+impl<'a> NoiseModel<'a> {
+    pub fn new(pair: &'a Pair, criteria: &Criteria) -> NoiseModel<'a> {
         let known = pair.sides.iter().find_map(|side| side.samples).unwrap_or(USUAL_SAMPLES);
         let is_noisy = pair.sides.iter().any(|side| side.variance.is_some());
-        let mut witness = Witness {
+        let mut model = NoiseModel {
             pair,
             tolerance: criteria.tolerance.unwrap_or(0.0),
             samples: is_noisy.then(|| pair.sides.each_ref().map(|side| side.samples.unwrap_or(known))),
             counted: (0..pair.counted.len()).map(|pixel| pair.is_sound(pixel)).collect(),
         };
         if let Some(share) = criteria.outliers {
-            witness.leave_out(share);
+            model.leave_out(share);
         }
-        witness
+        model
     }
 
     /// Drops the pixels that are furthest beyond what noise and slack allow.
@@ -108,7 +108,8 @@ impl<'a> Witness<'a> {
         };
         let slack = rounding(sides[0]) + rounding(sides[1]) + self.tolerance * (level * level + 0.01).sqrt();
         let variances = self.samples.map_or([0.0; 2], |samples| self.variances(pixel, channel, samples));
-        let (difference, variance) = (value - level, variances[0] + variances[1]);
+        let difference = value - level;
+        let variance = variances[0] + variances[1];
         let beyond = (difference.abs() - slack).max(0.0).powi(2);
         let are_independent = sides.iter().all(|side| side.variance.is_some());
         let doubt = if are_independent { variances[0].powi(2) + variances[1].powi(2) } else { variance * variance };
@@ -140,7 +141,8 @@ impl<'a> Witness<'a> {
         // An edge may cut a corner of the pixel that is too small for any sample to have landed in.
         let edge = self.contrast(0, pixel, channel).min(self.contrast(1, pixel, channel));
         [0, 1].map(|side| {
-            let (other, ratio) = (stated[1 - side].unwrap_or(0.0), samples[1 - side] / samples[side]);
+            let other = stated[1 - side].unwrap_or(0.0);
+            let ratio = samples[1 - side] / samples[side];
             let variance = match stated[side] {
                 Some(own) if ratio > 1.0 => own.max(other * ratio),
                 Some(own) => own,
@@ -154,7 +156,8 @@ impl<'a> Witness<'a> {
 
     /// The greatest difference between a pixel and the eight around it.
     fn contrast(&self, side: usize, pixel: usize, channel: usize) -> f64 {
-        let (values, width) = (&self.pair.sides[side].values, self.pair.width);
+        let values = &self.pair.sides[side].values;
+        let width = self.pair.width;
         let neighbours = around(pixel, 1, [width, values.len() / width]).map(|near| values[near][channel]);
         let apart = neighbours.map(|value| (f64::from(value) - f64::from(values[pixel][channel])).abs());
         apart.filter(|apart| apart.is_finite()).fold(0.0, f64::max)

@@ -26,7 +26,8 @@ struct Percept {
 /// For linear colours from 0 to 1.
 pub(super) fn ldr(reference: &[Vec3], image: &[Vec3], width: usize) -> Vec<f32> {
     let farthest = color_distance(hunt_lab(Vec3::Y), hunt_lab(Vec3::Z));
-    let (knee, at_knee) = (0.4 * farthest, 0.95);
+    let knee = 0.4 * farthest;
+    let at_knee = 0.95;
     let error = |(a, b): (Percept, Percept)| {
         let color = match color_distance(a.color, b.color) {
             distance if distance < knee => distance * at_knee / knee,
@@ -68,7 +69,8 @@ fn exposures(colors: &[Vec3]) -> Option<Vec<f32>> {
     let mut levels: Vec<f32> = colors.iter().map(|color| luminance(color.to_array())).collect();
     let highest = levels.iter().copied().reduce(f32::max).filter(|&highest| highest > 1e-30)?;
     let median = levels.select_nth_unstable_by(colors.len() / 2, f32::total_cmp).1.max(f32::EPSILON).min(highest);
-    let (first, last) = ((bright / highest).log2(), (bright / median).log2());
+    let first = (bright / highest).log2();
+    let last = (bright / median).log2();
     let count = (last - first).ceil().max(2.0);
     Some((0..count as u32).map(|step| first + step as f32 * (last - first) / (count - 1.0)).collect())
 }
@@ -99,10 +101,12 @@ fn perceive(colors: &[Vec3], width: usize) -> impl IndexedParallelIterator<Item 
 /// `r` in degrees.
 fn contrast_sensitivity(plane: &Plane, terms: &[(f32, f32)]) -> Vec<f32> {
     let radius = (3.0 * (0.04 / (2.0 * PI * PI)).sqrt() * PIXELS_PER_DEGREE).ceil() as i32;
-    let (mut sums, mut total) = (vec![0.0; plane.values.len()], 0.0);
+    let mut sums = vec![0.0; plane.values.len()];
+    let mut total = 0.0;
     for &(a, b) in terms {
         let bell = (-radius..=radius).map(|x| (-(PI * x as f32 / PIXELS_PER_DEGREE).powi(2) / b).exp());
-        let (kernel, height): (Vec<f32>, _) = (bell.filter(|&weight| weight > 1e-8).collect(), a * (PI / b).sqrt());
+        let kernel: Vec<f32> = bell.filter(|&weight| weight > 1e-8).collect();
+        let height = a * (PI / b).sqrt();
         total += height * kernel.iter().sum::<f32>().powi(2);
         sums.iter_mut().zip(plane.filtered(&kernel, &kernel).values).for_each(|(sum, value)| *sum += height * value);
     }

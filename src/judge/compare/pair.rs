@@ -3,12 +3,12 @@
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::Criteria;
-use super::meeting::{display, layers};
+use super::conversion::{display, layers};
+use super::criteria::Criteria;
 use super::plane::Plane;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, Storage, srgb};
-use crate::output::{Display, Exposure};
+use crate::output::{Display, Exposure, quantize};
 
 /// Rounding, as a share of a value: enough for 16-bit floats.
 const FLOAT_ROUNDING: f32 = 1.0 / 2048.0;
@@ -154,10 +154,10 @@ impl Side {
     fn shown(&self, image: &Image, display: &Display) -> Side {
         let show = image.screen(display);
         let over_black = |[r, g, b, alpha]: [f32; 4]| (Vec3::new(r, g, b) * alpha).map(srgb::encode).extend(alpha);
-        let code = |value: f32| (value * 255.0 + 0.5) as u8;
-        let stored = |[r, g, b, alpha]: [f32; 4]| {
-            let [r, g, b] = [r, g, b].map(|value| srgb::EIGHT_BIT[usize::from(code(srgb::encode(value)))]);
-            [r, g, b, f32::from(code(alpha)) / 255.0]
+        let stored = |pixel: [f32; 4]| {
+            let [r, g, b, alpha] = quantize(pixel);
+            let [r, g, b] = [r, g, b].map(|code| srgb::EIGHT_BIT[usize::from(code)]);
+            [r, g, b, f32::from(alpha) / 255.0]
         };
         let value = |&value: &Vec4| match value.is_finite() {
             false => value,

@@ -12,7 +12,8 @@ pub(super) struct Plane {
 impl Plane {
     /// Applies one kernel along the rows and another down the columns. Both are centred, and the border pixels repeat.
     pub fn filtered(&self, across: &[f32], down: &[f32]) -> Plane {
-        let (width, height) = (self.width, self.values.len() / self.width);
+        let width = self.width;
+        let height = self.values.len() / self.width;
         let mut values = vec![0.0; self.values.len()];
         values.par_chunks_mut(width).enumerate().for_each_init(Vec::new, |padded, (y, row)| {
             let margin = across.len() / 2;
@@ -22,7 +23,8 @@ impl Plane {
                 let source = (y + tap).saturating_sub(down.len() / 2).min(height - 1);
                 add_scaled(&mut padded[margin..], &self.values[source * width..][..width], weight);
             }
-            let (first, last) = (padded[margin], padded[margin + width - 1]);
+            let first = padded[margin];
+            let last = padded[margin + width - 1];
             padded[..margin].fill(first);
             padded[margin + width..].fill(last);
             across.iter().enumerate().for_each(|(tap, &weight)| add_scaled(row, &padded[tap..], weight));

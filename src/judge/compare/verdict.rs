@@ -1,8 +1,10 @@
 //! Decides whether two images differ, and says why.
 
+use super::comparison::Comparison;
+use super::criteria::Criteria;
+use super::digits::rounded;
 use super::pair::Pair;
 use super::windows::{self, Finding};
-use super::{Comparison, Criteria, rounded};
 use crate::imaging::{Image, Storage};
 
 /// JPEG's own errors are too uneven to allow for pixel by pixel. In the files that `trace` writes, their FLIP
@@ -12,28 +14,54 @@ const JPEG_FLIP: f64 = 0.05;
 /// With fewer samples than this, noise hides all but gross changes.
 const FEW_SAMPLES: f64 = 16.0;
 
+/// One test that the images were put to.
+struct Check {
+    holds: bool,
+    words: String,
+}
+
 pub(super) fn reach(comparison: &mut Comparison, criteria: &Criteria, images: [&Image; 2]) {
     if let Some((pixel, reason)) = broken_pixel(&comparison.pair) {
         let width = comparison.pair.width;
         comparison.region = Some([pixel % width, pixel / width, 1, 1].map(|value| value as u32));
-        (comparison.differs, comparison.reason) = (true, reason);
+        comparison.differs = true;
+        comparison.reason = reason;
         return;
     }
-    let (mut findings, is_loosened) = (criteria.limits(comparison), criteria.tolerance.or(criteria.outliers).is_some());
-    if findings.is_empty() && !is_loosened && images.iter().any(|image| image.storage == Storage::Jpeg) {
-        findings = Criteria { max_flip: Some(JPEG_FLIP), ..Criteria::default() }.limits(comparison);
-        findings.iter_mut().for_each(|(_, words)| *words += " for a JPEG");
+    let mut checks = check_limits(comparison, criteria);
+    let is_loosened = criteria.tolerance.or(criteria.outliers).is_some();
+    if checks.is_empty() && !is_loosened && images.iter().any(|image| image.storage == Storage::Jpeg) {
+        checks = check_limits(comparison, &Criteria { max_flip: Some(JPEG_FLIP), ..Criteria::default() });
+        checks.iter_mut().for_each(|check| check.words += " for a JPEG");
     }
-    if findings.is_empty() || is_loosened {
+    if checks.is_empty() || is_loosened {
         let finding = windows::search(&comparison.pair, criteria);
         let holds = finding.excess <= 1.0;
         comparison.excess = Some(finding.excess.min(f64::MAX));
         comparison.region = (!holds).then(|| finding.region.map(|value| value as u32));
-        findings.push((holds, explain(comparison, &finding, criteria)));
+        checks.push(Check { holds, words: explain(comparison, &finding, criteria) });
     }
-    comparison.differs = findings.iter().any(|&(holds, _)| !holds);
-    let decisive = findings.into_iter().filter(|&(holds, _)| holds != comparison.differs);
-    comparison.reason = decisive.map(|(_, words)| words).collect::<Vec<_>>().join("; ");
+    comparison.differs = checks.iter().any(|check| !check.holds);
+    let decisive = checks.into_iter().filter(|check| check.holds != comparison.differs);
+    comparison.reason = decisive.map(|check| check.words).collect::<Vec<_>>().join("; ");
+}
+
+/// One check for each limit that is set.
+fn check_limits(found: &Comparison, criteria: &Criteria) -> Vec<Check> {
+    let check = |name: &str, value: f64, limit: Option<f64>, is_within: fn(&f64, &f64) -> bool| {
+        let limit = limit?;
+        let holds = is_within(&value, &limit);
+        let relation = if holds { "within" } else { "beyond" };
+        Some(Check { holds, words: format!("{name} is {}, {relation} its limit of {limit}", rounded(value)) })
+    };
+    let checks = [
+        check("flip", found.flip, criteria.max_flip, f64::le),
+        check("rmse", found.rmse, criteria.max_rmse, f64::le),
+        check("relmse", found.relmse, criteria.max_relmse, f64::le),
+        check("psnr", found.psnr, criteria.min_psnr, f64::ge),
+        check("max_abs", found.max_abs, criteria.max_abs, f64::le),
+    ];
+    checks.into_iter().flatten().collect()
 }
 
 fn broken_pixel(pair: &Pair) -> Option<(usize, String)> {
@@ -50,7 +78,8 @@ fn broken_pixel(pair: &Pair) -> Option<(usize, String)> {
 }
 
 fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> String {
-    let (sides, is_loosened) = (&comparison.pair.sides, criteria.tolerance.or(criteria.outliers).is_some());
+    let sides = &comparison.pair.sides;
+    let is_loosened = criteria.tolerance.or(criteria.outliers).is_some();
     let has_variance = sides.iter().any(|side| side.variance.is_some());
     let allowance = match (has_variance, is_loosened) {
         (true, true) => "noise and the tolerance",
@@ -68,7 +97,8 @@ fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> S
         };
     }
 
-    let (channel, evidence) = (["red", "green", "blue", "alpha"][finding.channel], finding.evidence);
+    let channel = ["red", "green", "blue", "alpha"][finding.channel];
+    let evidence = finding.evidence;
     let place = match finding.region {
         [x, y, 1, 1] => format!("at pixel {x},{y}"),
         [x, y, width, height] => format!("in the {width}x{height} pixels from {x},{y}"),

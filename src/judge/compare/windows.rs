@@ -6,9 +6,10 @@
 
 use rayon::prelude::*;
 
-use super::evidence::{Evidence, Witness};
+use super::criteria::Criteria;
+use super::evidence::{Evidence, NoiseModel};
+use super::fireflies;
 use super::pair::Pair;
-use super::{Criteria, fireflies};
 
 /// The chance of a false alarm in one comparison, were the noise Gaussian. It is not, so this is set far too low.
 const FALSE_ALARM: f64 = 1e-5;
@@ -54,12 +55,14 @@ impl Grid {
 }
 
 pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
-    let (witness, pixels) = (Witness::new(pair, criteria), pair.counted.len());
-    let (size, unknown_noise) = ([pair.width, pixels / pair.width], witness.has_unknown_noise());
+    let model = NoiseModel::new(pair, criteria);
+    let pixels = pair.counted.len();
+    let size = [pair.width, pixels / pair.width];
+    let unknown_noise = model.has_unknown_noise();
     let scales = size[0].max(size[1]).ilog2() as usize + 2;
     let mut worst = Finding::default();
     for channel in 0..pair.channels {
-        let mut cells: Vec<_> = (0..pixels).into_par_iter().map(|pixel| witness.at(pixel, channel)).collect();
+        let mut cells: Vec<_> = (0..pixels).into_par_iter().map(|pixel| model.at(pixel, channel)).collect();
         if unknown_noise {
             fireflies::rule_out(&mut cells, size);
         }
@@ -68,10 +71,13 @@ pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
             let [across, down] = grid.size.map(|size| size.saturating_sub(span) + 1);
             let rarity = ((4 * pair.channels * scales * across * down) as f64 / FALSE_ALARM).ln();
             let judge = |i: usize| {
-                let (x, y) = (i % across, i / across);
-                let (evidence, [left, top]) = (grid.sum(x, y, span), [x * grid.scale, y * grid.scale]);
-                let (side, by_sum, one_by_one) =
-                    (span * grid.scale, shifted(&evidence, rarity, unknown_noise), surprising(&evidence, rarity));
+                let x = i % across;
+                let y = i / across;
+                let evidence = grid.sum(x, y, span);
+                let [left, top] = [x * grid.scale, y * grid.scale];
+                let side = span * grid.scale;
+                let by_sum = shifted(&evidence, rarity, &model);
+                let one_by_one = surprising(&evidence, rarity);
                 let region = [left, top, side.min(size[0] - left), side.min(size[1] - top)];
                 let scattered = one_by_one > by_sum && by_sum <= 1.0;
                 Finding { excess: by_sum.max(one_by_one), region, channel, scattered, evidence }
@@ -92,7 +98,8 @@ fn worse(a: Finding, b: Finding) -> Finding {
 }
 
 /// The difference of the sums, over the most that noise reaches with a chance of `exp(-rarity)`.
-fn shifted(evidence: &Evidence, rarity: f64, unknown_noise: bool) -> f64 {
+fn shifted(evidence: &Evidence, rarity: f64, model: &NoiseModel) -> f64 {
+    let unknown_noise = model.has_unknown_noise();
     let &Evidence { pixels, difference, strays, stray_squares, slack, mut variance, doubt, .. } = evidence;
     if difference == 0.0 || (unknown_noise && pixels < 2.0 && strays != 0.0) {
         return 0.0;

@@ -4,16 +4,17 @@ use std::io::Write;
 
 use base64::Engine;
 
+use super::entries::{Entry, summary};
 use super::markup::escaped;
-use super::{Outcome, Report, Status};
+use super::outcome::{Outcome, Status};
 use crate::judge::compare::Comparison;
 
 /// The page may run its own script, and load nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
-pub(super) fn document(report: &Report) -> String {
-    let mut entries: Vec<_> = report.entries.iter().collect();
-    entries.sort_by_key(|entry| entry.status);
+pub(super) fn document(title: &str, entries: &[Entry]) -> String {
+    let mut sorted: Vec<_> = entries.iter().collect();
+    sorted.sort_by_key(|entry| entry.status);
     format!(
         r#"<!doctype html>
 <html lang="en">
@@ -29,21 +30,20 @@ pub(super) fn document(report: &Report) -> String {
 <script>{script}</script>
 </html>
 "#,
-        title = escaped(&report.title),
-        summary = report.summary(),
-        cases = entries.iter().map(|entry| entry.html.as_str()).collect::<String>(),
+        title = escaped(title),
+        summary = summary(entries),
+        cases = sorted.iter().map(|entry| entry.html.as_str()).collect::<String>(),
         style = include_str!("page.css"),
         viewer = include_str!("viewer.html"),
         script = include_str!("page.js"),
     )
 }
 
-pub(super) fn case(outcome: &Outcome, with_pixels: bool) -> String {
+pub(super) fn case(outcome: &Outcome, pixels: &str) -> String {
     let metrics = outcome.comparison.iter().flat_map(|comparison| comparison.all_metrics());
     let metrics: String = metrics.map(|(name, value)| format!("<div><dt>{name}</dt><dd>{value}</dd></div>")).collect();
     let notes: String = outcome.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", escaped(note))).collect();
     let log = if outcome.log.is_empty() { String::new() } else { format!("<pre>{}</pre>", escaped(&outcome.log)) };
-    let pixels = outcome.comparison.as_ref().filter(|_| with_pixels).map(pixels).unwrap_or_default();
     format!(
         "<details class=\"case {class}\"{open}><summary><b>{status}</b><h2>{name}</h2><span>{reason}</span></summary>\
          <dl>{metrics}</dl>{notes}{log}{pixels}</details>\n",
@@ -57,8 +57,9 @@ pub(super) fn case(outcome: &Outcome, with_pixels: bool) -> String {
 
 /// Nine planes of `f32`: RGBA of each image, and FLIP, which is -1 where the mask leaves a pixel out. Each plane gives
 /// the lowest byte of all its numbers, then the next, and so on, since like bytes deflate well together.
-fn pixels(comparison: &Comparison) -> String {
-    let (pair, count) = (&comparison.pair, comparison.errors().len());
+pub(super) fn pixels(comparison: &Comparison) -> String {
+    let pair = &comparison.pair;
+    let count = comparison.errors().len();
     let mut deflater = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
     for plane in 0..9 {
         let bits = |pixel: usize| match plane {

@@ -1,7 +1,8 @@
 //! JUnit XML, as CI services read it.
 
+use super::entries::{Entry, count};
 use super::markup::escaped;
-use super::{Outcome, Report, Status};
+use super::outcome::{Outcome, Status};
 
 pub(super) fn case(suite: &str, outcome: &Outcome) -> String {
     let [suite, name, reason] = [suite, &outcome.name, &outcome.reason].map(escaped);
@@ -20,16 +21,16 @@ pub(super) fn case(suite: &str, outcome: &Outcome) -> String {
     )
 }
 
-pub(super) fn document(report: &Report) -> String {
+pub(super) fn document(title: &str, entries: &[Entry]) -> String {
     let totals = format!(
         "name=\"{}\" tests=\"{}\" failures=\"{}\" errors=\"{}\" time=\"{:.3}\"",
-        escaped(&report.title),
-        report.entries.len(),
-        report.count(Status::Failed),
-        report.count(Status::Broken),
-        report.entries.iter().map(|entry| entry.seconds).sum::<f64>()
+        escaped(title),
+        entries.len(),
+        count(entries, Status::Failed),
+        count(entries, Status::Broken),
+        entries.iter().map(|entry| entry.seconds).sum::<f64>()
     );
-    let cases: String = report.entries.iter().map(|entry| entry.xml.as_str()).collect();
+    let cases: String = entries.iter().map(|entry| entry.xml.as_str()).collect();
     let declaration = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
     format!("{declaration}\n<testsuites {totals}>\n  <testsuite {totals}>\n{cases}  </testsuite>\n</testsuites>\n")
 }

@@ -76,7 +76,8 @@ impl Outcome {
     }
 
     pub(crate) fn stop(&mut self, status: Status, reason: &str) {
-        (self.status, self.reason) = (status, printable(reason));
+        self.status = status;
+        self.reason = printable(reason);
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use super::handover::{Handover, PLACEHOLDERS};
+use super::placeholders::{PLACEHOLDERS, Placeholders};
 use crate::error::{Error, Result};
 use crate::io::{Budget, read_file};
 use crate::output::Format;
@@ -24,7 +24,8 @@ pub(super) struct Template {
 
 /// Puts a value in place of each `{name}`. A brace that is doubled stands for itself.
 fn fill(word: &str, mut value: impl FnMut(&str) -> Result<String>) -> Result<String> {
-    let (mut filled, mut rest) = (String::new(), word);
+    let mut filled = String::new();
+    let mut rest = word;
     while let Some(at) = rest.find(['{', '}']) {
         let (brace, after) = rest[at..].split_at(1);
         filled += &rest[..at];
@@ -60,9 +61,9 @@ impl Template {
     }
 
     /// The bytes of the renderer's image, or how it failed. The end of what it printed goes to `log`.
-    pub fn run(&self, handover: &Handover, log: &mut String) -> Result<Result<Vec<u8>, String>> {
+    pub fn run(&self, placeholders: &Placeholders, log: &mut String) -> Result<Result<Vec<u8>, String>> {
         let words =
-            self.words.iter().map(|word| fill(word, |name| handover.value(name))).collect::<Result<Vec<_>>>()?;
+            self.words.iter().map(|word| fill(word, |name| placeholders.value(name))).collect::<Result<Vec<_>>>()?;
         let mut program = PathBuf::from(&words[0]);
         if program.components().count() > 1 {
             program = std::path::absolute(self.folder.join(&program)).unwrap_or(program);
@@ -75,15 +76,17 @@ impl Template {
         command.stdout(file.try_clone().map_err(no_log)?).stderr(file.try_clone().map_err(no_log)?);
         let guard = Guard::over(&mut command);
         let status = command.spawn().and_then(|child| wait(child, self.timeout));
-        guard.into_iter().for_each(|guard| guard.end(matches!(status, Ok(Some(_)))));
+        if let Some(guard) = guard {
+            if matches!(status, Ok(Some(_))) { guard.spare_group() } else { guard.kill_group() }
+        }
         let status = status.map_err(|cause| Error::io("run", &program, cause))?;
         *log = tail(file).map_err(no_log)?;
 
         let failure = match status {
             None => format!("was stopped after {} s; `timeout` gives it longer", self.timeout.as_secs_f64()),
             Some(status) if !status.success() => format!("failed ({status})"),
-            Some(_) if !handover.output.exists() => "wrote no image to {output}".to_owned(),
-            Some(_) => return read_file(&handover.output, &Budget::default()).map(Ok),
+            Some(_) if !placeholders.output.exists() => "wrote no image to {output}".to_owned(),
+            Some(_) => return read_file(&placeholders.output, &Budget::default()).map(Ok),
         };
         Ok(Err(format!("{} {failure}", words[0])))
     }
@@ -109,10 +112,15 @@ impl Guard {
         None
     }
 
-    fn end(mut self, spare_group: bool) {
-        if let Some(mut input) = self.0.stdin.take().filter(|_| spare_group) {
+    fn spare_group(mut self) {
+        if let Some(mut input) = self.0.stdin.take() {
             _ = std::io::Write::write_all(&mut input, b"\n");
         }
+        _ = self.0.wait();
+    }
+
+    /// Waiting closes its input.
+    fn kill_group(mut self) {
         _ = self.0.wait();
     }
 }

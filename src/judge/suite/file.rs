@@ -6,9 +6,8 @@ use std::time::Duration;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use unicode_normalization::UnicodeNormalization;
 
-use super::case::{Case, Subject};
+use super::case::{Case, Subject, file_name};
 use super::command::Template;
 use super::syntax;
 use crate::error::{Error, Result};
@@ -50,7 +49,8 @@ pub(super) fn read(text: &str, folder: &Path) -> Result<Vec<Case>> {
         let hint = text.lines().nth(line - 1).and_then(syntax::hint).map_or(String::new(), |hint| format!("; {hint}"));
         Error::invalid(format!("line {line}: this is not valid TOML: {}{hint}", error.message()))
     })?;
-    let (mut defaults, mut cases) = (Entries::new(), Vec::new());
+    let mut defaults = Entries::new();
+    let mut cases = Vec::new();
     // The version comes first, since it says what the other keys mean.
     if let Some(version) = root.get_ref().get("version") {
         let found = reader.entry("version", version)?.items.join(",");
@@ -187,7 +187,8 @@ impl Reader<'_> {
 
     /// The keys that are flags of `trace` or of `trace compare`.
     fn settings(&self, entries: &Entries, place: &str) -> Result<(Options, Vec<(String, String)>)> {
-        let (mut flags, mut criteria) = (Vec::new(), Vec::new());
+        let mut flags = Vec::new();
+        let mut criteria = Vec::new();
         for (key, entry) in entries {
             let (name, values) = match key.as_str() {
                 "scene-index" => ("scene", vec![entry.text()]),
@@ -257,12 +258,6 @@ fn format(text: &str) -> Result<Format> {
 fn seconds(text: &str) -> Result<Duration> {
     let duration = Duration::try_from_secs_f64(number(text)?).ok().filter(|duration| !duration.is_zero());
     duration.ok_or_else(|| Error::usage(format!("'{text}' is not a number of seconds above 0")))
-}
-
-/// A case's name, as one part of a path on any system, however its accents are composed.
-pub(super) fn file_name(name: &str) -> String {
-    let safe = |c: char| if c.is_control() || r#"/\:*?"<>|"#.contains(c) { '_' } else { c };
-    if name.chars().all(|c| c == '.') { name.replace('.', "_") } else { name.nfc().map(safe).collect() }
 }
 
 /// The folder that a suite's paths start from.

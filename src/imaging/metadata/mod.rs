@@ -1,0 +1,6 @@
+//! What a PNG, JPEG or WebP file says beside its pixels.
+
+pub(crate) mod comment;
+pub(crate) mod exif;
+pub(crate) mod tags;
+pub(crate) mod xmp;

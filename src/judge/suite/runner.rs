@@ -1,0 +1,244 @@
+//! Runs a case: its reference, the image under test, and how they compare.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use super::case::{Case, Subject, file_name};
+use super::changes::{self, Wanted};
+use super::settings_file;
+use crate::asset::Asset;
+use crate::error::{Error, ErrorKind, Result};
+use crate::imaging::Image;
+use crate::io::atomic::{check_writable, write_atomically};
+use crate::judge::compare::{Comparison, Criteria};
+use crate::judge::report::{Outcome, Status};
+use crate::options::Options;
+use crate::output::{Format, is_stamped};
+use crate::pose::Scene;
+use crate::settings::{Environment, Layer, Settings};
+
+/// What the cases of one run share.
+#[derive(Default)]
+pub(super) struct Runner {
+    pub update: bool,
+    pub keep: Option<PathBuf>,
+    /// The last scene and environment map, and what they were loaded from. Cases in a row often share them.
+    loaded: Option<Loaded>,
+    /// The references that are now up to date.
+    claims: HashMap<PathBuf, Claim>,
+}
+
+struct Loaded {
+    /// The files and the options that they were loaded with.
+    source: String,
+    asset: Asset,
+    environment: Environment,
+}
+
+/// What `--update` did about a reference.
+enum Update {
+    /// It did not look at the pixels.
+    Skipped,
+    /// It read the file, and found it up to date.
+    Kept(Image),
+    /// This is the render, before a file's format rounded it.
+    Rendered(Image),
+}
+
+/// The first case to have asked for a reference.
+struct Claim {
+    case: String,
+    /// What it wants there, but for the seed and the sample count.
+    job: String,
+}
+
+/// Why a case did not get as far as a comparison.
+enum Stop {
+    /// Something that is under test is wrong or absent.
+    Failed(String),
+    /// The case itself is wrong.
+    Broken(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Broken(error)
+    }
+}
+
+impl Runner {
+    pub fn run(&mut self, case: &Case) -> Outcome {
+        let start = Instant::now();
+        let mut outcome = Outcome::new(&case.name);
+        let mut changes = Vec::new();
+        match self.compare(case, &mut outcome, &mut changes) {
+            Ok(comparison) => outcome.conclude(comparison),
+            Err(Stop::Failed(reason)) => outcome.stop(Status::Failed, &reason),
+            Err(Stop::Broken(error)) => outcome.stop(Status::Broken, &error.to_string()),
+        }
+        // The images are still compared, since the report then shows what the change did.
+        if !changes.is_empty() {
+            let stale = format!(
+                "the reference {} is of other inputs or settings: {}; --update renders it again",
+                case.reference.display(),
+                changes.join("; ")
+            );
+            outcome.notes.push(format!("held against it all the same: {}", outcome.reason));
+            outcome.stop(Status::Failed, &stale);
+        }
+        outcome.seconds = start.elapsed().as_secs_f64();
+        outcome
+    }
+
+    /// What has changed since the reference was rendered goes to `changes`.
+    fn compare(&mut self, case: &Case, outcome: &mut Outcome, changes: &mut Vec<String>) -> Result<Comparison, Stop> {
+        let mut criteria = Criteria::default();
+        case.criteria.iter().try_for_each(|(name, value)| criteria.set(name, value, ""))?;
+        let mut options = case.options.clone();
+        options.settings.layers.push(Layer::Variance);
+        let layer = criteria.layer.as_ref().and_then(|layer| layer.parse::<Layer>().ok());
+        options.settings.layers.extend(layer);
+
+        let mut scene = None;
+        let mut update = Update::Skipped;
+        if let Some(path) = &case.scene {
+            let asset = self.load(path, &mut options)?;
+            let scene = scene.insert(asset.pose(&options.pose)?);
+            outcome.notes.extend(asset.warnings().iter().chain(scene.warnings()).map(ToString::to_string));
+            if let Environment::Map(map) = &options.settings.environment {
+                outcome.notes.extend(map.warnings().iter().chain(map.notes()).map(ToString::to_string));
+            }
+            if self.update {
+                update = self.update_reference(case, scene, &options, outcome)?;
+            }
+        }
+        if !case.reference.exists() {
+            let remedy =
+                if scene.is_some() { "--update renders it" } else { "give the case a scene to render it from" };
+            return Err(Stop::Failed(format!("the reference {} is missing; {remedy}", case.reference.display())));
+        }
+        let mut fresh = None;
+        let reference = match update {
+            Update::Skipped => Image::load(&case.reference)?,
+            Update::Kept(reference) => reference,
+            Update::Rendered(image) => {
+                fresh = Some(image);
+                Image::load(&case.reference)?
+            }
+        };
+        if let Some(scene) = &scene {
+            let wanted = Wanted { scene, options: &options, samples: case.reference_samples, layer };
+            *changes = changes::since(&reference, &wanted)?;
+            let faults = changes::old_faults(&reference, scene, &options.settings)?;
+            outcome.notes.extend(faults.map(|faults| format!("{faults}; --update renders it again")));
+        }
+
+        let image = match (&case.subject, &scene) {
+            (Subject::Image(path), _) => Image::load(path).map_err(|error| Stop::Failed(error.to_string()))?,
+            (Subject::Command(template), Some(scene)) => {
+                let folder = tempfile::tempdir().map_err(|cause| Error::io("create", &std::env::temp_dir(), cause))?;
+                let placeholders =
+                    settings_file::write(case, scene, &options, &reference, folder.path(), template.format)?;
+                let bytes = template.run(&placeholders, &mut outcome.log)?.map_err(Stop::Failed)?;
+                self.keep(case, template.format, || Ok(bytes.clone()))?;
+                Image::from_bytes(&bytes).map_err(|error| Stop::Failed(format!("the renderer's image: {error}")))?
+            }
+            (_, scene) => {
+                let scene = scene.as_ref().ok_or_else(|| Error::usage("the case needs a scene or an image"))?;
+                let reusable = fresh.filter(|_| case.reference_samples.is_none());
+                let image = reusable.map_or_else(|| scene.render(&options.settings), Ok)?;
+                self.keep(case, Format::Exr, || image.encode(Format::Exr, &options.display))?;
+                image
+            }
+        };
+        let warnings = [&reference, &image].into_iter().chain(&criteria.mask).flat_map(Image::warnings);
+        outcome.notes.extend(warnings.map(ToString::to_string));
+        Comparison::new(&reference, &image, &criteria).map_err(|error| match error.kind() {
+            ErrorKind::Usage if (reference.width, reference.height) != (image.width, image.height) => {
+                Stop::Failed(error.to_string())
+            }
+            _ => Stop::Broken(error),
+        })
+    }
+
+    fn load(&mut self, path: &Path, options: &mut Options) -> Result<Asset> {
+        let source = format!("{:?}", (path, &options.load, &options.environment_file));
+        let Loaded { source, asset, environment } = match self.loaded.take().filter(|loaded| loaded.source == source) {
+            Some(loaded) => loaded,
+            None => Loaded { source, asset: options.open(path)?, environment: options.settings.environment.clone() },
+        };
+        if options.environment_file.is_some() {
+            options.settings.environment = environment.clone();
+        }
+        options.settle_keywords(&asset);
+        self.loaded = Some(Loaded { source, asset: asset.clone(), environment });
+        Ok(asset)
+    }
+
+    /// Renders the reference, unless it is of the case just as that now stands.
+    fn update_reference(
+        &mut self,
+        case: &Case,
+        scene: &Scene,
+        options: &Options,
+        outcome: &mut Outcome,
+    ) -> Result<Update> {
+        let settings =
+            Settings { samples: case.reference_samples.or(options.settings.samples), ..options.settings.clone() };
+        let path = &case.reference;
+        let at_any_seed = Settings { seed: 0, ..settings.clone() };
+        let job = scene.fingerprint(&at_any_seed)?;
+        match self.claims.get(path) {
+            Some(claim) if claim.job == job => return Ok(Update::Skipped),
+            Some(claim) => {
+                let problem =
+                    format!("'{}' has the same reference, {}, and other settings", claim.case, path.display());
+                return Err(Error::usage(format!("{problem}; give each its own")));
+            }
+            None => _ = self.claims.insert(path.clone(), Claim { case: case.name.clone(), job }),
+        }
+        let is_ours = is_stamped(path);
+        if is_ours && let Some(reference) = scene.load_rendered(path, &settings, &options.display)? {
+            match changes::old_faults(&reference, scene, &settings)? {
+                Some(faults) => outcome.notes.push(faults),
+                None => return Ok(Update::Kept(reference)),
+            }
+        }
+        if path.exists() && !is_ours {
+            let problem = format!("trace did not render {}, so --update leaves it", path.display());
+            outcome.notes.push(format!("{problem}; delete it to have it rendered"));
+            return Ok(Update::Skipped);
+        }
+        let format = Format::of(path)?;
+        if format != Format::Exr && case.has_layer() {
+            return Err(Error::usage(format!(
+                "{} cannot hold a layer; end the reference's name in .exr",
+                path.display()
+            )));
+        }
+        create_folder_for(path).and_then(|()| check_writable(path))?;
+        let image = scene.render(&settings)?;
+        image.save_with(path, &options.display)?;
+        outcome.updated = true;
+        Ok(Update::Rendered(image))
+    }
+
+    fn keep(&self, case: &Case, format: Format, bytes: impl FnOnce() -> Result<Vec<u8>>) -> Result<()> {
+        let Some(folder) = &self.keep else { return Ok(()) };
+        let path = folder.join(format!("{}.{format}", file_name(&case.name)));
+        if path.canonicalize().is_ok_and(|path| case.reference.canonicalize().is_ok_and(|other| other == path)) {
+            return Err(Error::usage(format!(
+                "--keep would overwrite the reference {}; name another folder",
+                path.display()
+            )));
+        }
+        create_folder_for(&path)?;
+        write_atomically(path, &bytes()?)
+    }
+}
+
+fn create_folder_for(path: &Path) -> Result<()> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))
+}
