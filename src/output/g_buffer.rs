@@ -60,11 +60,11 @@ impl Encoding {
     /// The layer as an 8-bit file would hold it. A NaN stays one.
     pub fn encode(self, layer: &Image) -> Result<Image> {
         let stored = |value: f32| (self.code(value).clamp(0.0, 1.0) * 255.0).round() / 255.0;
-        from_codes(layer, |pixel| Vec3::from_slice(pixel).map(stored))
+        from_codes(layer, &layer.pixels, |pixel| Vec3::from_slice(pixel).map(stored))
     }
 
     /// A saved G-buffer, with the code for no surface wherever it was only cleared: to transparent, or if it holds
-    /// directions to black, which is none.
+    /// directions to black, which is none. Data is no colour, so the file's gamma and profile do not apply to it.
     pub fn fill_background(self, saved: &Image) -> Result<Image> {
         let blank = match self {
             // Premultiplied, a colour is over black already.
@@ -72,7 +72,7 @@ impl Encoding {
             Encoding::Direction => self.code(0.0),
             Encoding::Linear { blank, .. } => self.code(blank),
         };
-        from_codes(saved, |&[r, g, b, alpha]| {
+        from_codes(saved, saved.source.untagged.as_ref().unwrap_or(&saved.pixels), |&[r, g, b, alpha]| {
             let color = Vec3::new(r, g, b);
             if alpha == 0.0 || (self == Encoding::Direction && color == Vec3::ZERO) {
                 return Vec3::splat(blank);
@@ -102,10 +102,10 @@ fn holds_data(image: &Image, name: &str) -> bool {
     !own.is_empty() && !own.iter().any(|full| full.ends_with(".r") || full.ends_with(".red"))
 }
 
-/// An opaque 8-bit image, with the codes that each pixel of `source` gives.
-fn from_codes(source: &Image, codes: impl Fn(&[f32; 4]) -> Vec3) -> Result<Image> {
+/// An opaque 8-bit image of the size of `source`, with the codes that each of the `pixels` gives.
+fn from_codes(source: &Image, pixels: &[[f32; 4]], codes: impl Fn(&[f32; 4]) -> Vec3) -> Result<Image> {
     let linear = |codes: Vec3| codes.map(|code| srgb::decode(code.into()) as f32).extend(1.0).to_array();
-    let pixels = source.pixels.iter().map(codes).map(linear).collect();
+    let pixels = pixels.iter().map(codes).map(linear).collect();
     Ok(Image { storage: Storage::Lossless, ..Image::new(source.width, source.height, pixels)? })
 }
 

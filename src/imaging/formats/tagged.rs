@@ -45,6 +45,13 @@ pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<
         pixel_aspect = if is_transposed(orientation) { 1.0 / pixel_aspect } else { pixel_aspect };
     }
     image.source.set_pixel_aspect(pixel_aspect);
+    if purpose == Purpose::Picture && image.is_tone_mapped() && encoding != Encoding::SRGB {
+        let mut untagged = linear(&bitmap, &Encoding::SRGB, purpose, budget)?;
+        if let Some(orientation) = Exif::new(tags.exif).orientation() {
+            turn_upright(&mut untagged, orientation, budget)?;
+        }
+        image.source.untagged = Some(untagged.pixels);
+    }
     if purpose == Purpose::Environment {
         photo_sphere::apply(&mut image, &tags.xmp, budget)?;
         if encoding.matrix != Matrix::IDENTITY {

@@ -28,6 +28,8 @@ pub(crate) struct Source {
     pub projection: Projection,
     /// A pixel's width over its height, unless it is square.
     pub pixel_aspect: Option<f32>,
+    /// The pixels of an 8-bit picture as if it had no colour tags, where those changed them. Data is read from these.
+    pub untagged: Option<Vec<[f32; 4]>>,
 }
 
 impl Source {

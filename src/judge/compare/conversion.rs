@@ -19,6 +19,12 @@ pub(super) fn layers(images: [&Image; 2], name: &str, notes: &mut Vec<String>) -
             layers[own] = Some(encoding.encode(layer)?);
             layers[other] = Some(encoding.fill_background(images[other])?);
             notes.push(format!("the {} has 8 bits, and is taken to hold {name} {encoding}", ROLES[other]));
+            if encoding != Encoding::Color && images[other].source.untagged.is_some() {
+                notes.push(format!(
+                    "the {}'s colour tags do not apply to data, so its codes are read as stored",
+                    ROLES[other]
+                ));
+            }
             break;
         }
     }

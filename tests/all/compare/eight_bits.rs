@@ -72,6 +72,23 @@ fn data_meets_a_png_as_browsers_save_it() {
 }
 
 #[test]
+fn a_gamma_tag_applies_to_a_saved_colour_and_not_to_saved_data() {
+    let folder = with_layers();
+    for (layer, saved) in SAVED {
+        g_buffer(&folder, saved, [0; 4]);
+        let mut tagged = Vec::new();
+        let mut encoder = png::Encoder::new(&mut tagged, 8, 8);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_source_gamma(png::ScaledFloat::new(1.0));
+        encoder.write_header().unwrap().write_image_data(&codes(&folder, "saved.png")).unwrap();
+        folder.write("tagged.png", tagged);
+        // The albedo's codes are sRGB, which the tag denies.
+        let status = i32::from(layer == "albedo");
+        verdict(&folder, status, &format!("layers.exr tagged.png --layer {layer}"));
+    }
+}
+
+#[test]
 fn convert_shows_a_layer_as_compare_reads_it() {
     let folder = with_layers();
     for (layer, saved) in SAVED {
