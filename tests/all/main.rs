@@ -43,6 +43,7 @@ mod precision;
 mod refusals;
 mod same_bits;
 mod stored;
+mod structure;
 mod suites;
 mod terminal;
 mod text;
