@@ -102,7 +102,7 @@ fn assert_faults(found: BTreeSet<String>, expected: &[&str]) {
 }
 
 #[test]
-#[ignore = "accel, asset, lights, pose, render, shading and simd still have circles"]
+#[ignore = "accel, asset and pose still have circles"]
 fn the_library_has_no_circles() {
     assert_faults(circles(&on_disk("src", "lib.rs")), &[]);
 }
@@ -113,7 +113,6 @@ fn the_program_has_no_circles() {
 }
 
 #[test]
-#[ignore = "shading and render are not yet split into the modules of the order"]
 fn each_module_uses_only_those_before_it() {
     assert_faults(out_of_order(&on_disk("src", "lib.rs"), ORDER), &[]);
 }

@@ -242,12 +242,12 @@ fn read_line(bytes: &mut &[u8], line: &mut [[u8; 4]]) -> Result<()> {
                 let last = line[filled - 1];
                 let count = usize::from(count) << shift;
                 line.get_mut(filled..filled + count).ok_or_else(overrun)?.fill(last);
-                filled = filled + count;
-                shift = shift + 8;
+                filled += count;
+                shift += 8;
             }
             ref pixel => {
                 line[filled].copy_from_slice(pixel);
-                filled = filled + 1;
+                filled += 1;
                 shift = 0;
             }
         }
