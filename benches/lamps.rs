@@ -14,8 +14,14 @@ use gltf_trace::{Asset, Environment, Pose, Renderer, Result, Settings};
 use serde_json::json;
 use shapes::Mesh;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Lamp {
+    Emissive,
+    Punctual,
+}
+
 /// Spheres on the floor of a closed hall, under lamps that are spread over its ceiling.
-fn hall(lamps: usize, punctual: bool) -> Gltf {
+fn hall(lamps: usize, kind: Lamp) -> Gltf {
     let mut scene = Gltf::new();
     scene.object(
         &Mesh::cube().inside_out(),
@@ -31,7 +37,7 @@ fn hall(lamps: usize, punctual: bool) -> Gltf {
     let panel = scene.mesh(&Mesh::square(), glowing([1.0; 3], 2500.0 / lamps as f64));
     for i in 0..lamps {
         let place = [(i as f64 + 0.5) / lamps as f64 * 10.0 - 5.0, 3.7, (i as f64 * 0.618_034).fract() * 10.0 - 5.0];
-        if punctual {
+        if kind == Lamp::Punctual {
             scene.light(json!({ "type": "point", "intensity": 25.0 / lamps as f64 }), json!({ "translation": place }));
         } else {
             let down = turn([1.0, 0.0, 0.0], 90.0);
@@ -46,10 +52,13 @@ fn hall(lamps: usize, punctual: bool) -> Gltf {
 /// As `benches/race` measures them.
 fn seconds_and_noise(scene: &Gltf) -> Result<(f64, f64)> {
     let scene = Asset::from_bytes(&scene.glb())?.pose(&Pose::default())?;
-    let (mut seconds, mut images) = (f64::INFINITY, Vec::new());
+    let mut seconds = f64::INFINITY;
+    let mut images = Vec::new();
     for seed in [1, 2] {
         let mut settings = Settings::new(192, 128, 64);
-        (settings.seed, settings.bounces, settings.environment) = (seed, Some(8), Environment::None);
+        settings.seed = seed;
+        settings.bounces = Some(8);
+        settings.environment = Environment::None;
         let renderer = Renderer::new(&scene, &settings)?;
         images.push(renderer.render()?);
         seconds = seconds.min(renderer.stats().render_time.as_secs_f64());
@@ -63,11 +72,11 @@ fn seconds_and_noise(scene: &Gltf) -> Result<(f64, f64)> {
 }
 
 fn main() -> Result<()> {
-    for (kind, punctual) in [("emissive", false), ("punctual", true)] {
+    for (name, kind) in [("emissive", Lamp::Emissive), ("punctual", Lamp::Punctual)] {
         let mut costs = Vec::new();
         for lamps in [10, 1000] {
-            let (seconds, noise) = seconds_and_noise(&hall(lamps, punctual))?;
-            println!("{lamps:5} {kind} lamps: {seconds:.2} s, noise {noise:.2e}, cost {:.2e}", seconds * noise);
+            let (seconds, noise) = seconds_and_noise(&hall(lamps, kind))?;
+            println!("{lamps:5} {name} lamps: {seconds:.2} s, noise {noise:.2e}, cost {:.2e}", seconds * noise);
             costs.push(seconds * noise);
         }
         println!("      ratio {:.2}", costs[1] / costs[0]);

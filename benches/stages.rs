@@ -19,7 +19,9 @@ fn main() -> Result<()> {
     if let Some(file) = &options.environment_file {
         options.settings.environment = Environment::Map(EnvironmentMap::load(file)?);
     }
-    let (mut best, mut rays, mut images) = ([f64::INFINITY; 6], 0, 0);
+    let mut best = [f64::INFINITY; 6];
+    let mut rays = 0;
+    let mut images = 0;
     for _ in 0..ROUNDS {
         let (asset, load) = timed(|| Asset::load(&path));
         let asset = asset?;
@@ -31,7 +33,8 @@ fn main() -> Result<()> {
         image?;
         let (decoded, decoding) =
             timed(|| asset.files().par_iter().filter_map(|file| decode(file)).collect::<Vec<_>>());
-        (rays, images) = (renderer.stats().rays, decoded.len());
+        rays = renderer.stats().rays;
+        images = decoded.len();
         let times = [load, pose, build, render, load + pose + build, decoding];
         best = std::array::from_fn(|stage| times[stage].min(best[stage]));
     }

@@ -14,10 +14,13 @@ const SEEDS: u64 = 100;
 fn main() -> Result<ExitCode> {
     let (path, mut options) = common::arguments("size=64 spp=64")?;
     let asset = options.open(path)?;
-    let (scene, samples) = (asset.pose(&options.pose)?, options.settings.sample_limit());
+    let scene = asset.pose(&options.pose)?;
+    let samples = options.settings.sample_limit();
     let mut render = |seed: u64, samples: u32, layers: &[Layer]| {
         let settings = &mut options.settings;
-        (settings.seed, settings.samples, settings.layers) = (seed, Some(samples), layers.to_vec());
+        settings.seed = seed;
+        settings.samples = Some(samples);
+        settings.layers = layers.to_vec();
         scene.render(settings)
     };
     let long = render(SEEDS + 1, 32 * samples, &[Layer::Variance])?;

@@ -38,8 +38,9 @@ impl Baseline {
         Baseline { tree: Bvh::build_par(&mut shapes), shapes }
     }
 
-    fn cast_one(&self, &(origin, direction, mut reach): &Ray, nearest: bool, stack: &mut Vec<(usize, f32)>) -> u32 {
-        let (ray, mut found) = (bvh::ray::Ray::new(origin.into(), direction.into()), MISS);
+    fn cast_one(&self, &(origin, direction, mut reach): &Ray, kind: Kind, stack: &mut Vec<(usize, f32)>) -> u32 {
+        let ray = bvh::ray::Ray::new(origin.into(), direction.into());
+        let mut found = MISS;
         stack.clear();
         stack.push((0, 0.0));
         while let Some((node, entry)) = stack.pop() {
@@ -54,8 +55,9 @@ impl Baseline {
                 BvhNode::Leaf { shape_index, .. } => {
                     let distance = distance(origin.into(), direction.into(), self.shapes[*shape_index].corners);
                     if distance > 0.0 && distance < reach {
-                        (reach, found) = (distance, *shape_index as u32);
-                        if !nearest {
+                        reach = distance;
+                        found = *shape_index as u32;
+                        if kind == Kind::Shadow {
                             break;
                         }
                     }
@@ -69,15 +71,17 @@ impl Baseline {
 /// Möller and Trumbore's test, from both sides: the crate's own passes through backs. Zero is a miss.
 fn distance(origin: glam::Vec3, direction: glam::Vec3, corners: Triangle) -> f32 {
     let [a, b, c] = corners.map(glam::Vec3::from);
-    let (p, q) = (direction.cross(c - a), (origin - a).cross(b - a));
+    let p = direction.cross(c - a);
+    let q = (origin - a).cross(b - a);
     let inverse = 1.0 / p.dot(b - a);
-    let (u, v) = (p.dot(origin - a) * inverse, q.dot(direction) * inverse);
+    let u = p.dot(origin - a) * inverse;
+    let v = q.dot(direction) * inverse;
     if u >= 0.0 && v >= 0.0 && u + v <= 1.0 { q.dot(c - a) * inverse } else { 0.0 }
 }
 
 impl Contender for Baseline {
     fn cast(&self, rays: &[Ray], kind: Kind) -> Vec<u32> {
         let mut stack = Vec::new();
-        rays.iter().map(|ray| self.cast_one(ray, kind != Kind::Shadow, &mut stack)).collect()
+        rays.iter().map(|ray| self.cast_one(ray, kind, &mut stack)).collect()
     }
 }

@@ -71,11 +71,13 @@ pub struct Embree(Handle);
 
 impl Embree {
     pub fn new(triangles: &[Triangle]) -> Embree {
-        let (device, count) = (*DEVICE as Handle, triangles.len());
+        let device = *DEVICE as Handle;
+        let count = triangles.len();
         assert!(!device.is_null(), "Embree did not start");
         // SAFETY: the handles are live, and each buffer is written within the size that was asked for.
         unsafe {
-            let (scene, geometry) = (rtcNewScene(device), rtcNewGeometry(device, TRIANGLES));
+            let scene = rtcNewScene(device);
+            let geometry = rtcNewGeometry(device, TRIANGLES);
             let vertices = rtcSetNewGeometryBuffer(geometry, VERTEX_BUFFER, 0, FLOAT3, 12, 3 * count);
             let indices = rtcSetNewGeometryBuffer(geometry, INDEX_BUFFER, 0, UINT3, 12, count);
             assert!(!vertices.is_null() && !indices.is_null(), "Embree has no room for the scene");

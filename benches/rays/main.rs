@@ -44,11 +44,13 @@ fn main() -> Result<()> {
     let (path, options) = arguments("size=384 spp=4")?;
     let scene = Asset::load(path)?.pose(&options.pose)?;
     let (triangles, is_lamp): (Vec<Triangle>, Vec<bool>) = benchmark::triangles(&scene).into_iter().unzip();
-    let (view, ours) = (scene.view(&options.settings)?, Hierarchy::new(&scene));
+    let view = scene.view(&options.settings)?;
+    let ours = Hierarchy::new(&scene);
+    let nearest_hits = |rays: &[Ray]| Contender::cast(&ours, rays, Kind::Bounce);
     let camera = workload::camera_rays(&view, benchmark::origin(&scene), options.settings.sample_limit());
-    let [bounce, shadow] = workload::later_rays(&camera, &ours.cast(&camera, true, false), &triangles, &is_lamp);
+    let [bounce, shadow] = workload::later_rays(&camera, &nearest_hits(&camera), &triangles, &is_lamp);
     let kinds = [(camera, Kind::Camera), (bounce, Kind::Bounce), (shadow, Kind::Shadow)];
-    let expected = kinds.each_ref().map(|(rays, _)| ours.cast(rays, true, false));
+    let expected = kinds.each_ref().map(|(rays, _)| nearest_hits(rays));
 
     let contenders: &[(&str, Builder)] = &[
         ("trace", &|| Box::new(Hierarchy::new(&scene))),

@@ -9,7 +9,9 @@ use crate::{MISS, Ray, Triangle};
 
 /// Through a pinhole, `samples` to a pixel.
 pub fn camera_rays(view: &View, origin: [f64; 3], samples: u32) -> Vec<Ray> {
-    let (forward, up, mut random) = (DVec3::from(view.forward), DVec3::from(view.up), StdRng::seed_from_u64(1));
+    let forward = DVec3::from(view.forward);
+    let up = DVec3::from(view.up);
+    let mut random = StdRng::seed_from_u64(1);
     let eye = (DVec3::from(view.position) - DVec3::from(origin)).as_vec3();
     let ray = |index: u32| {
         let pixel = index / samples;
@@ -25,15 +27,19 @@ pub fn camera_rays(view: &View, origin: [f64; 3], samples: u32) -> Vec<Ray> {
 pub fn later_rays(rays: &[Ray], hits: &[u32], triangles: &[Triangle], is_lamp: &[bool]) -> [Vec<Ray>; 2] {
     let centre = |corners: &Triangle| corners.iter().copied().map(Vec3::from).sum::<Vec3>() / 3.0;
     let lamps: Vec<Vec3> = triangles.iter().zip(is_lamp).filter(|pair| *pair.1).map(|pair| centre(pair.0)).collect();
-    let (mut bounces, mut shadows, mut random) = (Vec::new(), Vec::new(), StdRng::seed_from_u64(2));
+    let mut bounces = Vec::new();
+    let mut shadows = Vec::new();
+    let mut random = StdRng::seed_from_u64(2);
     for (&(origin, direction, _), &hit) in rays.iter().zip(hits).filter(|pair| *pair.1 != MISS) {
-        let ([a, b, c], origin, direction) =
-            (triangles[hit as usize].map(Vec3::from), Vec3::from(origin), Vec3::from(direction));
+        let [a, b, c] = triangles[hit as usize].map(Vec3::from);
+        let origin = Vec3::from(origin);
+        let direction = Vec3::from(direction);
         let normal = (b - a).cross(c - a).normalize();
-        let (distance, normal) =
-            (normal.dot(a - origin) / normal.dot(direction), normal * -normal.dot(direction).signum());
+        let distance = normal.dot(a - origin) / normal.dot(direction);
+        let normal = normal * -normal.dot(direction).signum();
         let start = origin + direction * distance + normal * (distance * 1e-4);
-        let (z, angle) = (random.random_range(-1.0..1.0f32), random.random_range(0.0..std::f32::consts::TAU));
+        let z = random.random_range(-1.0..1.0f32);
+        let angle = random.random_range(0.0..std::f32::consts::TAU);
         let diffuse = (normal + (glam::Vec2::from_angle(angle) * (1.0 - z * z).sqrt()).extend(z)).normalize_or(normal);
         bounces.push((start.into(), diffuse.into(), f32::INFINITY));
         match lamps.get(random.random_range(0..lamps.len().max(1))).map(|lamp| *lamp - start) {

@@ -41,17 +41,23 @@ struct Group<'a> {
 
 fn subtree(group: Group, leaf_size: usize, depth: usize) -> Tree {
     let mut tree = Tree { nodes: Vec::new(), leaves: Vec::new(), bounds: group.bounds, stack_size: 0 };
-    tree.stack_size = tree.add_node(group, leaf_size, depth).1;
+    tree.stack_size = tree.add_node(group, leaf_size, depth).stack_size;
     tree
 }
 
+struct AddedNode {
+    link: u32,
+    /// The stack that a walk from it needs.
+    stack_size: usize,
+}
+
 impl Tree {
-    /// The link to the new node, and the stack that a walk from it needs.
-    fn add_node(&mut self, group: Group, leaf_size: usize, depth: usize) -> (u32, usize) {
+    fn add_node(&mut self, group: Group, leaf_size: usize, depth: usize) -> AddedNode {
         let parallel = group.items.len() > PARALLEL;
         let groups = divide(group, leaf_size, depth);
         let mut node = node_around(&groups);
-        let (count, mut below) = (groups.len(), 0);
+        let count = groups.len();
+        let mut below = 0;
         let mut large = Vec::new();
         for (child, group) in groups.into_iter().enumerate() {
             if group.items.len() <= leaf_size {
@@ -60,8 +66,9 @@ impl Tree {
             } else if parallel {
                 large.push((child, group));
             } else {
-                let (link, stack_size) = self.add_node(group, leaf_size, depth + 1);
-                (node.children[child], below) = (link, below.max(stack_size));
+                let AddedNode { link, stack_size } = self.add_node(group, leaf_size, depth + 1);
+                node.children[child] = link;
+                below = below.max(stack_size);
             }
         }
         if parallel {
@@ -73,11 +80,12 @@ impl Tree {
             }
         }
         self.nodes.push(node);
-        (self.nodes.len() as u32 - 1, count + below)
+        AddedNode { link: self.nodes.len() as u32 - 1, stack_size: count + below }
     }
 
     fn graft(&mut self, mut other: Tree) -> u32 {
-        let (nodes, leaves) = (self.nodes.len() as u32, self.leaves.len() as u32);
+        let nodes = self.nodes.len() as u32;
+        let leaves = self.leaves.len() as u32;
         for child in other.nodes.iter_mut().flat_map(|node| &mut node.children) {
             *child += if *child < link::LEAF { nodes } else { leaves };
         }
@@ -117,7 +125,8 @@ fn node_around(groups: &[Group]) -> Node {
     for (child, group) in groups.iter().enumerate() {
         // The triangle test rounds by a part of the triangle's size, and a box must hold whatever that test accepts.
         // A flat box stays thin, so that rays which leave a floor start outside it.
-        let (low, high) = (group.bounds.low.xyz(), group.bounds.high.xyz());
+        let low = group.bounds.low.xyz();
+        let high = group.bounds.high.xyz();
         let size = Vec3::select(high.cmpgt(low), Vec3::splat((high - low).max_element()), Vec3::ZERO);
         let margin = (low.abs().max(high.abs()) + size) * (2.0 * f32::EPSILON) + 1e-30;
         for axis in 0..3 {

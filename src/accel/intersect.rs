@@ -1,16 +1,15 @@
 //! One ray against eight boxes, against eight triangles, and exactly against one triangle.
 
-use fearless_simd::{f32x8, mask32x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, mask32x8};
 use glam::{DVec3, Vec3, Vec3A};
 
+use super::kernels::{Interval, RaySpace};
 use super::layout::{Leaf, Node};
-
-/// The far end of a box is moved out by its rounding error (Ize 2013, "Robust BVH Ray Traversal").
-pub(super) const ROUNDING: f32 = 1.0 + 4.0 * f32::EPSILON;
 
 /// A ray in the space of the tree that it is in, with what the tests need worked out.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Probe {
+pub(super) struct PreparedRay {
     origin: [f32; 3],
     inverse: [f32; 3],
     /// On each axis, the index of the side of a box that the ray meets first.
@@ -19,76 +18,77 @@ pub(super) struct Probe {
     pub octant: u8,
     /// The axes, with the one that the ray most nearly follows last.
     axes: [u8; 3],
-    /// The origin on those axes.
-    start: [f32; 3],
-    /// How far the ray moves on the first two of them, for each step on the last.
-    shear: [f32; 2],
+    space: RaySpace<f32>,
 }
 
-impl Probe {
+impl PreparedRay {
     #[inline(always)]
-    pub fn new(origin: &[f32; 3], direction: &[f32; 3]) -> Probe {
+    pub fn new(origin: &[f32; 3], direction: &[f32; 3]) -> PreparedRay {
         let vector = Vec3A::from(*direction);
-        let (size, octant) = (vector.abs(), vector.is_negative_bitmask() as u8);
-        let (x_leads, y_leads) = (size.x >= size.y.max(size.z), size.y >= size.z);
+        let size = vector.abs();
+        let octant = vector.is_negative_bitmask() as u8;
+        let x_leads = size.x >= size.y.max(size.z);
+        let y_leads = size.y >= size.z;
         let z = usize::from(!x_leads) * (2 - usize::from(y_leads));
-        let (x, y, steepness) = ((z + 1) % 3, (z + 2) % 3, 1.0 / direction[z]);
-        Probe {
+        let x = (z + 1) % 3;
+        let y = (z + 2) % 3;
+        let steepness = 1.0 / direction[z];
+        PreparedRay {
             origin: *origin,
             inverse: vector.recip().to_array(),
             near_sides: [octant & 1, 2 + (octant >> 1 & 1), 4 + (octant >> 2 & 1)],
             octant,
             axes: [x as u8, y as u8, z as u8],
-            start: [origin[x], origin[y], origin[z]],
-            shear: [direction[x] * steepness, direction[y] * steepness],
+            space: RaySpace {
+                origin: [origin[x], origin[y], origin[z]],
+                shear: [direction[x] * steepness, direction[y] * steepness],
+            },
         }
     }
 
     /// Where the ray enters and leaves each box, within `0..reach`. It misses those that it would leave first.
     #[inline(always)]
-    pub fn boxes<S: Simd>(&self, s: S, node: &Node, reach: f32) -> (f32x8<S>, f32x8<S>) {
-        let (mut enter, mut leave) = (f32x8::splat(s, 0.0), f32x8::splat(s, reach));
+    pub fn boxes<S: Simd>(&self, s: S, node: &Node, reach: f32) -> Interval<f32x8<S>> {
+        let mut inside = Interval { enter: f32x8::splat(s, 0.0), leave: f32x8::splat(s, reach) };
         for axis in 0..3 {
-            let near = 2 * axis + usize::from(self.near_sides[axis] & 1);
-            let (origin, inverse) = (self.origin[axis], self.inverse[axis]);
-            enter = ((f32x8::load_array_ref(s, &node.sides[near]) - origin) * inverse).max(enter);
-            leave = ((f32x8::load_array_ref(s, &node.sides[near ^ 1]) - origin) * inverse).min(leave);
+            let near_side = 2 * axis + usize::from(self.near_sides[axis] & 1);
+            let near = f32x8::load_array_ref(s, &node.sides[near_side]);
+            let far = f32x8::load_array_ref(s, &node.sides[near_side ^ 1]);
+            inside.clip_to_slab(near, far, f32x8::splat(s, self.origin[axis]), f32x8::splat(s, self.inverse[axis]));
         }
-        (enter, leave * ROUNDING)
+        inside.padded()
     }
 
     /// Which triangles the ray's line passes through, edges included.
-    ///
-    /// The corners are sheared so that the ray is the Z axis. Two triangles that share an edge then compute the same
-    /// number for it, with opposite signs (Woop, Benthin and Wald 2013, "Watertight Ray/Triangle Intersection").
     #[inline(always)]
     pub fn triangles<S: Simd>(&self, s: S, leaf: &Leaf) -> mask32x8<S> {
-        let [xs, ys, zs] = self.axes;
-        let (xs, ys, zs) =
-            (&leaf.corners[usize::from(xs)], &leaf.corners[usize::from(ys)], &leaf.corners[usize::from(zs)]);
-        let (mut x, mut y) = ([f32x8::splat(s, 0.0); 3], [f32x8::splat(s, 0.0); 3]);
-        for corner in 0..3 {
-            let z = f32x8::load_array_ref(s, &zs[corner]) - self.start[2];
-            x[corner] = f32x8::load_array_ref(s, &xs[corner]) - self.start[0] - z * self.shear[0];
-            y[corner] = f32x8::load_array_ref(s, &ys[corner]) - self.start[1] - z * self.shear[1];
-        }
-        let [u, v, w] = [x[1] * y[2] - y[1] * x[2], x[2] * y[0] - y[2] * x[0], x[0] * y[1] - y[0] * x[1]];
-        (u.simd_ge(0.0) & v.simd_ge(0.0) & w.simd_ge(0.0)) | (u.simd_le(0.0) & v.simd_le(0.0) & w.simd_le(0.0))
+        let RaySpace { origin: [x, y, z], shear: [shear_x, shear_y] } = self.space;
+        let space = RaySpace {
+            origin: [f32x8::splat(s, x), f32x8::splat(s, y), f32x8::splat(s, z)],
+            shear: [f32x8::splat(s, shear_x), f32x8::splat(s, shear_y)],
+        };
+        space.passes_through([self.corners(s, leaf, 0), self.corners(s, leaf, 1), self.corners(s, leaf, 2)])
+    }
+
+    /// One corner of each of a leaf's triangles, on the ray's axes.
+    #[inline(always)]
+    fn corners<S: Simd>(&self, s: S, leaf: &Leaf, corner: usize) -> [f32x8<S>; 3] {
+        let [x, y, z] = self.axes;
+        [
+            f32x8::load_array_ref(s, &leaf.corners[usize::from(x)][corner]),
+            f32x8::load_array_ref(s, &leaf.corners[usize::from(y)][corner]),
+            f32x8::load_array_ref(s, &leaf.corners[usize::from(z)][corner]),
+        ]
     }
 
     /// The same test with exact signs, where an edge belongs to only one of its triangles, as in a rasteriser.
     /// A ray along the diagonal of a half-transparent square must be dimmed once.
     pub fn passes_strictly_through(&self, corners: [Vec3; 3]) -> bool {
         let [x, y, z] = self.axes.map(usize::from);
-        let flat = corners.map(|corner| {
-            let depth = corner[z] - self.start[2];
-            glam::vec2(
-                corner[x] - self.start[0] - depth * self.shear[0],
-                corner[y] - self.start[1] - depth * self.shear[1],
-            )
-        });
+        let flat = corners.map(|corner| glam::Vec2::from(self.space.project([corner[x], corner[y], corner[z]])));
         let side = |from: usize, to: usize| {
-            let (a, b) = (flat[from].as_dvec2(), flat[to].as_dvec2());
+            let a = flat[from].as_dvec2();
+            let b = flat[to].as_dvec2();
             if a.perp_dot(b) == 0.0 { (a.x, a.y) < (b.x, b.y) } else { a.perp_dot(b) > 0.0 }
         };
         side(0, 1) == side(1, 2) && side(1, 2) == side(2, 0)
@@ -96,7 +96,7 @@ impl Probe {
 }
 
 /// Where a ray meets a triangle's plane.
-pub(super) struct Measure {
+pub(super) struct PlaneHit {
     pub distance: f64,
     pub is_front: bool,
     from_corner: DVec3,
@@ -106,13 +106,14 @@ pub(super) struct Measure {
     inverse: f64,
 }
 
-impl Measure {
+impl PlaneHit {
     #[inline(always)]
-    pub fn new(origin: DVec3, direction: DVec3, [a, b, c]: [DVec3; 3]) -> Measure {
-        let (edges, from_corner) = ([b - a, c - a], origin - a);
+    pub fn new(origin: DVec3, direction: DVec3, [a, b, c]: [DVec3; 3]) -> PlaneHit {
+        let edges = [b - a, c - a];
+        let from_corner = origin - a;
         let normal = edges[0].cross(edges[1]);
         let inverse = 1.0 / normal.dot(direction);
-        Measure {
+        PlaneHit {
             distance: -normal.dot(from_corner) * inverse,
             is_front: inverse < 0.0,
             from_corner,
@@ -132,7 +133,7 @@ impl Measure {
 
     /// How far along the ray the plane may be from where the file meant it, since its corners were rounded to `f32`.
     #[inline(always)]
-    pub fn doubt(&self, [a, b, c]: [DVec3; 3]) -> f64 {
+    pub fn error_bound(&self, [a, b, c]: [DVec3; 3]) -> f64 {
         let size = a.abs().max(b.abs()).max(c.abs());
         let across = self.normal.abs().dot(size) * (2.0 * f64::from(f32::EPSILON));
         (across * self.inverse.abs()).min(self.distance / 1024.0) + self.distance * 1e-12

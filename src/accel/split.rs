@@ -92,7 +92,8 @@ pub(super) fn cut(items: &mut [Item], leaf_size: usize) -> Cut {
 
 /// Cuts at the median of the longest axis, which always makes progress.
 pub(super) fn halve(items: &mut [Item]) -> Cut {
-    let (centres, at) = (centres_of(items), items.len() / 2);
+    let centres = centres_of(items);
+    let at = items.len() / 2;
     let axis = (centres.high - centres.low).xyz().max_position();
     items.select_nth_unstable_by(at, |a, b| a.0.middle()[axis].total_cmp(&b.0.middle()[axis]));
     Cut { at, left: bounds_of(&items[..at]), right: bounds_of(&items[at..]) }
@@ -162,20 +163,27 @@ fn cut_with_bins<const N: usize>(items: &mut [Item], leaf_size: usize) -> Option
 
     let shift = leaf_size.ilog2();
     let cost = |bounds: &Bounds, count: u32| bounds.area() * ((count + leaf_size as u32 - 1) >> shift) as f32;
-    let (mut least, mut best) = (f32::INFINITY, None);
+    let mut least = f32::INFINITY;
+    let mut best = None;
     for axis in 0..3 {
-        let (mut side, mut count, mut right_costs) = (Bounds::EMPTY, 0, [0.0; N]);
+        let mut side = Bounds::EMPTY;
+        let mut count = 0;
+        let mut right_costs = [0.0; N];
         for bin in (1..N).rev() {
-            (side, count) = (side.union(bins.bounds[axis][bin]), count + bins.counts[axis][bin]);
+            side = side.union(bins.bounds[axis][bin]);
+            count += bins.counts[axis][bin];
             right_costs[bin] = cost(&side, count);
         }
-        (side, count) = (Bounds::EMPTY, 0);
+        side = Bounds::EMPTY;
+        count = 0;
         for (bin, right_cost) in right_costs.into_iter().enumerate().skip(1) {
-            (side, count) = (side.union(bins.bounds[axis][bin - 1]), count + bins.counts[axis][bin - 1]);
+            side = side.union(bins.bounds[axis][bin - 1]);
+            count += bins.counts[axis][bin - 1];
             // An empty side costs infinity times zero, which is NaN, and so is never less.
             let total = cost(&side, count) + right_cost;
             if total < least {
-                (least, best) = (total, Some((axis, bin)));
+                least = total;
+                best = Some((axis, bin));
             }
         }
     }

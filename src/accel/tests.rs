@@ -4,9 +4,10 @@ use glam::{DVec3, Vec3};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use super::*;
+use super::query::Filter;
+use super::{Bvh, Caster, Crossings, Hit, NOTHING, Query, Ray};
 use crate::pose::{Geometry, Triangle};
-use crate::simd::{Engine, dispatch};
+use crate::simd::{Engine, LANES, dispatch};
 
 fn geometry(triangles: &[[Vec3; 3]]) -> Geometry {
     Geometry {
@@ -28,7 +29,8 @@ fn ray(origin: Vec3, toward: Vec3, reach: f32) -> Ray {
 
 /// The distance to a triangle, by solving for the weights of its corners in `f64`.
 fn distance(ray: &Ray, corners: [Vec3; 3]) -> Option<f64> {
-    let ([a, b, c], direction) = (corners.map(|corner| corner.as_dvec3()), Vec3::from(ray.direction).as_dvec3());
+    let [a, b, c] = corners.map(|corner| corner.as_dvec3());
+    let direction = Vec3::from(ray.direction).as_dvec3();
     let DVec3 { x: u, y: v, z: t } =
         glam::DMat3::from_cols(b - a, c - a, -direction).inverse() * (Vec3::from(ray.origin).as_dvec3() - a);
     (u >= 0.0 && v >= 0.0 && u + v <= 1.0 && t > 0.0 && t <= ray.reach.into()).then_some(t)
@@ -45,7 +47,8 @@ fn it_finds_what_brute_force_finds() {
     let random = &mut StdRng::seed_from_u64(1);
     for count in [0, 1, 9, 70, 5000] {
         let triangle = |random: &mut StdRng| {
-            let (centre, size) = (point(random), 10f32.powf(random.random_range(-2.0..-0.3)));
+            let centre = point(random);
+            let size = 10f32.powf(random.random_range(-2.0..-0.3));
             [(); 3].map(|()| centre + point(random) * size)
         };
         let triangles: Vec<_> = (0..count).map(|_| triangle(random)).collect();
@@ -54,7 +57,8 @@ fn it_finds_what_brute_force_finds() {
         rays.extend((0..292).map(|i| ray(point(random), Vec3::AXES[i % 3] * [1.0, -1.0][i % 2], f32::INFINITY)));
         // Bundles that start together and run together, as those of one pixel do.
         for _ in 0..40 {
-            let (origin, toward) = (point(random) * 1.3, point(random));
+            let origin = point(random) * 1.3;
+            let toward = point(random);
             rays.extend((0..LANES).map(|_| ray(origin, toward + point(random) * 0.02, f32::INFINITY)));
         }
         let bvh = Bvh::new(&geometry(&triangles));

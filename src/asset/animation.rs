@@ -4,11 +4,12 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::accessor::{Accessors, Data};
-use super::json::Json;
+use super::buffers::{Accessors, Data};
+use super::file::Json;
 use super::mesh::Mesh;
-use super::node::{Node, QUATERNION_REPAIR, is_unit};
+use super::node::Node;
 use super::repairs::Repairs;
+use super::transform::{QUATERNION_REPAIR, is_unit};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,7 +125,8 @@ impl AnimationReader<'_> {
             ["", "nodes", n, "scale"] => node(n).map(Target::Scale),
             ["", "nodes", n, "weights"] => node(n).filter(|&n| self.morph_targets(n) > 0).map(Target::Weights),
             ["", "nodes", n, "weights", i] => {
-                let (node, weight) = (node(n)?, i.parse().ok()?);
+                let node = node(n)?;
+                let weight = i.parse().ok()?;
                 (weight < self.morph_targets(node)).then_some(Target::Weight(node, weight))
             }
             ["", "nodes", n, "extensions", "KHR_node_visibility", "visible"] => node(n).map(Target::Visible),
@@ -143,7 +145,8 @@ impl AnimationReader<'_> {
         let modes =
             [("LINEAR", Linear), ("STEP", Step), ("CUBICSPLINE", CubicSpline), ("CATMULLROMSPLINE", CatmullRom)];
         let interpolation = sampler.get("interpolation").choice(Some(Linear), &modes)?;
-        let (input, output) = (sampler.get("input"), sampler.get("output"));
+        let input = sampler.get("input");
+        let output = sampler.get("output");
         let times = self.accessors.finite_floats(&input, &[1])?;
         if self.is_new(&times, "times") {
             if times.len() == 0 || !times.values.is_sorted() {

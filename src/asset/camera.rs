@@ -1,6 +1,6 @@
 //! The projections of a file's cameras.
 
-use super::json::Json;
+use super::file::Json;
 use super::repairs::Repairs;
 use crate::error::Result;
 
@@ -44,7 +44,8 @@ pub(super) fn read(json: &Json, repairs: &Repairs) -> Result<Lens> {
         let magnification = |key| checked(key, |half| half != 0.0, "must not be 0");
         Projection::Orthographic { xmag: magnification("xmag")?, ymag: magnification("ymag")? }
     };
-    let (znear, zfar) = (details.get("znear").number_or(0.0)?, unless_zero("zfar")?.unwrap_or(f64::INFINITY));
+    let znear = details.get("znear").number_or(0.0)?;
+    let zfar = unless_zero("zfar")?.unwrap_or(f64::INFINITY);
     if zfar <= znear {
         return Err(details.get("zfar").invalid(format!("must be more than znear, which is {znear}")));
     }

@@ -5,10 +5,12 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
-use super::json::Json;
+use super::file::Json;
+use super::material::is_material_extension;
 use super::repairs::Repairs;
 use crate::error::{Error, Result};
 
+/// Beside those of materials, which have their own list.
 const RENDERED: &[&str] = &[
     "CESIUM_RTC",
     "EXT_lights_ies",
@@ -20,22 +22,7 @@ const RENDERED: &[&str] = &[
     "KHR_draco_mesh_compression",
     "KHR_lights",
     "KHR_lights_punctual",
-    "KHR_materials_anisotropy",
-    "KHR_materials_clearcoat",
-    "KHR_materials_cmnBlinnPhong",
-    "KHR_materials_common",
-    "KHR_materials_diffuse_transmission",
-    "KHR_materials_dispersion",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_ior",
-    "KHR_materials_iridescence",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_sheen",
-    "KHR_materials_specular",
-    "KHR_materials_transmission",
-    "KHR_materials_unlit",
     "KHR_materials_variants",
-    "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
     "KHR_node_visibility",
@@ -106,9 +93,13 @@ enum Support {
     Absent,
 }
 
+fn is_rendered(name: &str) -> bool {
+    RENDERED.contains(&name) || is_material_extension(name)
+}
+
 fn support(name: &str, document: &Value) -> Support {
     match name {
-        _ if RENDERED.contains(&name) || INVISIBLE.contains(&name) => Support::Whole,
+        _ if is_rendered(name) || INVISIBLE.contains(&name) => Support::Whole,
         _ if SHADERS.contains(&name) => Support::Shaders,
         "KHR_interactivity" if document["extensions"][name].is_null() => Support::Whole,
         "KHR_interactivity" => Support::Behaviour,
@@ -147,7 +138,12 @@ fn repacks_core_textures(material: &Value, extension: &str) -> bool {
 }
 
 /// The names in `extensionsUsed` and in `extensionsRequired`.
-pub(super) fn check(root: &Json, repairs: &Repairs) -> Result<(Vec<String>, Vec<String>)> {
+pub(super) struct Declared {
+    pub used: Vec<String>,
+    pub required: Vec<String>,
+}
+
+pub(super) fn check(root: &Json, repairs: &Repairs) -> Result<Declared> {
     let mut names = Names { document: root.value, repairs, seen: Default::default() };
     let mut allowed = HashSet::new();
     let required = root.get("extensionsRequired").list(|json| {
@@ -162,7 +158,7 @@ pub(super) fn check(root: &Json, repairs: &Repairs) -> Result<(Vec<String>, Vec<
         Ok(json.text()?.to_owned())
     })?;
     names.meet_unlisted(root.value, &mut String::new());
-    Ok((used, required))
+    Ok(Declared { used, required })
 }
 
 fn require(name: &str, document: &Value) -> Result<()> {
@@ -210,7 +206,7 @@ impl<'a> Names<'a> {
                 for (name, extension) in member.as_object().into_iter().flatten() {
                     self.meet(name, place);
                     // What lies within an extension that is not read does not matter.
-                    if RENDERED.contains(&name.as_str()) {
+                    if is_rendered(name) {
                         place.extend(["/", name]);
                         self.meet_unlisted(extension, place);
                         place.truncate(place.len() - name.len() - 1);

@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::factors::HUGE;
 use crate::error::{Error, Result};
 use crate::io::{decode_text, identify};
 
@@ -47,21 +48,23 @@ impl Profile {
             numbers(pairs.saturating_mul(2))?;
         }
         let head = numbers(13)?;
-        let (multiplier, ballast_factor) = (head[2], head[10]);
+        let multiplier = head[2];
+        let ballast_factor = head[10];
         let photometry = match head[5] {
             1.0 => Photometry::C,
             2.0 => Photometry::B,
             3.0 => Photometry::A,
             _ => return Err(damaged("has a photometric type other than 1, 2 or 3")),
         };
-        let (vertical, mut horizontal) = (numbers(head[3] as usize)?, numbers(head[4] as usize)?);
+        let vertical = numbers(head[3] as usize)?;
+        let mut horizontal = numbers(head[4] as usize)?;
         if [&vertical, &horizontal].iter().any(|angles| angles.is_empty() || !angles.is_sorted()) {
             return Err(damaged("needs at least one angle each way, in rising order"));
         }
         let scale = multiplier * if ballast_factor > 0.0 { ballast_factor } else { 1.0 };
         let mut candela = numbers(vertical.len() * horizontal.len())?;
         #[expect(clippy::manual_clamp, reason = "`clamp` would keep a NaN")]
-        candela.iter_mut().for_each(|value| *value = (*value * scale).max(0.0).min(super::repairs::HUGE));
+        candela.iter_mut().for_each(|value| *value = (*value * scale).max(0.0).min(HUGE));
         // A full circle may stop a step short of 360 degrees.
         if photometry == Photometry::C
             && horizontal[0] == 0.0
@@ -87,7 +90,8 @@ impl Profile {
             Photometry::C => (degrees(libm::hypotf(x, y), -z), degrees(y, x)),
         };
         // The range of the angles says which symmetry the light has.
-        let (first, last) = (self.horizontal[0], self.horizontal[self.horizontal.len() - 1]);
+        let first = self.horizontal[0];
+        let last = self.horizontal[self.horizontal.len() - 1];
         let (vertical, horizontal) = match (self.photometry, first, last) {
             (Photometry::C, ..) if first == last => (vertical, first),
             (Photometry::C, 0.0, 90.0) => (vertical, 90.0 - (90.0 - horizontal.abs()).abs()),

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use glam::{DQuat, Vec3};
 
+use super::factors::{POSITIVE, UNIT};
+use super::file::Json;
 use super::ies::Profile;
-use super::json::Json;
-use super::material_reader::{POSITIVE, UNIT};
-use super::node::unit_quaternion;
+use super::image::{ImageFile, ImageReader};
 use super::repairs::Repairs;
-use super::texture::{ImageFile, ImageReader};
+use super::transform::unit_quaternion;
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
@@ -57,13 +57,26 @@ pub(super) struct LightFiles {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lights {
-    /// Each light with its node, in the order of the nodes.
-    pub on_nodes: Vec<(usize, Light)>,
-    /// For each scene, its ambient light and its image-based light.
-    pub on_scenes: Vec<(Option<Light>, Option<ImageLight>)>,
+    /// In the order of the nodes.
+    pub on_nodes: Vec<NodeLight>,
+    /// One for each scene.
+    pub on_scenes: Vec<SceneLights>,
 }
 
-const PUNCTUAL: [&str; 2] = ["KHR_lights_punctual", "KHR_lights"];
+#[derive(Clone, Debug)]
+pub(crate) struct NodeLight {
+    pub node: usize,
+    pub light: Light,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SceneLights {
+    pub ambient: Option<Light>,
+    pub image: Option<ImageLight>,
+}
+
+const DRAFT: &str = "KHR_lights";
+const PUNCTUAL: [&str; 2] = ["KHR_lights_punctual", DRAFT];
 
 /// Reads each of the `lights` of an extension at the root.
 pub(super) fn defined<T>(root: &Json, extension: &str, read: impl FnMut(Json) -> Result<T>) -> Result<Vec<T>> {
@@ -81,7 +94,7 @@ pub(super) fn read_cube(json: &Json, images: &ImageReader) -> Result<Option<Cube
 }
 
 pub(super) fn read(root: &Json, files: &LightFiles, repairs: &Repairs) -> Result<Lights> {
-    let punctual = [0, 1].map(|draft| defined(root, PUNCTUAL[draft], |json| read_punctual(&json, draft == 1, repairs)));
+    let punctual = PUNCTUAL.map(|extension| defined(root, extension, |json| read_punctual(&json, extension, repairs)));
     let punctual = punctual.into_iter().collect::<Result<Vec<_>>>()?;
     let attached = |owner: &Json| {
         let mut found = Vec::new();
@@ -94,13 +107,15 @@ pub(super) fn read(root: &Json, files: &LightFiles, repairs: &Repairs) -> Result
     };
     let mut lights = Lights::default();
     for (node, json) in root.get("nodes").items()?.enumerate() {
-        lights.on_nodes.extend(attached(&json)?.into_iter().map(|light| (node, light)));
+        lights.on_nodes.extend(attached(&json)?.into_iter().map(|light| NodeLight { node, light }));
         if let Some(json) = json.extension("EXT_lights_ies")? {
             let profile = files.profiles[json.get("light").index(files.profiles.len(), "light profiles")?].clone();
             let color = Vec3::from(repairs.factors(json.get("color"), 1.0, UNIT)?);
             let intensity = color * repairs.factor(json.get("multiplier"), 1.0, POSITIVE)?;
-            let (name, kind) = (profile.name.clone(), LightKind::Measured(profile));
-            lights.on_nodes.push((node, Light { name, kind, intensity, range: f32::INFINITY }));
+            let name = profile.name.clone();
+            let kind = LightKind::Measured(profile);
+            let light = Light { name, kind, intensity, range: f32::INFINITY };
+            lights.on_nodes.push(NodeLight { node, light });
         }
     }
     let cubes = defined(root, "EXT_lights_image_based", |json| {
@@ -112,14 +127,16 @@ pub(super) fn read(root: &Json, files: &LightFiles, repairs: &Repairs) -> Result
         let index =
             scene.extension("EXT_lights_image_based")?.map(|json| json.get("light").index(cubes.len(), "lights"));
         let image = index.transpose()?.and_then(|index| {
-            Some(ImageLight { faces: files.cubes[index].clone()?, rotation: cubes[index].0, intensity: cubes[index].1 })
+            let (rotation, intensity) = cubes[index];
+            Some(ImageLight { faces: files.cubes[index].clone()?, rotation, intensity })
         });
-        Ok((ambient, image))
+        Ok(SceneLights { ambient, image })
     })?;
     Ok(lights)
 }
 
-fn read_punctual(json: &Json, draft: bool, repairs: &Repairs) -> Result<Light> {
+fn read_punctual(json: &Json, extension: &str, repairs: &Repairs) -> Result<Light> {
+    let draft = extension == DRAFT;
     let names = ["directional", "point", "spot", "ambient"].map(|name| (name, name));
     let kind = match json.get("type").choice(None, &names[..if draft { 4 } else { 3 }])? {
         "directional" => LightKind::Directional,

@@ -4,39 +4,56 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::accessor::Accessors;
 use super::animation::{Animation, AnimationReader, Interpolation, Target, Track};
-use super::bytes::Bytes;
-use super::finder::Finder;
+use super::buffers::{Accessors, Views, embedded_or_linked};
+use super::document::Document;
+use super::drafts::{modernize, note_leftovers};
+use super::file::{Bytes, Container, Files, Finder, Json};
 use super::ies::Profile;
-use super::json::Json;
-use super::light::{self, LightFiles};
+use super::image::ImageReader;
+use super::light::LightFiles;
 use super::mesh::{Mesh, MeshReader, Semantic};
 use super::metadata::Metadata;
-use super::node::NodeReader;
+use super::node::{Hierarchy, NodeReader};
+use super::options::LoadOptions;
 use super::properties::{Properties, Resources, Template};
 use super::repairs::Repairs;
-use super::texture::{ImageReader, embedded_or_linked};
-use super::uri::Files;
-use super::views::Views;
-use super::{Asset, Document, LoadOptions, container, draft_leftovers, draft_names, extensions};
-use crate::error::{Error, Result, tolerate};
+use super::scene::{read_center, read_scenes};
+use super::skin::read_skins;
+use super::texture::read_textures;
+use super::{extensions, light};
+use crate::error::{Error, Result, Warning, tolerate};
 use crate::io::Budget;
+
+/// A file's content, and what is known of its reading.
+pub(crate) struct Loaded {
+    pub document: Document,
+    /// What messages call the file.
+    pub name: String,
+    pub files: Vec<PathBuf>,
+    /// Of the bytes of all the files.
+    pub hash: blake3::Hash,
+    pub warnings: Vec<Warning>,
+    pub budget: Budget,
+    pub strict: bool,
+}
 
 pub(super) enum Source<'a> {
     Path(&'a Path),
     Bytes(&'a [u8]),
 }
 
-pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Asset> {
-    let (budget, repairs) = (Budget::new(options.memory_limit), Repairs::default());
+pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Loaded> {
+    let budget = Budget::new(options.memory_limit);
+    let repairs = Repairs::default();
     let root =
         options.root.as_ref().map(|root| root.canonicalize().map_err(|cause| Error::io("open the root", root, cause)));
     let folder = match source {
         Source::Path(path) => Some(path.parent().map(PathBuf::from).unwrap_or_default()),
         Source::Bytes(_) => options.root.clone(),
     };
-    let (finder, inputs) = (Finder::new(folder, root.transpose()?), RefCell::default());
+    let finder = Finder::new(folder, root.transpose()?);
+    let inputs = RefCell::default();
     let (name, document) = rayon::in_place_scope(|scope| {
         let files = Files { finder, budget: &budget, repairs: &repairs, scope, read: &inputs };
         let (name, bytes) = match source {
@@ -48,34 +65,38 @@ pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Asset> {
     })?;
     let inputs = inputs.into_inner();
     let warnings = tolerate(repairs.into_warnings(&name), options.strict)?;
-    let (hash, strict) = (inputs.hash(), options.strict);
-    Ok(Asset(Arc::new(super::Loaded { document, name, files: inputs.paths, hash, warnings, budget, strict })))
+    let hash = inputs.hash();
+    let strict = options.strict;
+    Ok(Loaded { document, name, files: inputs.paths, hash, warnings, budget, strict })
 }
 
 fn read(bytes: Bytes, files: &Files) -> Result<Document> {
-    let (budget, repairs) = (files.budget, files.repairs);
-    let (mut json, binary_chunk) = container::open(&bytes, budget, repairs)?;
-    draft_names::modernize(&mut json, budget, repairs)?;
+    let budget = files.budget;
+    let repairs = files.repairs;
+    let Container { mut json, binary } = Container::open(&bytes, budget, repairs)?;
+    modernize(&mut json, budget, repairs)?;
     let root = &Json::root(&json);
     let metadata = Metadata::read(&json, extensions::check(root, repairs)?);
-    draft_leftovers::note(root, repairs)?;
-    let views = &Views::read(root, binary_chunk.and_then(|chunk| bytes.part(chunk.start, chunk.len())), files)?;
+    note_leftovers(root, repairs)?;
+    let views = &Views::read(root, binary.and_then(|chunk| bytes.part(chunk.start, chunk.len())), files)?;
     let accessors = &Accessors::read(root, views, budget, repairs)?;
 
     let resources = read_resources(root, views, files)?;
     let properties = resources.read(root, repairs)?;
     let variants = root.extension("KHR_materials_variants")?;
     let variants = variants.map_or(Ok(Vec::new()), |json| json.objects("variants", |variant| Ok(variant.name())))?;
-    let (materials, reuse) = (root.count("materials"), budget.for_reuse());
+    let materials = root.count("materials");
+    let reuse = budget.for_reuse();
     let reader = MeshReader { accessors, views, materials, variants: variants.len(), budget, reuse, repairs };
     let meshes = root.objects("meshes", |json| reader.read(&json))?;
     note_absent_uv_sets(&meshes, &properties, repairs);
 
     let reader = NodeReader { root, accessors, meshes: &meshes, budget, repairs };
-    let skins = reader.skins()?;
-    let (mut nodes, mut order) = reader.nodes(&skins)?;
-    let scenes = reader.scenes(&mut nodes, &mut order)?;
-    let center = reader.center()?;
+    let skins = read_skins(root, accessors, repairs)?;
+    let mut hierarchy = reader.nodes(&skins)?;
+    let scenes = read_scenes(root, &meshes, &mut hierarchy, repairs)?;
+    let Hierarchy { nodes, order } = hierarchy;
+    let center = read_center(root, repairs)?;
     let default_scene = root.get("scene").optional_index(scenes.len(), "scenes")?.unwrap_or(0);
 
     let reader =
@@ -109,7 +130,7 @@ fn read_resources(root: &Json, views: &Views, files: &Files) -> Result<Resources
         Profile::parse(&bytes, json.name()).map(Arc::new).map_err(|error| error.at(&json.path))
     })?;
     let cubes = light::defined(root, "EXT_lights_image_based", |json| light::read_cube(&json, &images))?;
-    let textures = images.textures(root)?;
+    let textures = read_textures(root, &images, files.repairs)?;
     images.note_missing();
     Ok(Resources { textures, lights: LightFiles { profiles, cubes } })
 }

@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use super::extensions::Declared;
+
 #[derive(Debug, Default)]
 pub(crate) struct Metadata {
     pub version: String,
@@ -16,7 +18,7 @@ pub(crate) struct Metadata {
 
 impl Metadata {
     /// None of this changes a pixel, so whatever is malformed is left out.
-    pub(super) fn read(document: &Value, (extensions_used, extensions_required): (Vec<String>, Vec<String>)) -> Self {
+    pub(super) fn read(document: &Value, extensions: Declared) -> Self {
         let asset = |key| Some(flatten(&document["asset"][key])).filter(|text| !text.is_empty());
         let packets =
             ["KHR_xmp_json_ld", "KHR_xmp"].iter().filter_map(|name| document["extensions"][name]["packets"].as_array());
@@ -27,8 +29,8 @@ impl Metadata {
             generator: asset("generator"),
             copyright: asset("copyright"),
             xmp: properties.map(|(key, value)| (key.clone(), flatten(value))).collect(),
-            extensions_used,
-            extensions_required,
+            extensions_used: extensions.used,
+            extensions_required: extensions.required,
             images: document["images"].as_array().map_or(0, Vec::len),
         }
     }

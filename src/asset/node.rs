@@ -1,30 +1,15 @@
-//! Nodes, skins and scenes, and the proof that the nodes form a forest.
+//! Nodes, and the proof that they form a forest.
 
-use glam::{DAffine3, DMat4, DQuat, DVec3};
+use glam::{DAffine3, DMat4};
 
-use super::accessor::{Accessors, Data};
-use super::json::Json;
-use super::mend::LENGTH_TOLERANCE;
+use super::buffers::{Accessors, Data};
+use super::file::Json;
 use super::mesh::{Mesh, read_weights};
 use super::repairs::Repairs;
-use crate::error::Result;
+use super::skin::Skin;
+use super::transform::{QUATERNION_REPAIR, Trs, affine, is_unit, unit_quaternion};
+use crate::error::{Error, Result};
 use crate::io::Budget;
-
-/// Translation, rotation and scale: the part of a node that an animation moves.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Trs {
-    pub translation: DVec3,
-    pub rotation: DQuat,
-    pub scale: DVec3,
-}
-
-impl Trs {
-    const IDENTITY: Trs = Trs { translation: DVec3::ZERO, rotation: DQuat::IDENTITY, scale: DVec3::ONE };
-
-    pub(crate) fn matrix(&self) -> DAffine3 {
-        DAffine3::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Node {
@@ -45,28 +30,29 @@ pub(crate) struct Node {
     pub copies: Option<Vec<DAffine3>>,
 }
 
-#[derive(Debug)]
-pub(crate) struct Skin {
-    pub joints: Vec<usize>,
-    /// One for each joint.
-    pub inverse_binds: Vec<DAffine3>,
+impl Node {
+    /// A root that holds a mesh, and does not move it.
+    pub(super) fn of_mesh(mesh: usize) -> Node {
+        Node {
+            name: None,
+            trs: Trs::IDENTITY,
+            matrix: None,
+            children: Vec::new(),
+            parent: None,
+            mesh: Some(mesh),
+            skin: None,
+            camera: None,
+            weights: None,
+            visible: true,
+            copies: None,
+        }
+    }
 }
 
-#[derive(Debug)]
-pub(crate) struct SceneRoots {
-    pub name: Option<String>,
-    pub nodes: Vec<usize>,
-}
-
-/// The nearest rotation to any four numbers.
-pub(crate) fn unit_quaternion(xyzw: [f64; 4]) -> DQuat {
-    glam::DVec4::from(xyzw).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4)
-}
-
-pub(super) const QUATERNION_REPAIR: &str = "a rotation is not a unit quaternion; it was normalized";
-
-pub(super) fn is_unit(xyzw: [f64; 4]) -> bool {
-    (glam::DVec4::from(xyzw).length() - 1.0).abs() <= LENGTH_TOLERANCE.into()
+pub(super) struct Hierarchy {
+    pub nodes: Vec<Node>,
+    /// Every node, parents before children.
+    pub order: Vec<usize>,
 }
 
 pub(super) struct NodeReader<'a> {
@@ -82,55 +68,9 @@ impl NodeReader<'_> {
         json.index(self.root.count("nodes"), "nodes")
     }
 
-    pub fn skins(&self) -> Result<Vec<Skin>> {
-        self.root.objects("skins", |json| {
-            json.get("skeleton").optional_index(self.root.count("nodes"), "nodes")?;
-            let joints = json.get("joints").list(|joint| self.node_index(joint))?;
-            let index = json.get("inverseBindMatrices");
-            let matrices = index.optional(|index| self.accessors.finite_floats(index, &[16]))?;
-            if let Some(matrices) = matrices.as_ref().filter(|matrices| matrices.len() < joints.len()) {
-                return Err(index.invalid(format!(
-                    "there are {} matrices for {} joints",
-                    matrices.len(),
-                    joints.len()
-                )));
-            }
-            let matrix = |i| matrices.as_ref().map_or(DAffine3::IDENTITY, |data| affine(data.get(i).map(f64::from)));
-            let mut inverse_binds: Vec<DAffine3> = (0..joints.len()).map(matrix).collect();
-            if let Some(bind_shape) = self.bind_shape(&json)? {
-                inverse_binds.iter_mut().for_each(|inverse_bind| *inverse_bind *= bind_shape);
-            }
-            Ok(Skin { inverse_binds, joints })
-        })
-    }
-
-    /// From glTF 1.0 and the drafts: what moves a skin's vertices before its inverse bind matrices do.
-    fn bind_shape(&self, skin: &Json) -> Result<Option<DAffine3>> {
-        let json = skin.get("bindShapeMatrix");
-        let matrix = affine(json.numbers_or(DMat4::IDENTITY.to_cols_array())?);
-        if matrix == DAffine3::IDENTITY {
-            return Ok(None);
-        }
-        self.repairs.note(&json.path, "`bindShapeMatrix` is from a draft of glTF; it was applied before the joints");
-        self.repairs.corrected("a skin's bindShapeMatrix");
-        Ok(Some(matrix))
-    }
-
-    /// CESIUM_RTC's `center`, in glTF's axes. Cesium adds it once it has turned the model from Y up to the globe's Z up.
-    pub fn center(&self) -> Result<DVec3> {
-        let Some(extension) = self.root.extension("CESIUM_RTC")? else { return Ok(DVec3::ZERO) };
-        let [x, y, z] = extension.get("center").numbers_or([0.0; 3])?;
-        let center = DVec3::new(x, z, -y);
-        if center != DVec3::ZERO {
-            self.repairs.corrected("the centre of CESIUM_RTC");
-        }
-        Ok(center)
-    }
-
-    /// The nodes, and their numbers in an order that has every parent before its children.
-    pub fn nodes(&self, skins: &[Skin]) -> Result<(Vec<Node>, Vec<usize>)> {
+    pub fn nodes(&self, skins: &[Skin]) -> Result<Hierarchy> {
         let mut nodes = self.root.objects("nodes", |json| self.node(&json, skins))?;
-        let invalid = |node, problem| crate::error::Error::invalid(problem).at(format!("/nodes/{node}/children"));
+        let invalid = |node, problem| Error::invalid(problem).at(format!("/nodes/{node}/children"));
         for parent in 0..nodes.len() {
             for child in nodes[parent].children.clone() {
                 if let Some(other) = nodes[child].parent.replace(parent) {
@@ -151,7 +91,7 @@ impl NodeReader<'_> {
                 format!("node {inside} is its own descendant; nodes must form trees, with no cycle"),
             ));
         }
-        Ok((nodes, order))
+        Ok(Hierarchy { nodes, order })
     }
 
     fn node(&self, json: &Json, skins: &[Skin]) -> Result<Node> {
@@ -177,7 +117,8 @@ impl NodeReader<'_> {
             let joints = skins[skin].joints.len();
             let primitive = self.meshes[mesh].most_jointed.map(|index| &self.meshes[mesh].primitives[index]);
             if let Some(primitive) = primitive.filter(|primitive| primitive.joints_used > joints) {
-                let (place, joint) = (&primitive.place, primitive.joints_used - 1);
+                let place = &primitive.place;
+                let joint = primitive.joints_used - 1;
                 let problem = format!("the JOINTS of {place} use joint {joint}, and /skins/{skin} has {joints} joints");
                 return Err(json.get("skin").invalid(problem));
             }
@@ -227,47 +168,12 @@ impl NodeReader<'_> {
         };
         Ok((0..count).map(|i| copy(i).matrix()).collect())
     }
-
-    /// At least one scene. A file with none gets one of all its root nodes, or failing those, of all its meshes.
-    pub fn scenes(&self, nodes: &mut Vec<Node>, order: &mut Vec<usize>) -> Result<Vec<SceneRoots>> {
-        let scenes = self.root.objects("scenes", |json| {
-            let mut roots = json.get("nodes").list(|node| self.node_index(node))?;
-            let listed: std::collections::HashSet<usize> = roots.iter().copied().collect();
-            let mut seen = std::collections::HashSet::new();
-            let before = roots.len();
-            // A node whose parent is listed too would be drawn twice.
-            roots.retain(|&node| {
-                seen.insert(node) && !nodes[node].parent.is_some_and(|parent| listed.contains(&parent))
-            });
-            if roots.len() < before || roots.iter().any(|&node| nodes[node].parent.is_some()) {
-                self.repairs
-                    .note(&json.get("nodes").path, "a node is listed twice, or is not a root; it is drawn once");
-            }
-            Ok(SceneRoots { name: json.name(), nodes: roots })
-        })?;
-        if !scenes.is_empty() {
-            return Ok(scenes);
-        }
-        if nodes.iter().all(|node| node.mesh.is_none()) {
-            for mesh in 0..self.meshes.len() {
-                order.push(nodes.len());
-                nodes.push(Node { mesh: Some(mesh), ..self.node(&Json::root(&serde_json::Value::Null), &[])? });
-            }
-        }
-        if !self.meshes.is_empty() {
-            self.repairs.note("/scenes", "the file has no scene; everything in it is drawn");
-        }
-        Ok(vec![SceneRoots { name: None, nodes: (0..nodes.len()).filter(|&n| nodes[n].parent.is_none()).collect() }])
-    }
-}
-
-fn affine(columns: [f64; 16]) -> DAffine3 {
-    DAffine3::from_mat4(DMat4::from_cols_array(&columns))
 }
 
 /// `roots` and all below them, depth first, each once. There is no recursion, since a chain can be very long.
 pub(crate) fn descendants(nodes: &[Node], roots: &[usize]) -> Vec<usize> {
-    let (mut order, mut seen) = (Vec::new(), vec![false; nodes.len()]);
+    let mut order = Vec::new();
+    let mut seen = vec![false; nodes.len()];
     let mut stack: Vec<usize> = roots.iter().rev().copied().collect();
     while let Some(node) = stack.pop() {
         if !std::mem::replace(&mut seen[node], true) {

@@ -5,13 +5,13 @@
 
 use serde_json::Value;
 
-use super::camera::{self, Lens};
-use super::json::Json;
-use super::light::{self, LightFiles, Lights};
-use super::material::Material;
-use super::material_reader;
+use super::camera::Lens;
+use super::file::Json;
+use super::light::{LightFiles, Lights};
+use super::material::{Material, read_material};
 use super::repairs::Repairs;
 use super::texture::Texture;
+use super::{camera, light};
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
@@ -31,8 +31,8 @@ pub(super) struct Resources {
 
 impl Resources {
     pub fn read(&self, root: &Json, repairs: &Repairs) -> Result<Properties> {
-        let mut materials = root.objects("materials", |json| material_reader::read(&json, &self.textures, repairs))?;
-        materials.push(material_reader::read(&Json::root(&Value::Null), &[], repairs)?);
+        let mut materials = root.objects("materials", |json| read_material(&json, &self.textures, repairs))?;
+        materials.push(read_material(&Json::root(&Value::Null), &[], repairs)?);
         let lenses = root.objects("cameras", |json| camera::read(&json, repairs))?;
         Ok(Properties { materials, lenses, lights: light::read(root, &self.lights, repairs)? })
     }

@@ -1,18 +1,11 @@
-//! Images, samplers and textures. An image is read at load, and decoded when a render first needs it.
+//! Textures and their samplers.
 
-use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::bytes::Bytes;
-use super::json::Json;
-use super::uri::{Files, file_name};
-use super::views::Views;
+use super::file::Json;
+use super::image::{ImageFile, ImageReader};
+use super::repairs::Repairs;
 use crate::error::Result;
-use crate::imaging::{Bitmap, Footprint};
-use crate::io::Budget;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Wrap {
@@ -28,149 +21,29 @@ pub(crate) struct Sampler {
     pub nearest: bool,
 }
 
-/// An image file, shared by every texture and every pose that uses it.
-#[derive(Debug)]
-pub(crate) struct ImageFile {
-    place: String,
-    bytes: Bytes,
-    /// A fault in its header matters only once something uses the image.
-    pub(super) footprint: Result<Footprint>,
-    decoded: OnceLock<Result<Bitmap>>,
-}
-
-impl ImageFile {
-    pub(crate) fn decode(&self, budget: &Budget) -> Result<&Bitmap> {
-        let decode = || Bitmap::decode(&self.bytes, budget).map_err(|error| error.at(&self.place));
-        self.decoded.get_or_init(decode).as_ref().map_err(Clone::clone)
-    }
-
-    /// The texels, if [`Self::decode`] has made them.
-    #[inline]
-    pub(crate) fn bitmap(&self) -> Option<&Bitmap> {
-        self.decoded.get()?.as_ref().ok()
-    }
-
-    /// Decodes the `images` on the asset's `budget`, if the `job` has room for all of them.
-    pub(crate) fn decode_all(mut images: Vec<&ImageFile>, budget: &Budget, job: &Budget) -> Result<()> {
-        // The largest start first, so that no thread is left with a long one at the end.
-        images.sort_by_key(|image| std::cmp::Reverse(image.bytes.len()));
-        let (job, mut scratches) = (job.branch(), Vec::new());
-        for image in images.iter().filter(|image| image.decoded.get().is_none()) {
-            let footprint = image.footprint.clone()?;
-            footprint.charge(&job).map_err(|error| error.at(&image.place))?;
-            scratches.push(footprint.scratch);
-        }
-        // Where memory is short, they take turns.
-        scratches.sort_unstable();
-        if scratches.iter().rev().take(rayon::current_num_threads()).all(|&bytes| job.charge(bytes, 1, "").is_ok()) {
-            images.iter().par_bridge().for_each(|image| _ = image.decode(budget));
-        }
-        images.iter().try_for_each(|image| image.decode(budget).map(drop))
-    }
-}
-
 /// A texture whose image is there.
-pub(super) type Texture = (Arc<ImageFile>, Sampler);
-
-pub(super) struct ImageReader<'a> {
-    images: Vec<Json<'a>>,
-    views: &'a Views,
-    files: &'a Files<'a>,
-    read: RefCell<HashMap<usize, Option<Arc<ImageFile>>>>,
-    /// The images whose files were not found, with their URIs.
-    missing: RefCell<Vec<(usize, &'a str)>>,
+#[derive(Clone, Debug)]
+pub(super) struct Texture {
+    pub image: Arc<ImageFile>,
+    pub sampler: Sampler,
 }
 
-impl<'a> ImageReader<'a> {
-    pub fn new(root: &Json<'a>, views: &'a Views, files: &'a Files<'a>) -> Result<Self> {
-        Ok(ImageReader {
-            images: root.objects("images", Ok)?,
-            views,
-            files,
-            read: RefCell::default(),
-            missing: RefCell::default(),
-        })
-    }
-
-    /// The image that `index` names. `None` if its file is missing.
-    pub fn image(&self, index: &Json) -> Result<Option<Arc<ImageFile>>> {
-        let index = index.index(self.images.len(), "images")?;
-        if let Some(image) = self.read.borrow().get(&index) {
-            return Ok(image.clone());
-        }
-        let json = &self.images[index];
-        let file = file_name(json);
-        let place = file.map_or(json.path.clone(), |file| format!("{} ({file})", json.path));
-        let image = embedded_or_linked(json, self.views, self.files)?.map(|bytes| {
-            let footprint = Bitmap::measure(&bytes).map_err(|error| error.at(&place));
-            Arc::new(ImageFile { place, bytes, footprint, decoded: OnceLock::new() })
-        });
-        match (&image, file) {
-            (Some(_), _) => {}
-            (None, Some(file)) => self.missing.borrow_mut().push((index, file)),
-            (None, None) => self.files.repairs.note(&json.path, "the image has no data; the scene is drawn without it"),
-        }
-        self.read.borrow_mut().insert(index, image.clone());
-        Ok(image)
-    }
-
-    /// One warning for all the files that were not found, since they mostly have one cause: a folder left behind.
-    pub fn note_missing(&self) {
-        const MOST_NAMED: usize = 5;
-        let missing = self.missing.borrow();
-        let Some(&(first_image, _)) = missing.first() else { return };
-        let mut seen = HashSet::new();
-        let files: Vec<&str> = missing.iter().map(|&(_, file)| file).filter(|file| seen.insert(*file)).collect();
-        let what = if let [file] = files[..] {
-            format!("the image file {file} is missing; the scene is drawn without it")
-        } else {
-            let count = files.len();
-            let folder = common_folder(&files).map_or(String::new(), |folder| format!(" from the folder {folder}"));
-            let named = files[..count.min(MOST_NAMED)].join(", ");
-            let others = if count > MOST_NAMED { format!(" and {} more", count - MOST_NAMED) } else { String::new() };
-            format!("{count} image files are missing{folder} ({named}{others}); the scene is drawn without them")
+pub(super) fn read_textures(root: &Json, images: &ImageReader, repairs: &Repairs) -> Result<Vec<Option<Texture>>> {
+    let samplers = root.objects("samplers", |json| read_sampler(&json))?;
+    root.objects("textures", |json| {
+        let sampler = match json.get("sampler").optional_index(samplers.len(), "samplers")? {
+            Some(index) => samplers[index],
+            None => Sampler { wrap: [Wrap::Repeat; 2], nearest: false },
         };
-        self.files.repairs.note(&self.images[first_image].path, what);
-    }
-
-    pub fn textures(&self, root: &Json) -> Result<Vec<Option<Texture>>> {
-        let samplers = root.objects("samplers", |json| read_sampler(&json))?;
-        root.objects("textures", |json| {
-            let sampler = match json.get("sampler").optional_index(samplers.len(), "samplers")? {
-                Some(index) => samplers[index],
-                None => Sampler { wrap: [Wrap::Repeat; 2], nearest: false },
-            };
-            // The core `source` is the fall-back for readers without the extensions.
-            let owners =
-                [json.extension("KHR_texture_basisu")?, json.extension("EXT_texture_webp")?, Some(json.clone())];
-            let sources: Vec<Json> =
-                owners.iter().flatten().filter_map(|owner| owner.get("source").present()).collect();
-            if sources.is_empty() {
-                self.files.repairs.note(&json.path, "the texture has no image; the scene is drawn without it");
-            }
-            let image = sources.iter().find_map(|source| self.image(source).transpose()).transpose()?;
-            Ok(image.map(|image| (image, sampler)))
-        })
-    }
-}
-
-/// The deepest folder that all the URIs lead through.
-fn common_folder<'a>(uris: &[&'a str]) -> Option<&'a str> {
-    let first = uris.first()?;
-    let mut ends = first.rmatch_indices(['/', '\\']).map(|(at, _)| at);
-    let end = ends.find(|&end| uris.iter().all(|uri| uri.starts_with(&first[..=end])))?;
-    Some(&first[..end]).filter(|folder| !["", "."].contains(folder))
-}
-
-/// The bytes of an object with a `bufferView` or a `uri`. `None` if it has neither, or the file is missing.
-pub(super) fn embedded_or_linked(json: &Json, views: &Views, files: &Files) -> Result<Option<Bytes>> {
-    if let Some(view) = json.get("bufferView").present() {
-        let bytes = &views.get(&view)?.bytes;
-        files.budget.charge(bytes.len(), 1, "the embedded file").map_err(|error| error.at(&json.path))?;
-        // A copy, so that the rest of the buffer can be freed.
-        return Ok(Some(Bytes::new(bytes.to_vec())));
-    }
-    Ok(json.get("uri").optional(|uri| files.find(uri))?.flatten())
+        // The core `source` is the fall-back for readers without the extensions.
+        let owners = [json.extension("KHR_texture_basisu")?, json.extension("EXT_texture_webp")?, Some(json.clone())];
+        let sources: Vec<Json> = owners.iter().flatten().filter_map(|owner| owner.get("source").present()).collect();
+        if sources.is_empty() {
+            repairs.note(&json.path, "the texture has no image; the scene is drawn without it");
+        }
+        let image = sources.iter().find_map(|source| images.image(source).transpose()).transpose()?;
+        Ok(image.map(|image| Texture { image, sampler }))
+    })
 }
 
 fn read_sampler(json: &Json) -> Result<Sampler> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 
-use super::Choices;
+use super::choices::Choices;
 use super::interpolate::value_at;
 use crate::asset::{Document, Properties, Target, Trs};
 use crate::error::Result;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Pose;
-use crate::asset::{Asset, LightKind, Projection, Topology};
+use super::options::Pose;
+use crate::asset::{Asset, LightKind, Projection, SceneLights, Topology};
 use crate::error::Result;
 
 /// A summary of an asset. In each list, a thing's position is its index.
@@ -98,8 +98,10 @@ fn lossy<S: serde::Serializer>(paths: &[PathBuf], serializer: S) -> Result<S::Ok
 impl Asset {
     /// Summarises the file. This poses the default scene, to find its bounds.
     pub fn info(&self) -> Result<Info> {
-        let (document, scene) = (self.document(), self.pose(&Pose::default())?);
-        let (metadata, lights) = (&document.metadata, &document.properties.lights);
+        let document = self.document();
+        let scene = self.pose(&Pose::default())?;
+        let metadata = &document.metadata;
+        let lights = &document.properties.lights;
         let camera = |(name, lens): (Option<String>, &crate::asset::Lens)| {
             let perspective = matches!(lens.projection, Projection::Perspective { .. });
             CameraInfo { name, kind: if perspective { "perspective" } else { "orthographic" } }
@@ -114,7 +116,7 @@ impl Asset {
             };
             LightInfo { name: light.name.clone(), kind, intensity: light.intensity.max_element() }
         };
-        let on_scenes = lights.on_scenes.iter().flat_map(|(ambient, image)| {
+        let on_scenes = lights.on_scenes.iter().flat_map(|SceneLights { ambient, image }| {
             let image =
                 image.as_ref().map(|image| LightInfo { name: None, kind: "image-based", intensity: image.intensity });
             ambient.as_ref().map(light).into_iter().chain(image)
@@ -132,7 +134,7 @@ impl Asset {
                 .map(|a| AnimationInfo { name: a.name.clone(), duration: a.duration(), channels: a.tracks.len() })
                 .collect(),
             variants: document.variants.clone(),
-            lights: lights.on_nodes.iter().map(|(_, on_node)| light(on_node)).chain(on_scenes).collect(),
+            lights: lights.on_nodes.iter().map(|on_node| light(&on_node.light)).chain(on_scenes).collect(),
             nodes: document.nodes.len(),
             meshes: document.meshes.len(),
             materials: document.properties.materials.len() - 1,

@@ -52,7 +52,8 @@ fn blend<const N: usize>(terms: [(f64, Vec<f64>); N]) -> Vec<f64> {
 }
 
 fn hermite(from: Vec<f64>, leaving: Vec<f64>, to: Vec<f64>, arriving: Vec<f64>, t: f64) -> Vec<f64> {
-    let (t2, t3) = (t * t, t * t * t);
+    let t2 = t * t;
+    let t3 = t * t * t;
     blend([
         (2.0 * t3 - 3.0 * t2 + 1.0, from),
         (t3 - 2.0 * t2 + t, leaving),

@@ -34,7 +34,8 @@ impl<'a> Morphed<'a> {
             let set = material.tangent_map().map_or(0, |map| uv_sets[map.uv_slot]);
             tangents::complete(&primitive.indices, &attributes, attributes.get(&Semantic::TexCoord(set)))
         });
-        let (has_color, uv_slots) = (has(Semantic::Color), uv_sets.len());
+        let has_color = has(Semantic::Color);
+        let uv_slots = uv_sets.len();
         let has_alpha =
             attributes.get(&Semantic::Color).is_some_and(|c| c.width == 4 && c.elements().any(|c| c[3] < 1.0));
         let look = Look { material: material_index, style, has_tangents, has_color, has_alpha, uv_slots };

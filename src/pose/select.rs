@@ -1,10 +1,7 @@
 //! Finding scenes, animations, cameras and variants by name or number.
 
-use std::collections::HashSet;
 use std::fmt;
 
-use super::Animations;
-use crate::asset::{Document, Target};
 use crate::error::{Error, Result};
 
 /// A thing in a file, by its name or its index.
@@ -57,26 +54,4 @@ impl Selector {
 /// Such as `animation 1 "Walk"`.
 pub(crate) fn label(what: &str, index: usize, name: &Option<String>) -> String {
     name.as_ref().map_or(format!("{what} {index}"), |name| format!("{what} {index} \"{name}\""))
-}
-
-pub(super) fn animations(document: &Document, wanted: &Animations) -> Result<Vec<usize>> {
-    let all = &document.animations;
-    match wanted {
-        Animations::All => Ok((0..all.len()).collect()),
-        Animations::Only(list) => list.iter().map(|one| one.find("animation", all.iter().map(|a| &a.name))).collect(),
-        Animations::Compatible => {
-            // Clips such as "Walk" and "Run" move the same joints, and are alternatives: the first of them plays.
-            let mut taken = HashSet::new();
-            let whole = |target: &Target| {
-                if let Target::Weight(node, _) = target { Target::Weights(*node) } else { target.clone() }
-            };
-            let is_first = |&index: &usize| {
-                let targets: HashSet<Target> = all[index].tracks.iter().map(|track| whole(&track.target)).collect();
-                let free = targets.is_disjoint(&taken);
-                taken.extend(targets);
-                free
-            };
-            Ok((0..all.len()).filter(is_first).collect())
-        }
-    }
 }

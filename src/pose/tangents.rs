@@ -47,7 +47,9 @@ pub(super) fn complete(indices: &[u32], attributes: &Attributes, uvs: Option<&Da
         (0..indices.len() / 3).for_each(|face| mesh.set_flat_tangent(face));
     }
 
-    let (mut sources, mut values, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut sources = Vec::new();
+    let mut values = Vec::new();
+    let mut known = HashMap::new();
     let weld = |(&vertex, computed): (&u32, [f32; 4])| {
         let tangent = given(vertex as usize).unwrap_or(computed);
         *known.entry((vertex, tangent.map(f32::to_bits))).or_insert_with(|| {

@@ -24,19 +24,19 @@ pub(super) enum Motion<'a> {
 }
 
 /// A [`Motion`], with the attributes that it reads.
-pub(super) struct Mover<'a> {
+pub(super) struct VertexTransform<'a> {
     motion: Motion<'a>,
     /// Each set of joints with its weights.
     influences: Vec<(&'a Data, &'a Data)>,
 }
 
-impl<'a> Mover<'a> {
+impl<'a> VertexTransform<'a> {
     pub fn new(motion: Motion<'a>, attributes: &'a Attributes) -> Self {
         let influence = |(semantic, joints)| match semantic {
             &Semantic::Joints(set) => Some((joints, &attributes[&Semantic::Weights(set)])),
             _ => None,
         };
-        Mover { motion, influences: attributes.iter().filter_map(influence).collect() }
+        VertexTransform { motion, influences: attributes.iter().filter_map(influence).collect() }
     }
 
     /// From the mesh's space to the world's, at one vertex.
@@ -52,7 +52,8 @@ impl<'a> Mover<'a> {
     /// Linear blend skinning (section 3.7.3.3).
     #[inline]
     fn blend(&self, joint_matrices: &[DAffine3], vertex: usize) -> DAffine3 {
-        let (mut sum, mut total) = (DAffine3::ZERO, 0.0);
+        let mut sum = DAffine3::ZERO;
+        let mut total = 0.0;
         for (joints, weights) in &self.influences {
             for (joint, weight) in joints.get::<4>(vertex).into_iter().zip(weights.get::<4>(vertex).map(f64::from)) {
                 if weight > 0.0 {
@@ -93,7 +94,7 @@ pub(crate) fn rotation_of(transform: &DAffine3) -> DMat3 {
 }
 
 /// One primitive in one place. Its indices count rows from its own first.
-pub(super) struct Piece {
+pub(super) struct PosedPrimitive {
     pub vertices: Vec<Row>,
     /// A line has its second end twice, and a point is there three times.
     pub shapes: Vec<[u32; 3]>,
@@ -101,9 +102,10 @@ pub(super) struct Piece {
     pub overflowed: bool,
 }
 
-pub(super) fn place(morphed: &Morphed, motion: Motion, origin: DVec3) -> Piece {
-    let (attributes, rows) = (&*morphed.attributes, morphed.look.rows());
-    let mover = Mover::new(motion, attributes);
+pub(super) fn place(morphed: &Morphed, motion: Motion, origin: DVec3) -> PosedPrimitive {
+    let attributes = &*morphed.attributes;
+    let rows = morphed.look.rows();
+    let transform = VertexTransform::new(motion, attributes);
     let [normals, tangents, colors] =
         [Semantic::Normal, Semantic::Tangent, Semantic::Color].map(|s| attributes.get(&s));
     let positions = &attributes[&Semantic::Position];
@@ -113,7 +115,7 @@ pub(super) fn place(morphed: &Morphed, motion: Motion, origin: DVec3) -> Piece {
     let mut vertices = vec![[0.0; 8]; morphed.vertex_count() * rows];
     let write = |(index, out): (usize, &mut [Row])| {
         let source = morphed.source(index);
-        let matrix = mover.matrix(source);
+        let matrix = transform.matrix(source);
         let mirrored = is_mirror(&matrix.matrix3);
         let position = matrix.matrix3 * wide(&positions.get::<3>(source)) + (matrix.translation - origin);
         position.as_vec3().write_to_slice(&mut out[0]);
@@ -139,7 +141,8 @@ pub(super) fn place(morphed: &Morphed, motion: Motion, origin: DVec3) -> Piece {
     };
     let mirrored: Vec<bool> = vertices.par_chunks_mut(rows).enumerate().with_min_len(4096).map(write).collect();
 
-    let (topology, mut overflowed) = (morphed.primitive.topology, false);
+    let topology = morphed.primitive.topology;
+    let mut overflowed = false;
     let mut shapes = Vec::with_capacity(morphed.primitive.shape_count());
     for shape in morphed.indices().chunks_exact(topology as usize) {
         let [a, b, c] = [0, 1, 2].map(|corner| shape[corner.min(shape.len() - 1)] as usize);
@@ -154,5 +157,5 @@ pub(super) fn place(morphed: &Morphed, motion: Motion, origin: DVec3) -> Piece {
             shapes.push(if turned { [a, c, b] } else { [a, b, c] }.map(|vertex| (vertex * rows) as u32));
         }
     }
-    Piece { vertices, shapes, overflowed }
+    PosedPrimitive { vertices, shapes, overflowed }
 }

@@ -1,0 +1,112 @@
+//! The two-level hierarchy over a scene's triangles and instances.
+
+use glam::DAffine3;
+use rayon::prelude::*;
+
+use super::build::{Tree, build};
+use super::layout::{Leaf, Node, WIDTH, link};
+use super::ray::{NOTHING, flag};
+use super::split::{Bounds, Item};
+use crate::pose::Geometry;
+
+/// The way from the upper level into one instance's tree.
+pub(super) struct InstanceNode {
+    pub to_local: DAffine3,
+    pub to_world: DAffine3,
+    pub mirrored: bool,
+    pub root: u32,
+}
+
+/// The root of everything is the last node.
+pub(crate) struct Bvh {
+    pub(super) nodes: Vec<Node>,
+    pub(super) leaves: Vec<Leaf>,
+    /// One for each of the geometry's instances.
+    pub(super) instances: Vec<InstanceNode>,
+    /// The most links that a ray's stack can hold.
+    pub(super) stack_size: usize,
+}
+
+impl Bvh {
+    pub(crate) fn new(geometry: &Geometry) -> Bvh {
+        let mut bvh = Bvh { nodes: Vec::new(), leaves: Vec::new(), instances: Vec::new(), stack_size: 0 };
+        let ranges: Vec<_> =
+            geometry.shapes.iter().map(|shape| shape.triangles.clone()).chain([geometry.flattened()]).collect();
+        let trees: Vec<_> = ranges.into_par_iter().map(|triangles| over_triangles(geometry, triangles)).collect();
+        let deepest = trees.iter().map(|(tree, _)| tree.stack_size).max().unwrap_or(0);
+        let flattened = trees.last().map(|(tree, _)| tree.bounds).filter(|bounds| !bounds.is_empty());
+        let roots: Vec<u32> =
+            trees.into_iter().map(|(tree, items)| bvh.add_triangles(tree, &items, geometry)).collect();
+        bvh.stack_size = deepest + 1;
+        if !geometry.instances.is_empty() {
+            bvh.add_instances(geometry, &roots, flattened);
+        }
+        bvh
+    }
+
+    /// `flags` has one word for each of the geometry's looks. They depend on textures, which are decoded meanwhile.
+    pub(crate) fn set_flags(&mut self, geometry: &Geometry, flags: &[u32]) {
+        self.leaves.par_iter_mut().with_min_len(2048).for_each(|leaf| {
+            for tag in leaf.tags.iter_mut().filter(|tag| **tag != NOTHING) {
+                *tag |= flags[geometry.triangles[(*tag & flag::NUMBER) as usize].look as usize];
+            }
+        });
+    }
+
+    pub(super) fn root(&self) -> u32 {
+        self.nodes.len() as u32 - 1
+    }
+
+    /// Appends the tree's nodes, with each of its leaves turned into a link, and returns its root.
+    fn append(&mut self, mut tree: Tree, leaf: impl Fn(u32) -> u32) -> u32 {
+        let first = self.nodes.len() as u32;
+        for child in tree.nodes.iter_mut().flat_map(|node| &mut node.children) {
+            *child = if *child < link::LEAF { first + *child } else { leaf(*child & link::INDEX) };
+        }
+        self.nodes.append(&mut tree.nodes);
+        self.root()
+    }
+
+    fn add_triangles(&mut self, tree: Tree, items: &[Item], geometry: &Geometry) -> u32 {
+        let first = self.leaves.len() as u32;
+        self.leaves.par_extend(tree.leaves.par_iter().with_min_len(512).map(|range| {
+            let mut leaf = Leaf { corners: [[[f32::NAN; WIDTH]; 3]; 3], tags: [NOTHING; WIDTH] };
+            for (place, item) in items[range.start as usize..range.end as usize].iter().enumerate() {
+                let number = item.number();
+                leaf.tags[place] = number;
+                for (corner, point) in geometry.corners(number as usize).into_iter().enumerate() {
+                    (0..3).for_each(|axis| leaf.corners[axis][corner][place] = point[axis]);
+                }
+            }
+            leaf
+        }));
+        self.append(tree, |leaf| link::LEAF | (first + leaf))
+    }
+
+    /// Builds the upper level, where the flattened triangles are one more box.
+    fn add_instances(&mut self, geometry: &Geometry, roots: &[u32], flattened: Option<Bounds>) {
+        let instances = &geometry.instances;
+        let around = |instance| Bounds::around(geometry.box_corners(instance).map(|corner| corner.as_vec3()));
+        let boxes = instances.iter().map(around).chain(flattened);
+        let mut items: Vec<Item> = boxes.enumerate().map(|(number, bounds)| Item::new(bounds, number as u32)).collect();
+        let tree = build(&mut items, 1);
+        self.stack_size += tree.stack_size + 1;
+        let numbers: Vec<u32> = tree.leaves.iter().map(|range| items[range.start as usize].number()).collect();
+        self.append(tree, |leaf| match numbers[leaf as usize] {
+            number if number as usize == instances.len() => roots[roots.len() - 1],
+            number => link::INSTANCE | number,
+        });
+        self.instances.extend(instances.iter().map(|instance| InstanceNode {
+            to_local: instance.to_world.inverse(),
+            to_world: instance.to_world,
+            mirrored: instance.mirrored,
+            root: roots[instance.shape as usize],
+        }));
+    }
+}
+
+fn over_triangles(geometry: &Geometry, triangles: std::ops::Range<usize>) -> (Tree, Vec<Item>) {
+    let item = |triangle| Item::new(Bounds::around(geometry.corners(triangle)), triangle as u32);
+    let mut items: Vec<Item> = triangles.into_par_iter().with_min_len(4096).map(item).collect();
+    (build(&mut items, WIDTH), items)
+}

@@ -1,0 +1,61 @@
+//! Resolves a pose against a file: which scene, variant and animations, and at what time.
+
+use std::collections::HashSet;
+
+use super::options::{Animations, Pose};
+use crate::asset::{Document, Target};
+use crate::error::{Error, Result};
+
+/// A [`Pose`] with its names and defaults resolved.
+#[derive(Clone, Debug)]
+pub(crate) struct Choices {
+    pub scene: usize,
+    pub variant: Option<usize>,
+    pub animations: Vec<usize>,
+    pub time: Option<f32>,
+}
+
+impl Choices {
+    pub(super) fn new(document: &Document, pose: &Pose) -> Result<Choices> {
+        let animations = choose_animations(document, &pose.animations)?;
+        let time = match (pose.time, duration_of(document, &animations)) {
+            (Some(time), _) if !time.is_finite() => return Err(Error::usage(format!("the time {time} is not finite"))),
+            (Some(time), duration) if pose.looped && duration > 0.0 => Some(time.rem_euclid(duration)),
+            (time, _) => time,
+        };
+        // Key times are `f32`, so a time that rounds to a key, such as 0.1, is that key.
+        let time = time.map(|time| (time as f32).clamp(f32::MIN, f32::MAX));
+        let scene =
+            pose.scene.as_ref().map(|wanted| wanted.find("scene", document.scenes.iter().map(|scene| &scene.name)));
+        let variant = pose.variant.as_ref().map(|wanted| wanted.find("variant", &document.variants));
+        let scene = scene.transpose()?.unwrap_or(document.default_scene);
+        Ok(Choices { scene, variant: variant.transpose()?, animations, time })
+    }
+}
+
+/// In seconds: that of the longest of the `animations`.
+pub(super) fn duration_of(document: &Document, animations: &[usize]) -> f64 {
+    animations.iter().map(|&index| document.animations[index].duration()).fold(0.0, f64::max)
+}
+
+pub(super) fn choose_animations(document: &Document, wanted: &Animations) -> Result<Vec<usize>> {
+    let all = &document.animations;
+    match wanted {
+        Animations::All => Ok((0..all.len()).collect()),
+        Animations::Only(list) => list.iter().map(|one| one.find("animation", all.iter().map(|a| &a.name))).collect(),
+        Animations::Compatible => {
+            // Clips such as "Walk" and "Run" move the same joints, and are alternatives: the first of them plays.
+            let mut taken = HashSet::new();
+            let whole = |target: &Target| {
+                if let Target::Weight(node, _) = target { Target::Weights(*node) } else { target.clone() }
+            };
+            let is_first = |&index: &usize| {
+                let targets: HashSet<Target> = all[index].tracks.iter().map(|track| whole(&track.target)).collect();
+                let free = targets.is_disjoint(&taken);
+                taken.extend(targets);
+                free
+            };
+            Ok((0..all.len()).filter(is_first).collect())
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Counts what posing will take against the memory limit, before it is taken.
+
+use super::geometry::Triangle;
+use super::usage::Usage;
+use crate::asset::count_values;
+use crate::error::{Error, Result};
+use crate::io::Budget;
+
+/// Triangle numbers have 27 bits, and each point or line becomes two triangles.
+const MOST_TRIANGLES: usize = 130_000_000;
+
+pub(super) fn charge_triangles<'a>(stored: impl Iterator<Item = &'a Usage<'a>>, budget: &Budget) -> Result<()> {
+    let mut triangles = 0;
+    for usage in stored {
+        // An empty primitive takes time too.
+        triangles += usage.triangles().max(usage.primitives.len());
+        if triangles > MOST_TRIANGLES {
+            return Err(Error::limit(format!(
+                "the scene passes the limit of {MOST_TRIANGLES} triangles that are not instances"
+            )));
+        }
+    }
+    // The BVH is counted now, so that a scene that cannot be rendered is refused before it is posed.
+    budget.charge(triangles, size_of::<Triangle>() + 112, format!("{triangles} triangles"))
+}
+
+/// Counts what morphing allocates, and what it and skinning read.
+pub(super) fn charge_deformation(usage: &Usage, budget: &Budget, reuse: &Budget) -> Result<()> {
+    let skinned = usage.placements.iter().filter(|placement| placement.skin.is_some()).count();
+    for primitive in &usage.primitives {
+        let own = count_values(&primitive.attributes);
+        let targets = primitive.targets.iter().zip(usage.weights);
+        let moved: usize = targets.filter(|(_, weight)| **weight != 0.0).map(|(target, _)| count_values(target)).sum();
+        let read = moved + primitive.targets.len() + own.saturating_mul(skinned);
+        (budget.charge(own.min(moved), 4, "the morphed vertices"))
+            .and_then(|()| reuse.charge(read, 4, "the morph targets and skins, counted at each node,"))
+            .map_err(|error| error.at(&primitive.place))?;
+    }
+    Ok(())
+}
