@@ -179,17 +179,10 @@ fn chances<S: Simd>(base: PerLobe<Float<S>>, layers: &Layers<S>) -> (PerLobe<Flo
     let s = base.diffuse.token();
     let mut odds = [Float::splat(s, 0.0); BASE_LOBES + LAYER_COUNT];
     odds[..BASE_LOBES].copy_from_slice(&[base.diffuse, base.microfacet, base.diffuse_transmission]);
-    let mut total = layer::sum(&odds[..BASE_LOBES], Float::splat(s, 1.0));
-    for (level, layer) in layers.all().into_iter().enumerate() {
-        let Some(layer) = layer else { continue };
-        let found = layer.odds(&odds[..BASE_LOBES + level]);
-        for below in &mut odds {
-            *below *= found.below;
-        }
-        odds[BASE_LOBES + level] = found.own;
-        total = found.total;
-    }
-    let scale = 1.0 / total.max(1e-30);
+    let total = layer::sum(&odds[..BASE_LOBES], Float::splat(s, 1.0));
+    let mut stack = layer::Odds { lobes: &mut odds, count: BASE_LOBES, total };
+    layers.weigh(&mut stack);
+    let scale = 1.0 / stack.total.max(1e-30);
     for odds in &mut odds {
         *odds *= scale;
     }

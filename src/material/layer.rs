@@ -39,7 +39,9 @@ pub(super) trait Layer<S: Simd> {
     fn sample(&self, draw: Draw<S>) -> LayerSample<S>;
 
     /// From the odds of the lobes under it: guesses of how much light each scatters.
-    fn odds(&self, below: &[Float<S>]) -> LayerOdds<S>;
+    fn odds(&self, below: &[Float<S>]) -> LayerOdds<S>
+    where
+        Self: Sized;
 
     /// The lanes where its normal had to be bent.
     fn is_bent(&self) -> Mask<S>;
@@ -52,4 +54,28 @@ pub(super) fn sum<S: Simd>(odds: &[Float<S>], scale: Float<S>) -> Float<S> {
         total += more * scale;
     }
     total
+}
+
+/// The odds of the lobes so far, from the bottom up.
+pub(super) struct Odds<'a, S: Simd> {
+    /// Those of the layers still to come are zero.
+    pub lobes: &'a mut [Float<S>],
+    pub count: usize,
+    pub total: Float<S>,
+}
+
+impl<S: Simd> Odds<'_, S> {
+    /// Lays the next layer over them.
+    #[inline(always)]
+    pub fn cover(&mut self, layer: Option<&impl Layer<S>>) {
+        if let Some(layer) = layer {
+            let found = layer.odds(&self.lobes[..self.count]);
+            for below in &mut self.lobes[..self.count] {
+                *below *= found.below;
+            }
+            self.lobes[self.count] = found.own;
+            self.total = found.total;
+        }
+        self.count += 1;
+    }
 }

@@ -15,21 +15,58 @@ pub(crate) type Row = [f32; 8];
 /// Transposes one row per lane into one lane value per column.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn load_rows<S: Simd>(s: S, rows: [&Row; LANES]) -> [Float<S>; 8] {
-    kernel!(s, {
-        let mut v = [Float::splat(s, 0.0); 8];
-        for i in 0..8 {
-            v[i] = Float(f32x8::load_array_ref(s, rows[2 * i]).combine(f32x8::load_array_ref(s, rows[2 * i + 1])));
-        }
-        // Each round moves one bit of the column number from the position in a vector to the vector's number.
-        for _ in 0..3 {
-            let before = v;
-            for i in 0..4 {
-                let (even, odd) = before[2 * i].0.deinterleave(before[2 * i + 1].0);
-                v[i] = Float(even);
-                v[i + 4] = Float(odd);
-            }
-        }
-        v
+    let pair = |i: usize| [rows[2 * i], rows[2 * i + 1]];
+    let v = [
+        two_rows(s, pair(0)),
+        two_rows(s, pair(1)),
+        two_rows(s, pair(2)),
+        two_rows(s, pair(3)),
+        two_rows(s, pair(4)),
+        two_rows(s, pair(5)),
+        two_rows(s, pair(6)),
+        two_rows(s, pair(7)),
+    ];
+    unshuffle(unshuffle(unshuffle(v)))
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn two_rows<S: Simd>(s: S, [first, second]: [&Row; 2]) -> Float<S> {
+    kernel!(s, Float(f32x8::load_array_ref(s, first).combine(f32x8::load_array_ref(s, second))))
+}
+
+/// Moves one bit of the column number from the position in a vector to the vector's number.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn unshuffle<S: Simd>(v: [Float<S>; 8]) -> [Float<S>; 8] {
+    let [a, e] = deinterleave(v[0], v[1]);
+    let [b, f] = deinterleave(v[2], v[3]);
+    let [c, g] = deinterleave(v[4], v[5]);
+    let [d, h] = deinterleave(v[6], v[7]);
+    [a, b, c, d, e, f, g, h]
+}
+
+/// The inverse of [`unshuffle`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn shuffle<S: Simd>(v: [Float<S>; 8]) -> [Float<S>; 8] {
+    let [a, b] = interleave(v[0], v[4]);
+    let [c, d] = interleave(v[1], v[5]);
+    let [e, f] = interleave(v[2], v[6]);
+    let [g, h] = interleave(v[3], v[7]);
+    [a, b, c, d, e, f, g, h]
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn deinterleave<S: Simd>(a: Float<S>, b: Float<S>) -> [Float<S>; 2] {
+    kernel!(a.token(), {
+        let (even, odd) = a.0.deinterleave(b.0);
+        [Float(even), Float(odd)]
+    })
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn interleave<S: Simd>(a: Float<S>, b: Float<S>) -> [Float<S>; 2] {
+    kernel!(a.token(), {
+        let (low, high) = a.0.interleave(b.0);
+        [Float(low), Float(high)]
     })
 }
 
@@ -46,22 +83,13 @@ pub(crate) fn rows_at<S: Simd>(table: &[Row], index: Int<S>) -> [Float<S>; 8] {
 
 /// The inverse of [`load_rows`].
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn to_rows<S: Simd>(mut v: [Float<S>; 8]) -> [Row; LANES] {
-    kernel!(v[0].token(), {
-        for _ in 0..3 {
-            let before = v;
-            for i in 0..4 {
-                let (low, high) = before[i].0.interleave(before[i + 4].0);
-                v[2 * i] = Float(low);
-                v[2 * i + 1] = Float(high);
-            }
-        }
-        let mut pairs = [[0.0; LANES]; 8];
-        for i in 0..8 {
-            pairs[i] = v[i].to_array();
-        }
-        bytemuck::cast(pairs)
-    })
+pub(crate) fn to_rows<S: Simd>(columns: [Float<S>; 8]) -> [Row; LANES] {
+    let v = shuffle(shuffle(shuffle(columns)));
+    let mut pairs = [[0.0; LANES]; 8];
+    for i in 0..8 {
+        pairs[i] = v[i].to_array();
+    }
+    bytemuck::cast(pairs)
 }
 
 /// `table[index]` for each lane.

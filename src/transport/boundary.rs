@@ -4,7 +4,7 @@ use super::media::{Face, Interface, Media, Optics};
 use crate::accel::NOTHING;
 use crate::asset::material::Material;
 use crate::material::{Brdf, dispersed_ior, radiance_scale};
-use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel, load_rows, to_rows};
+use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, load_rows, to_rows};
 use crate::surface::{Meshes, Surface};
 
 #[derive(Clone)]
@@ -82,52 +82,48 @@ impl Crossing {
 }
 
 impl<S: Simd> Boundary<S> {
-    #[inline(never)]
+    #[inline(always)]
     pub fn new(s: S, meshes: &Meshes, arrivals: &Arrivals<S>, model: Brdf) -> Self {
-        kernel!(s, {
-            let surface = arrivals.surface;
-            let looks = surface.point.look.to_array();
-            let twins = surface.twin.to_array();
-            let fronts = surface.is_front.bits();
-            let colors = arrivals.color.to_array();
-            let Vec3 { x, y, z } = surface.position;
-            let segments = to_rows([arrivals.origin.x, arrivals.origin.y, arrivals.origin.z, x, y, z, z, z]);
+        let surface = arrivals.surface;
+        let looks = surface.point.look.to_array();
+        let twins = surface.twin.to_array();
+        let fronts = surface.is_front.bits();
+        let colors = arrivals.color.to_array();
+        let Vec3 { x, y, z } = surface.position;
+        let segments = to_rows([arrivals.origin.x, arrivals.origin.y, arrivals.origin.z, x, y, z, z, z]);
 
-            let mut first_rows = [[0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0]; LANES];
-            let mut second_rows = [[1.0; 8]; LANES];
-            let mut interfaces = [Interface::default(); LANES];
-            let mut overruled = 0;
-            let mut equal = 0;
-            for lane in arrivals.lanes.lanes() {
-                let twin = (twins[lane] != NOTHING).then(|| meshes.look(meshes.look_of_triangle(twins[lane])).material);
-                let face =
-                    Face { material: meshes.look(looks[lane]).material, is_front: fronts >> lane & 1 == 1, twin };
-                let crossing =
-                    Crossing::new(arrivals.media[lane], face, colors[lane] as usize, meshes.materials, model);
-                let from = glam::Vec3::from_slice(&segments[lane]);
-                let to = glam::Vec3::from_slice(&segments[lane][3..]);
-                let [r, g, b] = crossing.interface.near.absorption(meshes.materials, from, to).to_array();
-                let [x, y, z] = crossing.crossing_weight.to_array();
-                first_rows[lane] = [r, g, b, x, y, z, crossing.eta, crossing.dispersed_eta];
-                crossing.arrival_weight.write_to_slice(&mut second_rows[lane]);
-                interfaces[lane] = crossing.interface;
-                overruled |= u32::from(crossing.interface.is_overruled(face)) << lane;
-                equal |= u32::from(crossing.has_equal_indices) << lane;
-            }
+        let mut first_rows = [[0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0]; LANES];
+        let mut second_rows = [[1.0; 8]; LANES];
+        let mut interfaces = [Interface::default(); LANES];
+        let mut overruled = 0;
+        let mut equal = 0;
+        for lane in arrivals.lanes.lanes() {
+            let twin = (twins[lane] != NOTHING).then(|| meshes.look(meshes.look_of_triangle(twins[lane])).material);
+            let face = Face { material: meshes.look(looks[lane]).material, is_front: fronts >> lane & 1 == 1, twin };
+            let crossing = Crossing::new(arrivals.media[lane], face, colors[lane] as usize, meshes.materials, model);
+            let from = glam::Vec3::from_slice(&segments[lane]);
+            let to = glam::Vec3::from_slice(&segments[lane][3..]);
+            let [r, g, b] = crossing.interface.near.absorption(meshes.materials, from, to).to_array();
+            let [x, y, z] = crossing.crossing_weight.to_array();
+            first_rows[lane] = [r, g, b, x, y, z, crossing.eta, crossing.dispersed_eta];
+            crossing.arrival_weight.write_to_slice(&mut second_rows[lane]);
+            interfaces[lane] = crossing.interface;
+            overruled |= u32::from(crossing.interface.is_overruled(face)) << lane;
+            equal |= u32::from(crossing.has_equal_indices) << lane;
+        }
 
-            let [r, g, b, x, y, z, eta, dispersed_eta] = load_rows(s, first_rows.each_ref());
-            let [red, green, blue, ..] = load_rows(s, second_rows.each_ref());
-            let distance = (surface.position - arrivals.origin).length();
-            Boundary {
-                transmittance: (Vec3::new(r, g, b) * -distance).exp() * Vec3::new(red, green, blue),
-                eta,
-                dispersed_eta,
-                is_overruled: Mask::from_bits(s, overruled),
-                has_equal_indices: Mask::from_bits(s, equal),
-                crossing_weight: Vec3::new(x, y, z),
-                interfaces,
-            }
-        })
+        let [r, g, b, x, y, z, eta, dispersed_eta] = load_rows(s, first_rows.each_ref());
+        let [red, green, blue, ..] = load_rows(s, second_rows.each_ref());
+        let distance = (surface.position - arrivals.origin).length();
+        Boundary {
+            transmittance: (Vec3::new(r, g, b) * -distance).exp() * Vec3::new(red, green, blue),
+            eta,
+            dispersed_eta,
+            is_overruled: Mask::from_bits(s, overruled),
+            has_equal_indices: Mask::from_bits(s, equal),
+            crossing_weight: Vec3::new(x, y, z),
+            interfaces,
+        }
     }
 
     /// For each of the `lanes`, the media that a ray starts in, which goes `beyond` the surface or stays on this side.

@@ -50,7 +50,7 @@ def of_film(film: bytes) -> FilmStamp | None:
     job = header["job"]
     words = [job["inputs"], *(f"--{name} {value}" for name, value in job["settings"].items())]
     fingerprint = blake3(" ".join(words).encode()).hexdigest(16)
-    return FilmStamp( fingerprint, header["samples"], Shard(*header["shard"]))
+    return FilmStamp(fingerprint, header["samples"], Shard(*header["shard"]))
 
 
 def of_picture(picture: bytes) -> PictureStamp | None:

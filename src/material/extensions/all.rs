@@ -9,7 +9,7 @@ use super::transmission::Transmission;
 use crate::asset::material::Material;
 use crate::material::brdf::Brdf;
 use crate::material::encounter::Encounter;
-use crate::material::layer::Layer;
+use crate::material::layer::{Layer, Odds};
 use crate::material::maps::Maps;
 use crate::simd::{Frame, Mask, Simd, Vec3};
 
@@ -76,6 +76,11 @@ macro_rules! layers {
                         None => None,
                     },)*
                 }
+            }
+
+            #[inline(always)]
+            pub fn weigh(&self, odds: &mut Odds<S>) {
+                $(odds.cover(self.$name.as_ref());)*
             }
 
             /// From the bottom up. A layer that no lane has is `None`.

@@ -104,15 +104,14 @@ impl<S: Simd> Layer<S> for ClearcoatLayer<S> {
         })
     }
 
+    #[inline(always)]
     fn odds(&self, below: &[Float<S>]) -> LayerOdds<S> {
         let s = self.albedo.token();
-        kernel!(s, {
-            let passing = (1.0 - self.albedo).max(0.05);
-            let under = layer::sum(below, Float::splat(s, 1.0)) * passing;
-            // A faint, sharp reflection may be of something bright, so it gets more than its share.
-            let own = self.albedo.max((self.albedo * 6.0).min(under * 0.25));
-            LayerOdds { below: passing, own, total: under + own }
-        })
+        let passing = (1.0 - self.albedo).max(0.05);
+        let under = layer::sum(below, Float::splat(s, 1.0)) * passing;
+        // A faint, sharp reflection may be of something bright, so it gets more than its share.
+        let own = self.albedo.max((self.albedo * 6.0).min(under * 0.25));
+        LayerOdds { below: passing, own, total: under + own }
     }
 
     fn is_bent(&self) -> Mask<S> {

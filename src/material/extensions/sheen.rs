@@ -94,12 +94,11 @@ impl<S: Simd> Layer<S> for SheenLayer<S> {
         })
     }
 
+    #[inline(always)]
     fn odds(&self, below: &[Float<S>]) -> LayerOdds<S> {
-        kernel!(self.albedo.token(), {
-            let passing = (1.0 - self.albedo).max(0.05);
-            let own = self.albedo.max(self.color.mean() * 0.02);
-            LayerOdds { below: passing, own, total: layer::sum(below, passing) + own }
-        })
+        let passing = (1.0 - self.albedo).max(0.05);
+        let own = self.albedo.max(self.color.mean() * 0.02);
+        LayerOdds { below: passing, own, total: layer::sum(below, passing) + own }
     }
 
     fn is_bent(&self) -> Mask<S> {
