@@ -65,5 +65,5 @@ pub use options::Options;
 pub use output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap};
 pub use pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
 pub use render::{Progress, Renderer, Stats};
-pub use settings::{Backfaces, Background, Camera, Environment, Filter, Layer, Settings, Transport};
+pub use settings::{Backfaces, Background, Camera, Environment, Filter, GlassShadows, Layer, Settings, Transport};
 pub use simd::SimdLevel;

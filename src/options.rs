@@ -175,6 +175,7 @@ impl Options {
             "brdf" => settings.brdf = text.parse()?,
             "backfaces" => settings.backfaces = text.parse()?,
             "transport" => settings.transport = text.parse()?,
+            "glass-shadows" => settings.glass_shadows = text.parse()?,
             "aov" => {
                 for name in plain(text).split(',').map(str::trim) {
                     settings.layers.extend(if is_keyword(name, "all") { Layer::all() } else { vec![name.parse()?] });

@@ -108,6 +108,17 @@ keywords! {
 }
 
 keywords! {
+    /// What refracting glass does to the light of a punctual lamp.
+    pub enum GlassShadows {
+        /// It bends the light, as mirrors do, and both cast true caustics.
+        #[default]
+        Refracted = "refracted",
+        /// The light goes straight through, tinted, as in a rasteriser that has coloured shadows. Nothing casts a caustic.
+        Straight = "straight",
+    }
+}
+
+keywords! {
     /// An extra layer of the image. Most describe the first surface that the camera sees, and are 0 where there is none.
     pub enum Layer {
         /// The base colour.
@@ -149,14 +160,21 @@ impl Layer {
     }
 }
 
-/// For tests: the two halves of multiple importance sampling must each reach the same answer alone.
+/// For tests: each technique alone must reach the same answer as their mix.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(not(test), allow(dead_code))]
 pub(crate) enum Estimator {
+    /// Whatever the pilot render finds best.
     #[default]
-    Both,
+    Best,
+    /// Camera paths that sample only the lights, or only the BSDF, or both.
     Lights,
     Bsdf,
+    Camera,
+    /// Light paths too, though they may not be worth their time.
+    WithLightPaths,
+    /// Light paths for all that they can find.
+    LightPathsAlone,
 }
 
 /// The samples per pixel when nothing says how long to go on.
@@ -203,6 +221,8 @@ pub struct Settings {
     pub backfaces: Backfaces,
     /// Which light is counted.
     pub transport: Transport,
+    /// What refracting glass does to the light of a punctual lamp.
+    pub glass_shadows: GlassShadows,
     /// Extra layers to keep.
     pub layers: Vec<Layer>,
     /// Stops once the estimated relative error of the whole image is below this.
@@ -236,6 +256,7 @@ impl Default for Settings {
             brdf: Brdf::default(),
             backfaces: Backfaces::default(),
             transport: Transport::default(),
+            glass_shadows: GlassShadows::default(),
             layers: Vec::new(),
             target_error: None,
             time_limit: None,

@@ -53,6 +53,15 @@ impl Bvh {
         });
     }
 
+    /// The corners of a box around everything. `None` if there is nothing.
+    pub(crate) fn bounds(&self) -> Option<[glam::Vec3; 2]> {
+        let sides = &self.nodes[self.root() as usize].sides;
+        let low = glam::Vec3::from_array([0, 2, 4].map(|side| sides[side].into_iter().fold(f32::INFINITY, f32::min)));
+        let high =
+            glam::Vec3::from_array([1, 3, 5].map(|side| sides[side].into_iter().fold(f32::NEG_INFINITY, f32::max)));
+        low.cmple(high).all().then_some([low, high])
+    }
+
     pub(super) fn root(&self) -> u32 {
         self.nodes.len() as u32 - 1
     }

@@ -7,5 +7,5 @@ mod steady;
 mod view;
 
 pub(crate) use lines::with_lines;
-pub(crate) use projector::Projector;
+pub(crate) use projector::{Projected, Projector};
 pub use view::View;

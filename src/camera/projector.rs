@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::view::View;
 use crate::settings::Filter;
-use crate::simd::{Float, Int, Simd, Vec3};
+use crate::simd::{Float, Int, Mask, Simd, Vec3};
 
 /// The Gaussian filter's deviation, and where it is cut off, in pixels.
 const DEVIATION: f32 = 0.5;
@@ -30,6 +30,18 @@ pub(crate) struct CameraRay<S: Simd> {
     pub direction: Vec3<S>,
     /// To the far plane.
     pub reach: Float<S>,
+}
+
+/// How the camera sees a point, in each lane.
+pub(crate) struct Projected<S: Simd> {
+    pub is_in_view: Mask<S>,
+    /// As `row << 16 | column`: one of the pixels whose filter covers the point.
+    pub pixel: Int<S>,
+    /// Where the ray to the point starts.
+    pub on_near_plane: Vec3<S>,
+    pub to_camera: Vec3<S>,
+    /// The density of that pixel's rays at the point, per unit of area across them, over the chance of that pixel.
+    pub pixel_density: Float<S>,
 }
 
 impl Projector {
@@ -58,8 +70,8 @@ impl Projector {
             Filter::Point => [Float::splat(u.token(), 0.0); 2],
             Filter::Gaussian => {
                 // Box and Muller's transform, over the part of the bell within the radius.
-                let inside = 1.0 - libm::expf(-RADIUS * RADIUS / (2.0 * DEVIATION * DEVIATION));
-                let radius = (-2.0 * (1.0 - u * inside).ln()).sqrt() * DEVIATION;
+
+                let radius = (-2.0 * (1.0 - u * gaussian_share()).ln()).sqrt() * DEVIATION;
                 let (sin, cos) = v.sin_cos_turns();
                 [radius * cos, radius * sin]
             }
@@ -85,4 +97,78 @@ impl Projector {
             reach: through.length() * depth,
         }
     }
+
+    /// How many rays cross a unit of area at a point, if each pixel has one.
+    #[inline(always)]
+    pub fn ray_density<S: Simd>(&self, point: Vec3<S>) -> Float<S> {
+        let at_unit_depth = Float::splat(point.token(), 1.0 / (self.steps[0].length() * self.steps[1].length()));
+        if self.parallel {
+            return at_unit_depth;
+        }
+        let offset = point - self.position;
+        let depth = offset.dot(self.forward);
+        at_unit_depth * (offset.length() / depth) / depth.squared()
+    }
+
+    /// The inverse of [`Self::ray`]. A point filter is taken as a box. `random` picks among pixels that overlap.
+    #[inline(always)]
+    pub fn project<S: Simd>(&self, point: Vec3<S>, random: [Float<S>; 2]) -> Projected<S> {
+        let s = point.token();
+        let offset = point - self.position;
+        let depth = offset.dot(self.forward);
+
+        let mut on_near_plane = point - Vec3::grey(depth - self.znear) * self.forward;
+        let mut to_camera = Vec3::splat(s, (-self.forward).into());
+        let mut pixel_density = self.ray_density(point);
+        let mut aside = offset;
+        if !self.parallel {
+            aside = offset / depth;
+            on_near_plane = aside * self.znear + self.position;
+            to_camera = -offset.normalized();
+        }
+
+        let mut is_in_view = depth.gt(self.znear) & depth.lt(self.zfar);
+        let mut place = [depth; 2];
+        let mut squared_distance = Float::splat(s, 0.0);
+        for axis in 0..2 {
+            let exact = aside.dot(self.steps[axis] / self.steps[axis].length_squared()) + self.centre[axis];
+            place[axis] = exact.floor();
+            if self.filter == Filter::Gaussian {
+                let (chosen, total) = choose_by_gaussian(exact, random[axis]);
+                place[axis] = chosen;
+                pixel_density *= total;
+                squared_distance += (chosen + 0.5 - exact).squared();
+            }
+            is_in_view &= place[axis].ge(0.0) & place[axis].lt(2.0 * self.centre[axis]);
+        }
+        if self.filter == Filter::Gaussian {
+            pixel_density *= 1.0 / (std::f32::consts::TAU * DEVIATION * DEVIATION * gaussian_share());
+            is_in_view &= squared_distance.le(RADIUS * RADIUS);
+        }
+        let pixel = is_in_view.select(place[1], 0.0).to_int() << 16 | is_in_view.select(place[0], 0.0).to_int();
+        Projected { is_in_view, pixel, on_near_plane, to_camera, pixel_density }
+    }
+}
+
+/// The share of the bell that lies within its radius.
+#[inline]
+fn gaussian_share() -> f32 {
+    1.0 - libm::expf(-RADIUS * RADIUS / (2.0 * DEVIATION * DEVIATION))
+}
+
+/// One of the four pixels around a coordinate, in proportion to the height of its bell there; and the sum of those.
+#[inline(always)]
+fn choose_by_gaussian<S: Simd>(exact: Float<S>, u: Float<S>) -> (Float<S>, Float<S>) {
+    let first = (exact - 0.5).floor() - 1.0;
+    let mut sums = [first; 4];
+    let mut total = Float::splat(u.token(), 0.0);
+    for (step, sum) in sums.iter_mut().enumerate() {
+        total += ((first + (step as f32 + 0.5) - exact).squared() * (-0.5 / (DEVIATION * DEVIATION))).exp();
+        *sum = total;
+    }
+    let mut chosen = first;
+    for sum in &sums[..3] {
+        chosen = (u * total).ge(*sum).select(chosen + 1.0, chosen);
+    }
+    (chosen, total)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::layers;
-use super::pixel::Pixel;
+
 use super::samples::column;
 use super::sums::Film;
 use crate::imaging::{Channel, Image};
@@ -12,15 +12,39 @@ use crate::settings::Layer;
 /// The version of what an EXR's header and layers mean.
 const IMAGE_FORMAT: u32 = 1;
 
+/// A pixel as it stands: the camera's paths and the light paths together.
+struct Developed {
+    /// Premultiplied.
+    rgba: [f32; 4],
+    variance: [f32; 3],
+    /// What the light paths brought, all of which has scattered more than once.
+    splatted: [f64; 3],
+}
+
 impl Film {
+    /// Each of the film's pixels.
+    fn developed(&self) -> impl Iterator<Item = Developed> {
+        self.pixels.iter().zip(self.job.pixels(self.shard)).enumerate().map(|(index, (pixel, position))| {
+            let mut developed = Developed { rgba: pixel.mean(), variance: pixel.variance(), splatted: [0.0; 3] };
+            let Some(splats) = &self.splats else { return developed };
+            let estimate = splats.estimate(self.job.offset(position));
+            let shared =
+                f64::from(pixel.count - self.unshared.get(index).unwrap_or(&0)) / f64::from(pixel.count.max(1));
+            for c in 0..3 {
+                developed.splatted[c] = estimate.mean[c] * shared;
+                developed.rgba[c] += developed.splatted[c] as f32;
+                developed.variance[c] += (estimate.variance[c] * shared * shared) as f32;
+            }
+            developed
+        })
+    }
+
     /// The estimated relative error of the image: `sqrt(mean(variance / (value² + 0.01)))`.
     pub fn error(&self) -> f64 {
-        let relative = |pixel: &Pixel| {
-            let mean = pixel.mean().map(f64::from);
-            let variance = pixel.variance().map(f64::from);
-            (0..3).map(|c| variance[c] / (mean[c] * mean[c] + 0.01)).sum::<f64>()
+        let relative = |pixel: Developed| {
+            (0..3).map(|c| f64::from(pixel.variance[c]) / (f64::from(pixel.rgba[c]).powi(2) + 0.01)).sum::<f64>()
         };
-        (self.pixels.iter().map(relative).sum::<f64>() / (3 * self.pixels.len().max(1)) as f64).sqrt()
+        (self.developed().map(relative).sum::<f64>() / (3 * self.pixels.len().max(1)) as f64).sqrt()
     }
 
     /// The picture so far. Pixels with no sample yet, or in another shard, are clear.
@@ -28,8 +52,8 @@ impl Film {
         let [.., width, height] = self.job.region;
         let offsets: Vec<usize> = self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel)).collect();
         let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
-        for (&offset, pixel) in offsets.iter().zip(&self.pixels) {
-            pixels[offset] = pixel.mean();
+        for (&offset, pixel) in offsets.iter().zip(self.developed()) {
+            pixels[offset] = pixel.rgba;
         }
 
         let mut channels = Vec::new();
@@ -61,14 +85,17 @@ impl Film {
         let own = place(layers::source(layer).first_column.unwrap_or(0) + c);
         let covered = place(column::COVERED);
         let stride = columns.len();
+        let mut developed = self.developed();
         self.pixels.iter().enumerate().map(move |(i, pixel)| {
             let sums = &self.layer_sums[i * stride..];
             let count = f64::from(pixel.count.max(1));
             match layer {
-                Layer::Variance => pixel.variance()[c].into(),
+                Layer::Variance => developed.next().map_or(0.0, |own| own.variance[c].into()),
                 Layer::Node | Layer::Material => sums[own] - 1.0,
                 Layer::Position => (sums[own] + sums[covered] * self.job.origin[c]) / count,
-                Layer::Indirect => (pixel.sums[c] - sums[own]).max(0.0) / count,
+                Layer::Indirect => {
+                    (pixel.sums[c] - sums[own]).max(0.0) / count + developed.next().map_or(0.0, |own| own.splatted[c])
+                }
                 _ => sums[own] / count,
             }
         })

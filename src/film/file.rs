@@ -1,18 +1,22 @@
 //! Films on disk: checkpoints and shards. `docs/formats.md` gives the layout.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
 use super::job::{Job, Shard};
 use super::pixel::Pixel;
+use super::splats::{LightPathPlan, Splats};
 use super::sums::Film;
 use crate::error::{Error, Result};
 use crate::io::{Budget, atomic, check_image_size, identify, read_file};
 use crate::settings::Layer;
 
 const MAGIC: &[u8; 8] = b"TRACEFLM";
-const FORMAT: u32 = 1;
+
+/// Version 2 added the light paths. A film without them is still written as version 1, which it is the same as.
+const NEWEST_FORMAT: u32 = 2;
 
 const _: () = assert!(cfg!(target_endian = "little"), "films are written as they lie in memory");
 
@@ -22,26 +26,55 @@ struct Header {
     /// Its index, and the number of shards.
     shard: [u32; 2],
     samples: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    light_paths: Option<LightPathHeader>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct LightPathHeader {
+    plan: LightPathPlan,
+    next_path: u64,
+    traced: u64,
+}
+
+fn damaged() -> Error {
+    Error::invalid("the checkpoint or shard is damaged or cut short")
 }
 
 impl Film {
     /// Writes the film, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let header = Header { job: self.job.clone(), shard: [self.shard.index, self.shard.count], samples: self.goal };
+        let light_paths = self.splats.as_ref().map(|splats| LightPathHeader {
+            plan: splats.plan.clone(),
+            next_path: splats.next_path,
+            traced: splats.traced,
+        });
+        let format = if light_paths.is_some() { NEWEST_FORMAT } else { 1 };
+        let header = Header {
+            job: self.job.clone(),
+            shard: [self.shard.index, self.shard.count],
+            samples: self.goal,
+            light_paths,
+        };
         let header = serde_json::to_vec(&header).map_err(Error::invalid)?;
-        let lengths = [FORMAT.to_le_bytes(), (header.len() as u32).to_le_bytes()];
-        let parts = [
-            MAGIC,
-            lengths.as_flattened(),
-            &header,
-            bytemuck::cast_slice(&self.pixels),
-            bytemuck::cast_slice(&self.layer_sums),
-        ];
         atomic::replace(path.as_ref(), |file| {
             let mut hasher = blake3::Hasher::new();
-            for part in parts {
-                hasher.update(part);
-                file.write_all(part)?;
+            let mut write = |bytes: &[u8]| {
+                hasher.update(bytes);
+                file.write_all(bytes)
+            };
+            write(MAGIC)?;
+            write([format, header.len() as u32].map(u32::to_le_bytes).as_flattened())?;
+            write(&header)?;
+            write(bytemuck::cast_slice(&self.pixels))?;
+            write(bytemuck::cast_slice(&self.layer_sums))?;
+            if let Some(splats) = &self.splats {
+                let mut unshared = self.unshared.clone();
+                unshared.resize(self.pixels.len(), 0);
+                write(bytemuck::cast_slice(&unshared))?;
+                for some in splats.words.chunks(1 << 16) {
+                    write(bytemuck::cast_slice(&some.iter().map(|word| word.load(Relaxed)).collect::<Vec<_>>()))?;
+                }
             }
             file.write_all(hasher.finalize().as_bytes())
         })
@@ -55,45 +88,29 @@ impl Film {
 
     /// As [`Film::load`], from memory.
     pub fn from_bytes(bytes: &[u8]) -> Result<Film> {
-        let damaged = || Error::invalid("the checkpoint or shard is damaged or cut short");
-        let Some(rest) = bytes.strip_prefix(MAGIC) else {
-            return Err(Error::invalid(
-                identify(bytes).unwrap_or("this is not a checkpoint or a shard of trace, or it is damaged"),
-            ));
-        };
-        let (format, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
-        if u32::from_le_bytes(*format) != FORMAT {
-            let format = u32::from_le_bytes(*format);
-            return Err(Error::unsupported(format!(
-                "the file has format version {format}, and this trace reads {FORMAT}; use a newer trace"
-            )));
-        }
-        let (rest, hash) = rest.split_last_chunk::<32>().ok_or_else(damaged)?;
-        if blake3::hash(&bytes[..bytes.len() - 32]) != *hash {
-            return Err(damaged());
-        }
-        let (length, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
-        let (header, body) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or_else(damaged)?;
-        let Header { job, shard: [index, count], samples } = serde_json::from_slice(header).map_err(|_| damaged())?;
+        let (Header { job, shard: [index, count], samples, light_paths }, body) = unpack(bytes)?;
         let shard = Shard { index, count };
-
         let [left, top, width, height] = job.region.map(u64::from);
         check_image_size(width, height)
             .and(check_image_size(left + width, 1))
             .and(check_image_size(top + height, 1))?;
-        let each = size_of::<Pixel>() + 8 * job.columns().len();
         let known = job.layers.iter().all(|name| name.parse::<Layer>().is_ok());
-        let count = body.len() / each;
-        if !known
-            || !job.layers.is_sorted_by(|a, b| a < b)
-            || shard.index >= shard.count
-            || body.len() % each != 0
-            || job.pixels(shard).take(count + 1).count() != count
-        {
+        if !known || !job.layers.is_sorted_by(|a, b| a < b) || shard.index >= shard.count {
             return Err(damaged());
         }
-        Budget::new(u64::MAX).charge(body.len(), 1, "the film")?;
-        let (pixels, layer_sums) = body.split_at(count * size_of::<Pixel>());
+
+        let splat_bytes = if light_paths.is_some() { (width * height) as usize * Splats::BYTES_PER_PIXEL } else { 0 };
+        let (body, words) = body.split_at(body.len().checked_sub(splat_bytes).ok_or_else(damaged)?);
+        let layer_bytes = 8 * job.columns().len();
+        let each = size_of::<Pixel>() + layer_bytes + if light_paths.is_some() { size_of::<u32>() } else { 0 };
+        let count = body.len() / each;
+        if body.len() % each != 0 || job.pixels(shard).take(count + 1).count() != count {
+            return Err(damaged());
+        }
+        Budget::new(u64::MAX).charge(body.len() + words.len(), 1, "the film")?;
+        let (pixels, rest) = body.split_at(count * size_of::<Pixel>());
+        let (layer_sums, unshared) = rest.split_at(count * layer_bytes);
+        let words = || words.as_chunks().0.iter().map(|&word| AtomicU64::new(u64::from_le_bytes(word))).collect();
         let film = Film {
             job,
             shard,
@@ -101,11 +118,55 @@ impl Film {
             stop_rule: None,
             pixels: bytemuck::pod_collect_to_vec(pixels),
             layer_sums: bytemuck::pod_collect_to_vec(layer_sums),
+            splats: light_paths.map(|LightPathHeader { plan, next_path, traced }| Splats {
+                plan,
+                next_path,
+                traced,
+                words: words(),
+            }),
+            unshared: bytemuck::pod_collect_to_vec(unshared),
         };
-        let is_sound = |pixel: &Pixel| {
-            let most = f64::from(pixel.count) * f64::from(f32::MAX);
-            pixel.count <= film.goal && pixel.sums.iter().all(|sum| sum.abs() <= most)
-        };
-        if film.pixels.iter().all(is_sound) { Ok(film) } else { Err(damaged()) }
+        if film.is_sound() { Ok(film) } else { Err(damaged()) }
     }
+
+    /// Whether some render could have made it.
+    fn is_sound(&self) -> bool {
+        let has_sound_sums = |pixel: &Pixel| {
+            let most = f64::from(pixel.count) * f64::from(f32::MAX);
+            pixel.count <= self.goal && pixel.sums.iter().all(|sum| sum.abs() <= most)
+        };
+        let has_sound_plan = |splats: &Splats| {
+            let LightPathPlan { per_sample, brightness, .. } = splats.plan;
+            (1..1 << 32).contains(&per_sample)
+                && (1e-60..1e30).contains(&brightness)
+                && splats.traced <= splats.next_path
+                && splats.next_path <= per_sample * u64::from(self.goal)
+        };
+        self.pixels.iter().all(has_sound_sums)
+            && self.splats.iter().all(has_sound_plan)
+            && self.unshared.iter().zip(&self.pixels).all(|(&unshared, pixel)| unshared <= pixel.count)
+    }
+}
+
+/// Checks a file's version and its hash, and gives its header and what follows that.
+fn unpack(bytes: &[u8]) -> Result<(Header, &[u8])> {
+    let Some(rest) = bytes.strip_prefix(MAGIC) else {
+        return Err(Error::invalid(
+            identify(bytes).unwrap_or("this is not a checkpoint or a shard of trace, or it is damaged"),
+        ));
+    };
+    let (format, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
+    let format = u32::from_le_bytes(*format);
+    if !(1..=NEWEST_FORMAT).contains(&format) {
+        return Err(Error::unsupported(format!(
+            "the file has format version {format}, and this trace reads 1 to {NEWEST_FORMAT}; use a newer trace"
+        )));
+    }
+    let (rest, hash) = rest.split_last_chunk::<32>().ok_or_else(damaged)?;
+    if blake3::hash(&bytes[..bytes.len() - 32]) != *hash {
+        return Err(damaged());
+    }
+    let (length, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
+    let (header, body) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or_else(damaged)?;
+    Ok((serde_json::from_slice(header).map_err(|_| damaged())?, body))
 }

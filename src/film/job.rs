@@ -82,6 +82,7 @@ impl Job {
     }
 
     /// Where a pixel is in the image of the region, row by row.
+    #[inline]
     pub(crate) fn offset(&self, pixel: PixelPosition) -> usize {
         ((pixel >> 16) - self.region[1]) as usize * self.region[2] as usize
             + ((pixel & 0xffff) - self.region[0]) as usize

@@ -1,5 +1,6 @@
 //! Joins shards into one film.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
@@ -25,14 +26,40 @@ impl Film {
         for (place, pixel) in job.pixels(Shard::WHOLE).enumerate() {
             places[job.offset(pixel)] = place;
         }
+        // Shards of different releases may have shared their light in different ways. Those that did as the last one
+        // join their light paths, and the others make do with their own.
+        let plan_of = |film: &Film| film.splats.as_ref().map(|splats| splats.plan.clone());
+        let by_index = shards
+            .iter()
+            .map(|(_, film)| film)
+            .filter(|film| film.splats.is_some())
+            .max_by_key(|film| film.shard.index);
+        let plan = by_index.and_then(plan_of);
+        whole.share_with(plan.clone(), &Budget::new(u64::MAX))?;
+        whole.unshared = vec![0; whole.pixels.len()];
+
         let columns = job.columns().len();
         for (_, film) in shards {
+            let mut film = Cow::Borrowed(film);
+            if plan_of(&film) != plan {
+                film.to_mut().complete_samples();
+            }
+            if let (Some(all), Some(own)) = (&mut whole.splats, &film.splats) {
+                all.join(own);
+                all.next_path = own.next_path;
+            }
             for (i, pixel) in job.pixels(film.shard).enumerate() {
                 let place = places[job.offset(pixel)];
                 whole.pixels[place] = film.pixels[i];
+                whole.unshared[place] = film.unshared.get(i).copied().unwrap_or(0);
                 let sums = &film.layer_sums[i * columns..][..columns];
                 whole.layer_sums[place * columns..][..columns].copy_from_slice(sums);
             }
+        }
+        if whole.splats.as_ref().is_some_and(|splats| splats.traced == 0) {
+            return Err(Error::invalid(format!(
+                "the shards of {first_name}'s job hold no light paths; render the older shards again"
+            )));
         }
         Ok(whole)
     }

@@ -7,9 +7,11 @@ mod layers;
 mod merge;
 mod pixel;
 mod samples;
+mod splats;
 mod sums;
 
 pub(crate) use job::{Job, PixelPosition, Shard};
 pub(crate) use pixel::{Pixel, block_size};
 pub(crate) use samples::{Samples, column, light_row};
+pub(crate) use splats::{LightPathPlan, RUN, Splats};
 pub use sums::Film;

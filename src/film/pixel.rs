@@ -38,6 +38,17 @@ impl Pixel {
         }
     }
 
+    /// Adds light to the sums, as if each sample had had its part of it.
+    pub(super) fn brighten(&mut self, light: [f64; 3]) {
+        let block = block_size(self.count);
+        for (c, light) in light.into_iter().enumerate() {
+            self.sums[c] += light;
+            for (index, mark) in self.marks[..(self.count / block) as usize].iter_mut().enumerate() {
+                mark[c] += (light * f64::from(block) * (index + 1) as f64 / f64::from(self.count)) as f32;
+            }
+        }
+    }
+
     /// Premultiplied RGBA. A pixel with no samples is clear.
     pub(super) fn mean(&self) -> [f32; 4] {
         let [r, g, b, clear] = self.sums.map(|sum| sum / f64::from(self.count.max(1)));

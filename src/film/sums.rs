@@ -2,6 +2,7 @@
 
 use super::job::{Job, Shard};
 use super::pixel::Pixel;
+use super::splats::{LightPathPlan, Splats};
 use crate::error::{Error, Result};
 use crate::io::Budget;
 
@@ -18,6 +19,10 @@ pub struct Film {
     pub(crate) pixels: Vec<Pixel>,
     /// For each pixel, the sums of the job's columns.
     pub(crate) layer_sums: Vec<f64>,
+    /// What paths from the lights have brought, to every pixel of the job: also to those of other shards.
+    pub(crate) splats: Option<Splats>,
+    /// For each pixel, how many of its samples are complete without those. Empty if none are.
+    pub(super) unshared: Vec<u32>,
 }
 
 impl Film {
@@ -33,7 +38,16 @@ impl Film {
     pub(crate) fn new(job: Job, shard: Shard, goal: u32) -> Film {
         let count = job.pixels(shard).count();
         let layer_sums = vec![0.0; count * job.columns().len()];
-        Film { job, shard, goal, stop_rule: None, pixels: bytemuck::zeroed_vec(count), layer_sums }
+        Film {
+            job,
+            shard,
+            goal,
+            stop_rule: None,
+            pixels: bytemuck::zeroed_vec(count),
+            layer_sums,
+            splats: None,
+            unshared: Vec::new(),
+        }
     }
 
     /// Whether the film is of this job, and has no more than `goal` samples.
@@ -49,7 +63,49 @@ impl Film {
 
     /// The samples that every pixel has.
     pub fn samples(&self) -> u32 {
-        self.pixels.iter().map(|pixel| pixel.count).min().unwrap_or(self.goal)
+        let by_camera = self.pixels.iter().map(|pixel| pixel.count).min().unwrap_or(self.goal);
+        self.splats.as_ref().map_or(by_camera, |splats| by_camera.min(splats.samples()))
+    }
+
+    /// Gets the film ready for samples that share their light with these light paths, or with none.
+    ///
+    /// If its samples so far shared it in another way, as an earlier release's did, they are made complete first. The
+    /// old and the new are then two unbiased estimates of one picture, and can be added.
+    pub(crate) fn share_with(&mut self, plan: Option<LightPathPlan>, budget: &Budget) -> Result<()> {
+        if self.splats.as_ref().map(|splats| &splats.plan) == plan.as_ref() {
+            return Ok(());
+        }
+        let [.., width, height] = self.job.region;
+        let pixels = width as usize * height as usize;
+        if plan.is_some() {
+            budget.charge(
+                pixels,
+                Splats::BYTES_PER_PIXEL,
+                format!("the light paths of an image of {width}x{height}"),
+            )?;
+        }
+        self.complete_samples();
+        let done = self.samples();
+        self.splats = plan.map(|plan| Splats::new(plan, pixels));
+        for splats in self.splats.iter_mut() {
+            splats.next_path = u64::from(done.saturating_sub(1)) * splats.plan.per_sample;
+        }
+        Ok(())
+    }
+
+    /// Moves what the light paths brought into the pixels' own sums.
+    pub(super) fn complete_samples(&mut self) {
+        let offsets = self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel));
+        if let Some(splats) = self.splats.take() {
+            for (index, (pixel, offset)) in self.pixels.iter_mut().zip(offsets).enumerate() {
+                let shared = pixel.count - self.unshared.get(index).unwrap_or(&0);
+                pixel.brighten(splats.estimate(offset).mean.map(|mean| mean * f64::from(shared)));
+            }
+        }
+        self.unshared = self.pixels.iter().map(|pixel| pixel.count).collect();
+        if self.unshared.iter().all(|&count| count == 0) {
+            self.unshared = Vec::new();
+        }
     }
 }
 

@@ -39,8 +39,34 @@ struct Patch {
     unused: [u32; 2],
 }
 
+struct ChosenPatch<S: Simd> {
+    patch: Int<S>,
+    instance: Int<S>,
+    chance: Float<S>,
+}
+
+/// A point that light leaves.
+pub(super) struct EmitterPoint<S: Simd> {
+    /// As rows of [`Hit`].
+    pub hits: [Row; LANES],
+    pub position: Vec3<S>,
+    pub front: Vec3<S>,
+    pub is_two_sided: Mask<S>,
+    /// Per unit of area, given its source.
+    pub density: Float<S>,
+}
+
+/// A source as a whole.
+pub(super) struct Described {
+    pub power: f64,
+    pub area: f32,
+    pub node: u32,
+    /// Just in front of it. `None` if that is to be taken as air.
+    pub position: Option<glam::Vec3>,
+}
+
 /// A hit on an emitter.
-pub(super) struct Located<S: Simd> {
+pub(crate) struct Located<S: Simd> {
     pub source: Int<S>,
     /// The density of [`Emitters::sample`] there.
     pub pdf: Float<S>,
@@ -61,15 +87,16 @@ pub(super) struct Emitters {
     grids: Vec<(Grid, u32)>,
     /// For each cell, its patch or `NOTHING`.
     cells: Vec<u32>,
+    pub sources: Vec<Source>,
 }
 
 impl Emitters {
-    pub fn new(meshes: &Meshes, budget: &Budget) -> Result<(Emitters, Vec<Source>)> {
+    pub fn new(meshes: &Meshes, budget: &Budget) -> Result<Emitters> {
         let geometry = meshes.geometry;
         let mut emitters = Emitters::default();
         let lit = lit_triangles(meshes);
         if lit.is_empty() {
-            return Ok((emitters, Vec::new()));
+            return Ok(emitters);
         }
         budget.charge(lit.iter().map(|lit| lit.brightness.len()).sum(), 400, "the emissive triangles")?;
         emitters.grids = vec![(Grid::default(), 0); geometry.triangles.len()];
@@ -108,8 +135,8 @@ impl Emitters {
             Source::new(whole.power * area, matrix.transform_point3(whole.centre()), whole.spread() * area, facing)
         });
         emitters.instances = geometry.instances.iter().map(|instance| instance.shape).collect();
-        let sources = placed.chain(patch_sources[emitters.first_flattened..].iter().copied()).collect();
-        Ok((emitters, sources))
+        emitters.sources = placed.chain(patch_sources[emitters.first_flattened..].iter().copied()).collect();
+        Ok(emitters)
     }
 
     fn add(&mut self, meshes: &Meshes, lit: &Lit) -> Vec<Source> {
@@ -150,6 +177,7 @@ impl Emitters {
     }
 
     /// The number of sources.
+    #[inline]
     pub fn count(&self) -> usize {
         self.instances.len() + self.patches.len() - self.first_flattened
     }
@@ -180,6 +208,91 @@ impl Emitters {
         (triangle, b)
     }
 
+    /// One of each lane's source's patches, by power. What is left of `u` can be used again.
+    #[inline(always)]
+    fn choose_patch<S: Simd>(&self, source: Int<S>, u: &mut Float<S>, lanes: Mask<S>) -> ChosenPatch<S> {
+        let s = lanes.token();
+        let instanced = lanes & source.lt(self.instances.len() as u32);
+        let mut chosen = ChosenPatch {
+            patch: source - self.instances.len() as u32 + self.first_flattened as u32,
+            instance: instanced.select(source, NO_INSTANCE),
+            chance: Float::splat(s, 1.0),
+        };
+        if instanced.any() {
+            let sources = source.to_array();
+            let mut patches = chosen.patch.to_array();
+            let mut numbers = u.to_array();
+            let mut chances = [1.0; LANES];
+            for lane in instanced.lanes() {
+                let Some((range, cdf)) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
+                    continue;
+                };
+                let (index, [start, end]) = cdf.find(s, 0, numbers[lane]);
+                patches[lane] = (range.start + index) as u32;
+                chances[lane] = end - start;
+                numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
+            }
+            chosen.patch = Int::load(s, &patches);
+            chosen.chance = Float::load(s, &chances);
+            *u = Float::load(s, &numbers);
+        }
+        chosen
+    }
+
+    /// A point on each lane's `source`, with no regard to where it is seen from.
+    #[inline(always)]
+    pub fn sample_area<S: Simd>(
+        &self,
+        s: S,
+        meshes: &Meshes,
+        source: Int<S>,
+        [mut u, v]: [Float<S>; 2],
+        lanes: Mask<S>,
+    ) -> EmitterPoint<S> {
+        let ChosenPatch { patch, instance, chance } = self.choose_patch(source, &mut u, lanes);
+        let (mut triangle, [_, x, y, step, number, flags, ..]) =
+            self.load(meshes, patch, instance, Vec3::zero(s), lanes);
+        triangle.sample_by_area();
+        let [b, c] = triangle.sample([u, v]);
+        let position = triangle.offset_to([b, c]);
+        let varies = flags.to_bits().has(VARIES);
+        let weights = [varies.select(x + b * step, b), varies.select(y + c * step, c)];
+        let [instance, twin] = [instance.bits_as_float(), Int::splat(s, Hit::MISS.twin).bits_as_float()];
+        EmitterPoint {
+            hits: to_rows([position.x, position.y, position.z, weights[0], weights[1], number, instance, twin]),
+            position,
+            front: triangle.front,
+            is_two_sided: flags.to_bits().has(TWO_SIDED),
+            density: chance / triangle.area,
+        }
+    }
+
+    /// Each source, in order.
+    pub fn describe<'a>(&'a self, meshes: &'a Meshes) -> impl Iterator<Item = Described> + 'a {
+        let area_of = |patch: &Patch| glam::Vec3::from(patch.edges[0]).cross(patch.edges[1].into()).length() / 2.0;
+        let shape_area = |(range, _): &(Range<usize>, Cdfs)| self.patches[range.clone()].iter().map(area_of).sum();
+        let shape_areas: Vec<f32> = self.shapes.iter().map(|shape| shape.as_ref().map_or(0.0, shape_area)).collect();
+        self.sources.iter().enumerate().map(move |(index, source)| {
+            let centre = source.centre().as_vec3();
+            if let Some(instance) = meshes.geometry.instances.get(index) {
+                let scale = libm::cbrt(instance.to_world.matrix3.determinant().powi(2)) as f32;
+                let area = (shape_areas[instance.shape as usize] * scale).max(1e-30);
+                let first = meshes.geometry.shapes[instance.shape as usize].triangles.start as u32;
+                let is_solid = meshes.material(meshes.look_of_triangle(first)).volume.is_some();
+                let position = Some(centre).filter(|centre| centre.is_finite() && !is_solid);
+                return Described { power: source.power, area, node: instance.node, position };
+            }
+            let patch = &self.patches[index - self.instances.len() + self.first_flattened];
+            let in_front = source.facing().as_vec3() * (centre.abs().max_element() * 1e-5 + 1e-20);
+            Described {
+                power: source.power,
+                area: area_of(patch).max(1e-30),
+                node: meshes.geometry.node_of(patch.triangle, NO_INSTANCE),
+                position: Some(centre + in_front).filter(|position| position.is_finite()),
+            }
+        })
+    }
+
     /// A point on each lane's `source`. The density is given that the source was chosen.
     #[inline(never)]
     pub fn sample<S: Simd>(
@@ -192,28 +305,7 @@ impl Emitters {
         lanes: Mask<S>,
     ) -> LightSample<S> {
         kernel!(s, {
-            let instanced = lanes & source.lt(self.instances.len() as u32);
-            let mut patch = source - self.instances.len() as u32 + self.first_flattened as u32;
-            let mut chance = Float::splat(s, 1.0);
-            if instanced.any() {
-                let sources = source.to_array();
-                let mut patches = patch.to_array();
-                let mut numbers = u.to_array();
-                let mut chances = [1.0; LANES];
-                for lane in instanced.lanes() {
-                    let Some((range, cdf)) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
-                        continue;
-                    };
-                    let (index, [start, end]) = cdf.find(s, 0, numbers[lane]);
-                    patches[lane] = (range.start + index) as u32;
-                    chances[lane] = end - start;
-                    numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
-                }
-                patch = Int::load(s, &patches);
-                u = Float::load(s, &numbers);
-                chance = Float::load(s, &chances);
-            }
-            let instance = instanced.select(source, NO_INSTANCE);
+            let ChosenPatch { patch, instance, chance } = self.choose_patch(source, &mut u, lanes);
             let (triangle, [_, x, y, z, number, flags, ..]) = self.load(meshes, patch, instance, from, lanes);
             let weights = triangle.sample([u, v]);
             let offset = triangle.offset_to(weights);
@@ -250,7 +342,14 @@ impl Emitters {
             let size = from.abs() + triangle.reach();
             let clearance = triangle.normal.abs().dot(size) * (2.0 * ROUNDING) + offset.length() * 4e-6;
             let target = from + offset + triangle.front * faces_us.select(clearance, -clearance);
-            LightSample { direction, target, distant: lanes & false, weight: lit.select(radiance / pdf, 0.0), pdf }
+            LightSample {
+                direction,
+                target,
+                distant: lanes & false,
+                weight: lit.select(radiance / pdf, 0.0),
+                pdf,
+                source,
+            }
         })
     }
 

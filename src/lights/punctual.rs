@@ -8,7 +8,7 @@ use super::sample::LightSample;
 use super::tree::Source;
 use crate::asset::{Light, LightKind, Profile};
 use crate::pose::{Placed, rotation_of};
-use crate::simd::{Float, Mask, Simd, Vec3, kernel};
+use crate::simd::{Float, Int, Mask, Simd, Vec3, kernel};
 
 enum Beam {
     Parallel,
@@ -23,11 +23,11 @@ enum Beam {
 
 pub(crate) struct Punctual {
     beam: Beam,
-    position: glam::Vec3,
+    pub position: glam::Vec3,
     /// The light shines down its own -Z.
     rotation: Mat3,
     intensity: glam::Vec3,
-    range: f32,
+    pub(super) range: f32,
 }
 
 impl Punctual {
@@ -57,7 +57,8 @@ impl Punctual {
         })
     }
 
-    pub(super) fn is_distant(&self) -> bool {
+    #[inline]
+    pub(crate) fn is_distant(&self) -> bool {
         matches!(self.beam, Beam::Parallel)
     }
 
@@ -72,40 +73,91 @@ impl Punctual {
         Source::new(power, self.position.as_dvec3(), 0.0, facing.as_dvec3())
     }
 
-    /// The weight is the illuminance on a surface that faces the light.
-    #[inline(never)]
-    pub(crate) fn sample<S: Simd>(&self, s: S, position: Vec3<S>) -> LightSample<S> {
-        kernel!(s, {
-            let target = Vec3::splat(s, self.position.into());
-            let back = Vec3::splat(s, self.rotation.z_axis.into());
-            let distant = Mask::splat(s, self.is_distant());
-            let pdf = Float::splat(s, f32::INFINITY);
-            if self.is_distant() {
-                return LightSample {
-                    direction: back,
-                    target,
-                    distant,
-                    weight: Vec3::splat(s, self.intensity.into()),
-                    pdf,
-                };
+    /// The mean of its colours.
+    #[inline]
+    pub(crate) fn brightness(&self) -> f32 {
+        self.intensity.element_sum() / 3.0
+    }
+
+    /// The way that it shines.
+    pub(super) fn axis(&self) -> glam::Vec3 {
+        -self.rotation.z_axis
+    }
+
+    /// One less the cosine of the angle from its axis that all its light is within.
+    pub(super) fn versine(&self) -> f32 {
+        match self.beam {
+            Beam::Cone { scale, offset } => (1.0 + offset / scale).clamp(1e-7, 2.0),
+            _ => 2.0,
+        }
+    }
+
+    /// The direction to the light, and how far it is.
+    #[inline]
+    pub(crate) fn direction_from(&self, point: glam::Vec3) -> (glam::Vec3, f32) {
+        if self.is_distant() {
+            (self.rotation.z_axis, f32::INFINITY)
+        } else {
+            (self.position - point).normalize_and_length()
+        }
+    }
+
+    /// The share of its full intensity that goes to a point, from which it lies in `direction`.
+    #[inline(always)]
+    fn beam<S: Simd>(&self, direction: Vec3<S>) -> Float<S> {
+        let s = direction.token();
+        match &self.beam {
+            &Beam::Cone { scale, offset } => {
+                (direction.dot(self.rotation.z_axis) * scale + offset).saturate().squared()
             }
-            let direction = (target - position).normalized();
-            let squared = (target - position).length_squared();
-            let window = (1.0 - (squared / (self.range * self.range)).squared()).saturate();
-            let beam = match &self.beam {
-                &Beam::Cone { scale, offset } => (direction.dot(back) * scale + offset).saturate().squared(),
-                Beam::Measured(profile) => {
-                    let local = -direction.transformed(&self.rotation.transpose());
-                    let [x, y, z] = [local.x.to_array(), local.y.to_array(), local.z.to_array()];
-                    Float::load(
-                        s,
-                        &std::array::from_fn(|lane| profile.intensity(glam::vec3(x[lane], y[lane], z[lane]))),
-                    )
-                }
-                Beam::Even | Beam::Parallel => Float::splat(s, 1.0),
+            Beam::Measured(profile) => {
+                let local = -direction.transformed(&self.rotation.transpose());
+                let [x, y, z] = [local.x.to_array(), local.y.to_array(), local.z.to_array()];
+                Float::load(s, &std::array::from_fn(|lane| profile.intensity(glam::vec3(x[lane], y[lane], z[lane]))))
+            }
+            Beam::Even | Beam::Parallel => Float::splat(s, 1.0),
+        }
+    }
+
+    /// In candela, or for a directional light in lux, at a point from which it lies in `direction`.
+    #[inline(always)]
+    pub(super) fn intensity_toward<S: Simd>(&self, direction: Vec3<S>) -> Vec3<S> {
+        Vec3::grey(self.beam(direction)) * self.intensity
+    }
+
+    /// The weight is the illuminance on a surface that faces the light.
+    #[inline(always)]
+    pub(crate) fn sample<S: Simd>(&self, s: S, position: Vec3<S>) -> LightSample<S> {
+        self.sample_on_the_way(s, position, Float::splat(s, 0.0))
+    }
+
+    /// The same for light that goes `further` from there, which counts against its range.
+    #[inline(never)]
+    pub(crate) fn sample_on_the_way<S: Simd>(&self, s: S, position: Vec3<S>, further: Float<S>) -> LightSample<S> {
+        kernel!(s, {
+            let mut sample = LightSample {
+                direction: Vec3::splat(s, self.rotation.z_axis.into()),
+                target: Vec3::splat(s, self.position.into()),
+                distant: Mask::splat(s, self.is_distant()),
+                weight: Vec3::splat(s, self.intensity.into()),
+                pdf: Float::splat(s, f32::INFINITY),
+                source: Int::splat(s, 0),
             };
-            let weight = Vec3::grey(squared.gt(0.0).select(window * beam / squared, 0.0)) * self.intensity;
-            LightSample { direction, target, distant, weight, pdf }
+            if self.is_distant() {
+                return sample;
+            }
+            sample.direction = (sample.target - position).normalized();
+            let squared = (sample.target - position).length_squared();
+            let whole_way = further.gt(0.0).select((squared.sqrt() + further).squared(), squared);
+            let share = range_window(whole_way, Float::splat(s, self.range)) * self.beam(sample.direction) / squared;
+            sample.weight = Vec3::grey(squared.gt(0.0).select(share, 0.0)) * self.intensity;
+            sample
         })
     }
+}
+
+/// The extension's fading toward a light's `range`.
+#[inline(always)]
+pub(crate) fn range_window<S: Simd>(squared_distance: Float<S>, range: Float<S>) -> Float<S> {
+    (1.0 - (squared_distance / range.squared()).squared()).saturate()
 }

@@ -1,6 +1,6 @@
 //! What a light is asked, and what it answers.
 
-use crate::simd::{Float, Mask, Simd, Vec3};
+use crate::simd::{Float, Int, Mask, Simd, Vec3};
 
 /// A point that wants light.
 #[derive(Clone, Copy)]
@@ -21,13 +21,22 @@ pub(crate) struct LightSample<S: Simd> {
     pub weight: Vec3<S>,
     /// Per steradian. Infinite for a punctual light, which no path can hit by chance.
     pub pdf: Float<S>,
+    /// The light's number among all the sources, once it has been taken into a choice among them.
+    pub source: Int<S>,
 }
 
 impl<S: Simd> LightSample<S> {
     #[inline(always)]
-    pub(super) fn none(s: S) -> Self {
+    pub(crate) fn none(s: S) -> Self {
         let zero = Vec3::zero(s);
-        LightSample { direction: zero, target: zero, distant: Mask::splat(s, false), weight: zero, pdf: zero.x }
+        LightSample {
+            direction: zero,
+            target: zero,
+            distant: Mask::splat(s, false),
+            weight: zero,
+            pdf: zero.x,
+            source: Int::splat(s, 0),
+        }
     }
 
     #[inline(always)]
@@ -37,7 +46,8 @@ impl<S: Simd> LightSample<S> {
 
     /// Takes the `lanes` of a sample from a light that was chosen with the given `chance`.
     #[inline(always)]
-    pub(super) fn take(&mut self, lanes: Mask<S>, other: &Self, chance: Float<S>) {
+    pub(crate) fn take(&mut self, lanes: Mask<S>, other: &Self, chance: Float<S>, source: Int<S>) {
+        lanes.set(&mut self.source, source);
         lanes.set(&mut self.direction, other.direction);
         lanes.set(&mut self.target, other.target);
         lanes.set(&mut self.distant, other.distant);

@@ -40,7 +40,7 @@ pub(crate) struct Lights {
     pub singles: Vec<Punctual>,
     /// The others. In the tree they are numbered after the emitters.
     in_tree: Vec<Punctual>,
-    emitters: Emitters,
+    pub(super) emitters: Emitters,
     tree: Tree,
     /// The chance that the shared sample goes to the tree, and not to the environment.
     pub tree_share: f32,
@@ -54,8 +54,8 @@ impl Lights {
         if in_tree.len() <= MOST_SAMPLED_SINGLY || !emissive {
             singles.append(&mut in_tree);
         }
-        let (emitters, mut sources) =
-            if emissive { Emitters::new(meshes, &scene.budget.branch())? } else { Default::default() };
+        let emitters = if emissive { Emitters::new(meshes, &scene.budget.branch())? } else { Default::default() };
+        let mut sources = emitters.sources.clone();
         sources.extend(in_tree.iter().map(Punctual::source));
         let tree = Tree::new(&sources);
         let tree_share = if tree.is_empty() {
@@ -66,6 +66,33 @@ impl Lights {
             1.0
         };
         Ok(Lights { sky, singles, in_tree, emitters, tree, tree_share })
+    }
+
+    /// Sources are numbered so: the emitters, then these, and last the environment.
+    pub(crate) fn punctual(&self) -> impl Iterator<Item = &Punctual> + Clone {
+        self.in_tree.iter().chain(&self.singles)
+    }
+
+    /// By its place in [`Self::punctual`].
+    #[inline]
+    pub(crate) fn punctual_light(&self, index: usize) -> &Punctual {
+        self.in_tree.get(index).unwrap_or_else(|| &self.singles[index - self.in_tree.len()])
+    }
+
+    #[inline]
+    pub(crate) fn single_source(&self, index: usize) -> u32 {
+        (self.emitters.count() + self.in_tree.len() + index) as u32
+    }
+
+    #[inline]
+    pub(crate) fn sky_source(&self) -> u32 {
+        self.single_source(self.singles.len())
+    }
+
+    /// The density of the environment's own sampling, from that of a light sample that went there.
+    #[inline(always)]
+    pub(crate) fn sky_pdf<S: Simd>(&self, light_pdf: Float<S>) -> Float<S> {
+        (light_pdf / (1.0 - self.tree_share)).max(0.0)
     }
 
     pub(crate) fn has_punctual(&self) -> bool {
@@ -101,7 +128,12 @@ impl Lights {
             let to_sky = lanes & u.ge(share);
             if to_sky.any() {
                 let u = ((u - share) * (1.0 / (1.0 - share))).clamp(0.0, BELOW_ONE);
-                sample.take(to_sky, &self.sky.sample(s, [u, v]), Float::splat(s, 1.0 - share));
+                sample.take(
+                    to_sky,
+                    &self.sky.sample(s, [u, v]),
+                    Float::splat(s, 1.0 - share),
+                    Int::splat(s, self.sky_source()),
+                );
             }
             if to_tree.any() {
                 let choice = self.tree.choose(s, receiver, (u * (1.0 / share)).min(BELOW_ONE), dither, to_tree);
@@ -111,12 +143,12 @@ impl Lights {
                 if emissive.any() {
                     let on_emitter =
                         self.emitters.sample(s, meshes, choice.source, receiver.position, [choice.rest, v], emissive);
-                    sample.take(emissive, &on_emitter, choice.chance * share);
+                    sample.take(emissive, &on_emitter, choice.chance * share, choice.source);
                 }
                 let mut punctual = found & !emissive;
                 while let Some((source, group)) = choice.source.next_group(&mut punctual) {
                     let light = &self.in_tree[source - first_punctual as usize];
-                    sample.take(group, &light.sample(s, receiver.position), choice.chance * share);
+                    sample.take(group, &light.sample(s, receiver.position), choice.chance * share, choice.source);
                 }
             }
             sample
@@ -129,19 +161,24 @@ impl Lights {
         SkyValue { radiance, pdf: pdf * (1.0 - self.tree_share) }
     }
 
-    /// The density with which [`Self::sample`] at `receiver` chooses the point of an emissive `surface`.
+    /// Finds the point of an emissive `surface` among the sources. The density is that with which [`Self::sample`] at
+    /// `receiver` chooses it, in the `sampled` lanes.
     #[inline(never)]
-    pub(crate) fn emitter_pdf<S: Simd>(
+    pub(crate) fn locate<S: Simd>(
         &self,
-        s: S,
         meshes: &Meshes,
         receiver: &Receiver<S>,
         surface: &Surface<S>,
         lanes: Mask<S>,
-    ) -> Float<S> {
+        sampled: Mask<S>,
+    ) -> Located<S> {
+        let s = lanes.token();
         kernel!(s, {
-            let Located { source, pdf, known } = self.emitters.locate(s, meshes, surface, receiver.position, lanes);
-            known.select(self.tree.chance_of(s, receiver, source, known) * pdf * self.tree_share, 0.0)
+            let found = self.emitters.locate(s, meshes, surface, receiver.position, lanes);
+            let sampled = sampled & found.known;
+            let pdf = sampled
+                .select(self.tree.chance_of(s, receiver, found.source, sampled) * found.pdf * self.tree_share, 0.0);
+            Located { pdf, ..found }
         })
     }
 }

@@ -14,7 +14,7 @@ pub(super) struct Triangle<S: Simd> {
     pub normal: Vec3<S>,
     /// The side that emits: `normal`, unless a mirror has turned the winding round.
     pub front: Vec3<S>,
-    area: Float<S>,
+    pub area: Float<S>,
     /// The lanes that are sampled by solid angle, if there are any, with the triangle on the unit sphere.
     spherical: Option<(Mask<S>, Spherical<S>)>,
 }
@@ -34,6 +34,12 @@ impl<S: Simd> Triangle<S> {
             spherical = Some((near & on_sphere.solid_angle.gt(1e-3) & on_sphere.solid_angle.lt(6.2), on_sphere));
         }
         Triangle { to_corner, edges, normal, front: normal, area, spherical }
+    }
+
+    /// Forgets the viewer.
+    #[inline(always)]
+    pub fn sample_by_area(&mut self) {
+        self.spherical = None;
     }
 
     /// On each axis, no corner is farther from the viewer than this.

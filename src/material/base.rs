@@ -279,6 +279,28 @@ impl<'a, S: Simd> Base<'a, S> {
         weight
     }
 
+    /// The lanes where the microfacets reflect as a mirror does.
+    #[inline(always)]
+    pub fn is_smooth(&self) -> Mask<S> {
+        self.surface.ggx.is_smooth
+    }
+
+    /// What a smooth surface reflects.
+    #[inline(always)]
+    pub fn mirror_weight(&self) -> Vec3<S> {
+        let normal = Vec3::splat(self.alpha.token(), [0.0, 0.0, 1.0]);
+        self.is_smooth().select(self.specular_weight(normal, self.is_bent & false), 0.0)
+    }
+
+    /// What smooth glass transmits, and the `N·L` that it comes from.
+    #[inline(always)]
+    pub fn sharp_transmission(&self) -> Option<(Vec3<S>, Float<S>)> {
+        let glass = self.glass.as_ref()?;
+        let normal = Vec3::splat(self.alpha.token(), [0.0, 0.0, 1.0]);
+        let weight = glass.is_sharp.select(self.specular_weight(normal, glass.is_sharp), 0.0);
+        Some((weight, glass.transmit(self.surface.v, normal).z))
+    }
+
     /// The light that crosses smooth glass as if it were not bent, under layers that let `exposed` through.
     #[inline(always)]
     pub fn straight_transmittance(&self, exposed: Float<S>) -> Vec3<S> {

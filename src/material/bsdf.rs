@@ -11,6 +11,7 @@ use super::inputs::Inputs;
 use super::layer;
 use super::lobes::Draw;
 use super::physical;
+use super::specular::{SpecularEvent, SpecularLobes};
 use crate::asset::material::Material;
 use crate::simd::{BELOW_ONE, Float, Mask, Simd, Vec3, kernel};
 use crate::surface::Sides;
@@ -39,6 +40,9 @@ pub(crate) struct BsdfSample<S: Simd> {
     pub pdf: Float<S>,
     /// Straight through a smooth thin wall.
     pub passed: Mask<S>,
+    /// Where the density is infinite: which lobe it was, and the chance of taking that.
+    pub event: SpecularEvent<S>,
+    pub chance: Float<S>,
 }
 
 pub(crate) struct Bsdf<'a, S: Simd> {
@@ -128,6 +132,8 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             let mut weight = Vec3::zero(s);
             let mut is_specular = Mask::splat(s, false);
             let mut passed = Mask::splat(s, false);
+            let mut is_transmitted = Mask::splat(s, false);
+            let mut chance = choice.chance;
             if (diffuse | diffuse_transmission).any() {
                 (diffuse | diffuse_transmission).set(&mut direction, self.base.sample_diffuse(draw, diffuse));
             }
@@ -137,6 +143,8 @@ impl<'a, S: Simd> Bsdf<'a, S> {
                 is_specular = microfacet & facet.is_specular;
                 passed = is_specular & facet.passed;
                 if is_specular.any() {
+                    is_transmitted = is_specular & facet.is_transmitted;
+                    chance = is_specular.select(chance * facet.chance, chance);
                     let on_its_side = passed | (self.sides.is_above(facet.direction) ^ facet.is_transmitted);
                     let own = self.base.specular_weight(facet.h, facet.is_transmitted);
                     let own = own * (self.exposed(0, facet.cosine) / facet.chance);
@@ -147,7 +155,7 @@ impl<'a, S: Simd> Bsdf<'a, S> {
                 let Some(layer) = layer.filter(|_| by_layer[level].any()) else { continue };
                 let own = layer.sample(draw);
                 let is_mirror = by_layer[level] & own.is_mirror;
-                let reflectance = own.mirror_reflectance * self.exposed(level + 1, self.base.cosine());
+                let reflectance = layer.mirror_reflectance() * self.exposed(level + 1, self.base.cosine());
                 by_layer[level].set(&mut direction, own.direction);
                 (is_mirror & self.sides.is_above(direction)).set(&mut weight, Vec3::grey(reflectance / choice.chance));
                 is_specular |= is_mirror;
@@ -161,7 +169,36 @@ impl<'a, S: Simd> Bsdf<'a, S> {
                 (exists & !is_specular & found.pdf.gt(0.0)).set(&mut weight, found.value / found.pdf);
                 (!is_specular).set(&mut pdf, found.pdf);
             }
-            BsdfSample { direction, weight: exists.select(weight, 0.0), pdf, passed }
+            let event = SpecularEvent { lanes: is_specular, is_transmitted, is_off_layer: is_specular & !microfacet };
+            BsdfSample { direction, weight: exists.select(weight, 0.0), pdf, passed, event, chance }
+        })
+    }
+
+    /// The lanes that may have a lobe which is not specular.
+    #[inline(always)]
+    pub(crate) fn has_rough_lobes(&self) -> Mask<S> {
+        let mut lanes = self.base_chances.diffuse.gt(0.0) | self.transmits() | !self.base.is_smooth();
+        for (layer, chance) in self.layers.all().into_iter().zip(&self.layer_chances) {
+            let Some(layer) = layer else { continue };
+            lanes |= chance.gt(0.0) & !layer.mirror_reflectance().gt(0.0);
+        }
+        lanes
+    }
+
+    #[inline(never)]
+    pub(crate) fn specular_lobes(&self, s: S) -> SpecularLobes<S> {
+        kernel!(s, {
+            let cosine = self.base.cosine();
+            let reflected = self.base.mirror_weight() * self.exposed(0, cosine);
+            let mut lobes = SpecularLobes { reflected, transmitted: Vec3::zero(s), off_layer: Vec3::zero(s) };
+            if let Some((weight, cosine)) = self.base.sharp_transmission() {
+                lobes.transmitted = weight * self.exposed(0, cosine);
+            }
+            for (level, layer) in self.layers.all().into_iter().enumerate() {
+                let Some(layer) = layer else { continue };
+                lobes.off_layer += layer.mirror_reflectance() * self.exposed(level + 1, cosine);
+            }
+            lobes
         })
     }
 

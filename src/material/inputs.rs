@@ -122,6 +122,15 @@ impl<S: Simd> Inputs<S> {
         }
     }
 
+    /// Makes the `lanes` what they are from the other side, but for their emission.
+    #[inline(always)]
+    pub(crate) fn turn_over(&mut self, lanes: Mask<S>) {
+        self.core.normal = lanes.select(-self.core.normal, self.core.normal);
+        if let Some(coat) = &mut self.extensions.clearcoat {
+            coat.normal = lanes.select(-coat.normal, coat.normal);
+        }
+    }
+
     /// Makes the `lanes` a boundary between equal indices, which neither reflects nor bends light, however rough it is.
     /// That is a thin wall with an index of 1 and no specular layer. Its colour and its other layers remain.
     #[inline(always)]

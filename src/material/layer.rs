@@ -14,9 +14,8 @@ pub(super) struct LayerValue<S: Simd> {
 pub(super) struct LayerSample<S: Simd> {
     /// In world space. Zero where the layer's microsurface masks it.
     pub direction: Vec3<S>,
-    /// The lanes where the layer is a mirror, and what that reflects.
+    /// The lanes where the layer is a mirror.
     pub is_mirror: Mask<S>,
-    pub mirror_reflectance: Float<S>,
 }
 
 /// How a layer changes the odds of choosing each lobe.
@@ -42,6 +41,9 @@ pub(super) trait Layer<S: Simd> {
     fn odds(&self, below: &[Float<S>]) -> LayerOdds<S>
     where
         Self: Sized;
+
+    /// What it reflects where it is a mirror, and else zero.
+    fn mirror_reflectance(&self) -> Float<S>;
 
     /// The lanes where its normal had to be bent.
     fn is_bent(&self) -> Mask<S>;

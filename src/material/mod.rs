@@ -17,6 +17,7 @@ mod layer;
 mod lobes;
 mod maps;
 mod physical;
+mod specular;
 mod texture;
 
 pub use brdf::Brdf;
@@ -25,6 +26,7 @@ pub(crate) use encounter::{Bending, Encounter};
 pub(crate) use extensions::dispersion::dispersed_ior;
 pub(crate) use inputs::{Inputs, coverage, occlusion};
 pub(crate) use physical::radiance_scale;
+pub(crate) use specular::{SpecularEvent, normal_gradient};
 pub(crate) use texture::{Read, sample as sample_texture};
 
 #[cfg(test)]

@@ -36,6 +36,7 @@ fn bsdf(inputs: &TestInputs, cosine: f32, eta: f32, model: Brdf) -> Bsdf<'_, fea
         view: unit([(1.0 - cosine * cosine).sqrt(), 0.0, cosine]),
         sides: Sides([normal; 2]),
         bending: Bending::AboveHorizon(normal),
+        keeps_normal: Mask::splat(S, false),
         eta: number(eta),
         dispersed_eta: number(eta),
     };

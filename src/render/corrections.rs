@@ -6,12 +6,12 @@
 use glam::Vec3;
 
 use super::plan::Plan;
-use crate::transport::{Probe, RayKind, World, beside, ray};
+use crate::transport::{Probe, RayKind, World, beside, casts_punctual_caustics, ray};
 
 use crate::accel::{Hit, NOTHING, Ray};
 use crate::asset::material::Material;
 
-use crate::settings::{Background, Environment};
+use crate::settings::{Background, Environment, GlassShadows, Transport};
 
 pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
     let scene = world.scene;
@@ -33,7 +33,21 @@ pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
     if matches!(&plan.environment, Environment::Map(map) if map.is_reinterpreted()) {
         found.push("what the environment's header says");
     }
+    if casts_punctual_caustics(world) || is_lit_through_glass(world) {
+        found.push("punctual light by way of mirrors and refracting glass");
+    }
     found.into_iter().map(str::to_owned).collect()
+}
+
+/// With too few bounces for a caustic, such light once went straight through, and now does not arrive.
+fn is_lit_through_glass(world: &World) -> bool {
+    let settings = &world.settings;
+    let refracts = |material: &Material| material.transmission.is_some() && material.volume.is_some();
+    settings.transport == Transport::Full
+        && settings.bounces == Some(1)
+        && settings.glass_shadows == GlassShadows::Refracted
+        && world.lights.has_punctual()
+        && world.meshes().used_materials().any(refracts)
 }
 
 fn is_thin_wall(material: &Material) -> bool {

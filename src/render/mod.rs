@@ -2,6 +2,7 @@
 
 mod corrections;
 mod diagnosis;
+mod light_pass;
 mod pass;
 mod plan;
 mod renderer;

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::film::{Film, Pixel, PixelPosition, Samples, column};
-use crate::transport::{Batch, Tracer, World, spread_seed, trace};
+use crate::transport::{Batch, Strategy, Tracer, World, spread_seed, trace};
 
 /// Paths in a batch: enough that lanes stay full after several bounces, and few enough to stay in a core's own cache.
 const BATCH: usize = 2048;
@@ -21,6 +21,7 @@ pub(super) struct Counters {
 pub(super) struct Pass<'a> {
     pub world: &'a World<'a>,
 
+    pub strategy: &'a Strategy,
     pub counters: &'a Counters,
     /// Where each pixel of the film is.
     pub places: &'a [PixelPosition],
@@ -50,7 +51,7 @@ impl Pass<'_> {
         let stopped = AtomicBool::new(false);
         let next = || queue.lock().ok().filter(|_| !stopped.load(Relaxed))?.next();
         let work = || {
-            let mut tracer = Tracer::new(self.world);
+            let mut tracer = Tracer::new(self.world, self.strategy);
             let mut batch = Batch {
                 seed: spread_seed(self.world.settings.seed),
                 with_surfaces: columns.iter().any(|&c| c >= column::ALBEDO),
@@ -66,7 +67,7 @@ impl Pass<'_> {
                     }
                 }
             }
-            self.counters.rays.fetch_add(tracer.rays, Relaxed);
+            self.counters.rays.fetch_add(tracer.rays(), Relaxed);
             self.counters.camera_hits.fetch_add(tracer.camera_hits, Relaxed);
             self.counters.went_straight.fetch_or(tracer.went_straight(), Relaxed);
         };

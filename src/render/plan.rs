@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::film::Job;
 use crate::lights::{Radiance, Sky, from_cube, studio};
 use crate::pose::Scene;
-use crate::settings::{Background, Environment, Settings};
+use crate::settings::{Background, Environment, GlassShadows, Settings};
 
 pub(crate) struct Plan {
     pub view: View,
@@ -161,6 +161,10 @@ fn describe(
         ("brdf", Some(settings.brdf.to_string())),
         ("backfaces", Some(settings.backfaces.to_string())),
         ("transport", Some(settings.transport.to_string())),
+        (
+            "glass-shadows",
+            (settings.glass_shadows == GlassShadows::Straight).then(|| settings.glass_shadows.to_string()),
+        ),
         ("aov", Some(list(layers)).filter(|layers| !layers.is_empty())),
     ];
     entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()

@@ -1,13 +1,14 @@
 //! A scene made ready to render, and the passes that expose its film.
 
 use std::ops::ControlFlow;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::corrections::corrections;
+use super::light_pass::{LightPass, film_plan};
 use super::pass::{Counters, Pass};
 use super::plan::Plan;
 use super::schedule;
@@ -19,12 +20,14 @@ use crate::imaging::Image;
 use crate::pose::Scene;
 use crate::settings::Settings;
 use crate::simd::Engine;
-use crate::transport::{World, camera_media, tree_share};
+use crate::transport::{Strategy, World, camera_media, choose_strategy, tree_share};
 
 /// A scene made ready to render, with its settings.
 pub struct Renderer<'a> {
     pub(super) plan: Plan,
     pub(super) world: World<'a>,
+    /// Learned when it is first needed, since that counts as rendering.
+    strategy: OnceLock<Strategy>,
     /// `None` is the current one.
     pool: Option<ThreadPool>,
     build_time: Duration,
@@ -61,7 +64,15 @@ impl<'a> Renderer<'a> {
         })?;
         plan.job.corrections = corrections(&plan, &world);
         let build_time = start.elapsed().saturating_sub(world.decoding_time);
-        Ok(Renderer { plan, world, pool, build_time, render_nanoseconds: 0.into(), counters: Counters::default() })
+        Ok(Renderer {
+            plan,
+            world,
+            strategy: OnceLock::new(),
+            pool,
+            build_time,
+            render_nanoseconds: 0.into(),
+            counters: Counters::default(),
+        })
     }
 
     /// The camera that was chosen, and the size of the image.
@@ -119,29 +130,54 @@ impl<'a> Renderer<'a> {
         film.stop_rule = settings.stop_rule();
         let start = Instant::now();
         let earlier = self.stats().render_time;
+        if schedule::next_target(film, settings, earlier, None).is_none() {
+            return Ok(ControlFlow::Continue(()));
+        }
+        if self.strategy.get().is_none() {
+            // Not from within the cell's lock: a thread of the pool that waited for it might be needed to fill it.
+            _ = self.strategy.set(within(&self.pool, || choose_strategy(&self.world)));
+        }
+        let strategy = self.strategy.get_or_init(Strategy::default);
+        let budget = self.world.scene.budget.branch();
+        Film::charge(&film.job, film.shard, &budget)?;
+        film.share_with(strategy.light_paths.as_ref().map(film_plan), &budget)?;
+
+        // Work is counted in paths, of both kinds.
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
-        let taken_before: u64 = film.pixels.iter().map(|pixel| u64::from(pixel.count)).sum();
+        let shards = f64::from(film.shard.count);
+        let paths_per_sample =
+            places.len() as f64 + film.splats.as_ref().map_or(0.0, |splats| splats.plan.per_sample as f64 / shards);
+        let by_camera: u64 = film.pixels.iter().map(|pixel| u64::from(pixel.count)).sum();
+        let taken_before =
+            by_camera + film.splats.as_ref().map_or(0, |splats| splats.next_path / u64::from(film.shard.count));
         let taken = AtomicU64::new(taken_before);
         let observer = Mutex::new(observer);
+        let tracing = Instant::now();
 
         let mut pace = None;
         let mut flow = ControlFlow::Continue(());
         while let Some(target) = schedule::next_target(film, settings, earlier + start.elapsed(), pace) {
-            let expected = schedule::expected_samples(film, settings, target) * places.len() as f64;
-            let proceed = |samples: u64| {
+            let expected = schedule::expected_samples(film, settings, target) * paths_per_sample;
+            let proceed = |paths: u64| {
                 let elapsed = earlier + start.elapsed();
-                let by_samples = (taken.fetch_add(samples, Relaxed) + samples) as f64 / expected;
+                let by_samples = (taken.fetch_add(paths, Relaxed) + paths) as f64 / expected;
                 let by_time = settings.time_limit.map_or(0.0, |limit| elapsed.div_duration_f64(limit));
                 let progress = Progress { fraction: by_samples.max(by_time).min(1.0), elapsed };
                 observer.try_lock().map_or(ControlFlow::Continue(()), |mut observer| observer(progress))
             };
-            let pass = Pass { world: &self.world, counters: &self.counters, places: &places, target };
-            flow = within(&self.pool, || pass.run(film, &proceed));
+            flow = within(&self.pool, || {
+                let world = &self.world;
+                if let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) {
+                    let rays = &self.counters.rays;
+                    LightPass { world, plan, job: &film.job, shard: film.shard, target, rays }.run(splats, &proceed)?;
+                }
+                Pass { world, strategy, counters: &self.counters, places: &places, target }.run(film, &proceed)
+            });
             if flow.is_break() {
                 break;
             }
             let taken_here = (taken.load(Relaxed) - taken_before).max(1);
-            pace = Some(start.elapsed().mul_f64(places.len() as f64 / taken_here as f64));
+            pace = Some(tracing.elapsed().mul_f64(paths_per_sample / taken_here as f64));
         }
         self.render_nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
         Ok(flow)
@@ -149,6 +185,8 @@ impl<'a> Renderer<'a> {
 
     /// What has been done so far.
     pub fn stats(&self) -> Stats {
+        let light_paths = self.strategy.get().and_then(|strategy| strategy.light_paths.as_ref());
+        let pixels = f64::from(self.plan.view.width) * f64::from(self.plan.view.height);
         Stats {
             decode_time: self.world.decoding_time,
             build_time: self.build_time,
@@ -157,6 +195,8 @@ impl<'a> Renderer<'a> {
             simd: self.world.engine.level(),
             threads: self.pool.as_ref().map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads),
             straight_shadows: self.counters.went_straight.load(Relaxed),
+            light_paths: light_paths.map_or(0.0, |plan| plan.per_sample as f64 / pixels),
+            may_lack_light: self.strategy.get().is_some_and(|strategy| strategy.may_lack_light),
         }
     }
 }

@@ -30,7 +30,7 @@ pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, p
         // The whole image stops at once, at counts that are fixed beforehand. So the count is the same on any machine,
         // and no pixel can stop on a lucky run of its own, which would bias it.
         let block = block_size(done);
-        if done >= FIRST_CHECK && done % block == 0 && film.error() < wanted {
+        if done >= FIRST_CHECK && done.is_multiple_of(block) && film.error() < wanted {
             return None;
         }
         target = target.min(((done / block + 1).saturating_mul(block)).max(FIRST_CHECK));

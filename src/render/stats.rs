@@ -22,7 +22,7 @@ pub struct Stats {
     pub decode_time: Duration,
     /// Building the BVH and the light tree, beyond what overlapped with decoding.
     pub build_time: Duration,
-    /// Tracing only.
+    /// Tracing, with the pilot render that learns how.
     pub render_time: Duration,
     /// Camera, bounce and shadow rays.
     pub rays: u64,
@@ -30,7 +30,12 @@ pub struct Stats {
     pub simd: SimdLevel,
     /// The number of threads.
     pub threads: usize,
-    /// Whether a punctual light's shadow rays went straight through glass that would have bent them.
-    /// No path can reach such a light, so this is the one place where the picture is an approximation.
+    /// Whether a punctual light's shadow rays went straight through glass that would have bent them. That happens only
+    /// with [`GlassShadows::Straight`](crate::GlassShadows::Straight).
     pub straight_shadows: bool,
+    /// The paths from the lights that go with each camera path. It is zero unless light is hard to find.
+    pub light_paths: f64,
+    /// Whether some light in view is found only by paths so rare that the picture may lack it, and its error be larger
+    /// than the estimate.
+    pub may_lack_light: bool,
 }

@@ -29,7 +29,7 @@ fn both_estimators_and_their_mix_agree() {
             }
             sums
         };
-        let mixed = quarters(Estimator::Both);
+        let mixed = quarters(Estimator::Camera);
         for estimator in [Estimator::Lights, Estimator::Bsdf] {
             for ([alone, own], [both, other]) in quarters(estimator).into_iter().zip(mixed) {
                 let allowed = 4.0 * (own + other).sqrt();

@@ -122,6 +122,15 @@ impl<S: Simd> Spread<S, Int<S>> for u32 {
     }
 }
 
+impl<S: Simd> Mask<S> {
+    /// For each lane, how many lanes before it are set: its place once the set ones are packed.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn rank(self) -> Int<S> {
+        let bits = self.bits();
+        Int::load(self.token(), &std::array::from_fn(|lane| (bits & ((1 << lane) - 1)).count_ones()))
+    }
+}
+
 impl<S: Simd> Float<S> {
     /// Rounds toward zero. The value must fit an `i32`: processors disagree on those that do not.
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -143,8 +143,26 @@ impl<S: Simd> Surface<S> {
 
     /// The normal of the plane that light must come from above: the curved surface's where rays can follow that.
     #[inline(always)]
-    pub(crate) fn horizon(&self) -> Vec3<S> {
-        (self.bulge.gt(0.0) & self.smooth.dot(self.view).gt(0.0)).select(self.smooth, self.geometric)
+    pub(crate) fn horizon(&self, view: Vec3<S>) -> Vec3<S> {
+        (self.is_convex() & self.smooth.dot(view).gt(0.0)).select(self.smooth, self.geometric)
+    }
+
+    /// The lanes where the normals say that the surface curves away from the viewer's side.
+    #[inline(always)]
+    pub(crate) fn is_convex(&self) -> Mask<S> {
+        self.bulge.gt(0.0)
+    }
+
+    /// Clear of the triangle, on the viewer's side.
+    #[inline(always)]
+    pub(crate) fn just_above(&self) -> Vec3<S> {
+        self.position + self.geometric * self.clearance
+    }
+
+    /// From the triangle's first corner to the others, in world space.
+    #[inline(always)]
+    pub(crate) fn edges(&self, meshes: &Meshes) -> [Vec3<S>; 2] {
+        Corners::new(&self.point.corner_rows(meshes.geometry), self.transform.as_ref()).edges
     }
 
     #[inline(always)]

@@ -1,7 +1,8 @@
 //! Runs the transport that the settings ask for, with the processor's instruction set.
 
+use super::light_tracer::{LightBatch, LightTracer};
 use super::tracer::{Batch, Tracer};
-use super::{path, raster};
+use super::{light_path, path, raster};
 use crate::settings::Transport;
 use crate::simd::dispatch;
 
@@ -11,4 +12,9 @@ pub(crate) fn trace(tracer: &mut Tracer, batch: &Batch) {
         Transport::Full => dispatch!(tracer.world.engine, s => path::trace(s, tracer, batch)),
         Transport::Raster => dispatch!(tracer.world.engine, s => raster::trace(s, tracer, batch)),
     }
+}
+
+/// Leaves what the batch's paths brought to the camera in the tracer's splats.
+pub(crate) fn trace_light_paths(tracer: &mut LightTracer, batch: &LightBatch) {
+    dispatch!(tracer.wave.world.engine, s => light_path::trace(s, tracer, batch));
 }

@@ -6,6 +6,7 @@
 
 use super::integrator::trace;
 use super::sampler::spread_seed;
+use super::strategy::Strategy;
 use super::tracer::{Batch, Tracer};
 use super::world::World;
 use crate::film::column;
@@ -51,7 +52,8 @@ fn coarse_picture(world: &mut World, tree_share: f32) -> Vec<Brightness> {
         seed: spread_seed(0).map(|word| !word),
         with_surfaces: false,
     };
-    let mut tracer = Tracer::new(world);
+    let strategy = Strategy::default();
+    let mut tracer = Tracer::new(world, &strategy);
     trace(&mut tracer, &batch);
     let sum = |rows: &[[f32; 8]], column: usize| rows.iter().map(|row| row[column]).sum();
     let brightness = |rows| Brightness { sampled: sum(rows, column::SHARED), total: sum(rows, column::COLOR + 1) };

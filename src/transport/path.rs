@@ -16,11 +16,12 @@ use crate::simd::{Simd, Vec3, kernel};
 /// Follows a batch of paths to their ends.
 pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
     tracer.leave_camera(s, batch);
-    while let Some(cast) = tracer.cast(s) {
+    while let Some(cast) = tracer.wave.cast(s) {
         cast.misses().for_each(|group| escape(s, tracer, &group));
         cast.hits().for_each(|group| shade(s, tracer, &group));
         tracer.finish_step(s, cast);
     }
+    tracer.gather_caustics(s);
 }
 
 /// One step of sixteen paths that hit a surface.
@@ -39,8 +40,9 @@ fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
                 tracer.queue_shadow_ray(choice, &vertex, &light, radiance);
             }
         }
+        tracer.ask_for_caustics(&vertex, &bsdf);
         let bounce = scatter(tracer, &vertex, &bsdf);
-        tracer.queue_path(&vertex, &bsdf, russian_roulette(bounce, tracer.step));
+        tracer.queue_path(&vertex, &bsdf, russian_roulette(bounce, tracer.wave.step));
     })
 }
 
@@ -50,7 +52,7 @@ pub(super) fn escape<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
     kernel!(s, {
         let Some(path) = tracer.past_background(s, group) else { return };
         let sky = tracer.world.lights.environment(path.direction);
-        let weight = mis::bsdf_weight(tracer.world, path.pdf, sky.pdf);
+        let weight = mis::bsdf_weight(tracer.world, path.pdf, sky.pdf) * tracer.share.of_sky(&path, sky.pdf);
         tracer.add_light(&path, path.lanes, path.throughput * sky.radiance * weight);
     })
 }
@@ -61,7 +63,7 @@ pub(super) fn gather_emission<S: Simd>(tracer: &mut Tracer, vertex: &Vertex<S>) 
     let path = &vertex.path;
     let glowing = path.lanes & vertex.inputs.emission.max_element().gt(0.0);
     if glowing.any() {
-        let weight = mis::bsdf_weight(tracer.world, path.pdf, tracer.emitter_pdf(vertex, glowing));
+        let weight = tracer.emission_weight(vertex, glowing);
         tracer.add_light(path, glowing, path.throughput * vertex.inputs.emission * weight);
     }
 }
@@ -82,15 +84,16 @@ pub(super) fn direct_light<S: Simd>(
     let scattered = vertex.evaluate(s, bsdf, light.direction, lanes & light.is_punctual());
     let radiance = vertex.across(light.direction, vertex.path.throughput * scattered.value * light.weight);
     let weight = 1.0 - mis::bsdf_weight(tracer.world, scattered.pdf, light.pdf);
-    Some(lanes.select(radiance * weight, 0.0))
+    let share = tracer.share.of_light_sample(vertex, light, scattered.pdf, lanes);
+    Some(lanes.select(radiance * weight * share, 0.0))
 }
 
 /// Lets the BSDF choose where each path goes next.
 #[inline(always)]
 pub(super) fn scatter<S: Simd>(tracer: &Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>) -> Bounce<S> {
     let sampler = &vertex.path.sampler;
-    let [coin, roulette] = sampler.pair(Purpose::Decide, tracer.step);
-    let sample = bsdf.sample(coin.token(), sampler.pair(Purpose::Scatter, tracer.step), coin);
+    let [coin, roulette] = sampler.pair(Purpose::Decide, tracer.wave.step);
+    let sample = bsdf.sample(coin.token(), sampler.pair(Purpose::Scatter, tracer.wave.step), coin);
     vertex.bounce(&sample, roulette)
 }
 

@@ -13,7 +13,7 @@ use crate::surface::Sides;
 
 pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
     tracer.leave_camera(s, batch);
-    while let Some(cast) = tracer.cast(s) {
+    while let Some(cast) = tracer.wave.cast(s) {
         cast.misses().for_each(|group| escape(s, tracer, &group));
         cast.hits().for_each(|group| shade(s, tracer, &group));
         // Nothing casts a shadow, at the terminator either.
@@ -31,7 +31,7 @@ fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
             return;
         }
         use_shading_horizon(&mut vertex);
-        let occlusion = occlusion(s, &tracer.meshes, &vertex.surface, vertex.path.lanes);
+        let occlusion = occlusion(s, &tracer.world.meshes(), &vertex.surface, vertex.path.lanes);
         let bsdf = vertex.bsdf();
 
         for choice in tracer.world.lights.choices() {
@@ -50,7 +50,7 @@ fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
         next.throughput = sees_scene.select(next.throughput, next.throughput * occlusion);
         // No light sample went that way.
         next.pdf = sees_scene.select(Float::splat(s, f32::INFINITY), next.pdf);
-        tracer.queue_path(&vertex, &bsdf, russian_roulette(bounce, tracer.step));
+        tracer.queue_path(&vertex, &bsdf, russian_roulette(bounce, tracer.wave.step));
     })
 }
 

@@ -16,6 +16,10 @@ pub(super) enum Purpose {
     Decide,
     Coverage,
     Wavelength,
+    /// Whether to look for caustics, and of which light.
+    Chain,
+    /// A light path's own decisions.
+    Adjoint,
 }
 
 /// Wellons's `lowbias32`: each input bit flips each output bit about half the time.

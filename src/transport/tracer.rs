@@ -1,23 +1,25 @@
 //! One thread's working memory, and the bookkeeping around the algorithm: queues of paths and of shadow rays, casting
 //! them, and the samples that they add to.
 
-use super::first_hit;
-use super::media::Media;
-use super::paths::{Path, Paths};
+use super::camera_share::CameraShare;
+use super::chains::ChainSolver;
+use super::paths::Path;
 use super::rows::Group;
 use super::sampler::{Purpose, Sampler};
 use super::shadows::{self, Shadows};
 use super::sort::Sorted;
+use super::strategy::Strategy;
 use super::terminator::{Raised, TerminatorRays};
 use super::vertex::{Bounce, Vertex};
+use super::wavefront::Wavefront;
 use super::world::{RayKind, World};
-use crate::accel::{Caster, Crossings, Hit, NOTHING};
+use super::{first_hit, mis};
+use crate::accel::NOTHING;
 use crate::film::{PixelPosition, Samples, column, light_row};
 use crate::lights::{LightChoice, LightSample, Receiver};
-use crate::material::{Bsdf, coverage};
-use crate::settings::Background;
-use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel, load_rows};
-use crate::surface::{MeshPoint, Meshes};
+use crate::material::Bsdf;
+use crate::settings::{Background, GlassShadows};
+use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel};
 
 /// The samples that one batch is to take.
 #[derive(Default)]
@@ -32,47 +34,40 @@ pub(crate) struct Batch {
 
 pub(crate) struct Tracer<'a> {
     pub(super) world: &'a World<'a>,
-    pub(super) meshes: Meshes<'a>,
-    caster: Caster<'a>,
-    /// How many rays the paths have behind them.
-    pub(super) step: u32,
-    /// Scattered paths, and from `first_camera_ray` on those that have only passed through thin walls.
-    paths: Paths,
-    first_camera_ray: usize,
-    hits: Vec<Hit>,
-    spare_sorted: Sorted,
-    /// The paths of the next step, of each of those kinds.
-    next: Paths,
-    next_camera_rays: Paths,
-    /// By slot. Empty in a scene without volumes.
-    media: Vec<Media>,
+    pub(super) wave: Wavefront<'a>,
     shadows: Shadows,
     pub(super) terminator: TerminatorRays,
+    pub(super) share: CameraShare<'a>,
+    chains: Option<ChainSolver<'a>>,
     pub samples: Samples,
-    pub rays: u64,
     pub camera_hits: u64,
 }
 
 impl<'a> Tracer<'a> {
-    pub(crate) fn new(world: &'a World<'a>) -> Self {
+    pub(crate) fn new(world: &'a World<'a>, strategy: &'a Strategy) -> Self {
         Tracer {
             world,
-            meshes: world.meshes(),
-            caster: Caster::new(&world.bvh),
-            step: 0,
-            paths: Paths::default(),
-            first_camera_ray: 0,
-            hits: Vec::new(),
-            spare_sorted: Sorted::default(),
-            next: Paths::default(),
-            next_camera_rays: Paths::default(),
-            media: Vec::new(),
+            wave: Wavefront::new(world),
             shadows: Shadows::default(),
             terminator: TerminatorRays::default(),
+            share: CameraShare::new(world, strategy.light_paths.as_ref()),
+            chains: strategy.chains.as_ref().map(|plan| ChainSolver::new(world, plan)),
             samples: Samples::default(),
-            rays: 0,
             camera_hits: 0,
         }
+    }
+
+    pub(crate) fn rays(&self) -> u64 {
+        self.wave.rays + self.chain_rays()
+    }
+
+    pub(super) fn chain_rays(&self) -> u64 {
+        self.chains.as_ref().map_or(0, ChainSolver::rays)
+    }
+
+    /// The brightness of each thing that the last batch's chains found, with its slot.
+    pub(super) fn found_by_chains(&self) -> &[(u32, f32)] {
+        self.chains.as_ref().map_or(&[], |chains| &chains.found)
     }
 
     /// Whether any light has gone straight through glass that would have bent it.
@@ -83,16 +78,13 @@ impl<'a> Tracer<'a> {
     #[inline(never)]
     pub(super) fn leave_camera<S: Simd>(&mut self, s: S, batch: &Batch) {
         kernel!(s, {
-            self.step = 0;
-            self.first_camera_ray = 0;
+            self.wave.begin(batch.pixels.len(), RayKind::Camera, self.world.camera_media);
+            self.share.begin(batch.pixels.len());
             self.samples.reset(batch.pixels.len());
             if batch.with_surfaces {
                 self.samples.keep_surfaces();
             }
-            self.media.clear();
-            if self.world.has_volumes {
-                self.media.resize(batch.pixels.len(), self.world.camera_media);
-            }
+
             for (vector, (pixels, indices)) in batch.pixels.chunks(LANES).zip(batch.indices.chunks(LANES)).enumerate() {
                 let pixel = Int::load(s, &Group::new(pixels).indices);
                 let sampler = Sampler::new(batch.seed, pixel, Int::load(s, &Group::new(indices).indices));
@@ -108,60 +100,32 @@ impl<'a> Tracer<'a> {
                     slot: Int::lane_numbers(s) + (vector * LANES) as u32,
                     sampler,
                 };
-                self.paths.push(&path, Int::splat(s, NOTHING), None);
+                self.wave.paths.push(&path, Int::splat(s, NOTHING), None);
             }
         })
-    }
-
-    /// Finds what each path hits. `None` once all have ended.
-    pub(super) fn cast<S: Simd>(&mut self, s: S) -> Option<Sorted> {
-        let count = self.paths.len();
-        if count == 0 {
-            return None;
-        }
-        self.hits.resize(count, Hit::MISS);
-        for (range, kind) in
-            [(0..self.first_camera_ray, RayKind::Scattered), (self.first_camera_ray..count, RayKind::Camera)]
-        {
-            let mut is_there =
-                |crossings: &Crossings| covered(s, &self.meshes, &self.paths, range.start, self.step, crossings);
-            let rays = &self.paths.rays()[range.clone()];
-            if !rays.is_empty() {
-                self.caster.nearest(s, rays, self.world.query(kind), &mut is_there, &mut self.hits[range.clone()]);
-            }
-        }
-        self.rays += count as u64;
-        let mut sorted = std::mem::take(&mut self.spare_sorted);
-        sorted.sort(&self.hits, self.meshes.geometry);
-        if self.step == 0 {
-            self.camera_hits += sorted.hit_count() as u64;
-        }
-        Some(sorted)
     }
 
     /// Casts the shadow rays that shading has queued, and moves on to the paths that are left.
     #[inline(never)]
     pub(super) fn finish_step<S: Simd>(&mut self, s: S, sorted: Sorted) {
         kernel!(s, {
-            self.terminator.check(s, self.world, &mut self.caster, &mut self.next, &mut self.shadows);
-            self.rays += self.shadows.len() as u64;
+            self.terminator.check(s, self.world, &mut self.wave.caster, &mut self.wave.next, &mut self.shadows);
+            self.wave.rays += self.shadows.len() as u64;
             let deliver = |slot, row: &_| self.samples.add_row(slot, row);
-            self.shadows.resolve(s, self.world, &mut self.caster, RayKind::Shadow, deliver);
+            self.shadows.resolve(s, self.world, &mut self.wave.caster, RayKind::Shadow, deliver);
 
-            self.first_camera_ray = self.next.len();
-            self.next.append(&mut self.next_camera_rays);
-            std::mem::swap(&mut self.paths, &mut self.next);
-            self.next.clear();
-            self.spare_sorted = sorted;
-            self.step += 1;
+            if self.wave.step == 0 {
+                self.camera_hits += sorted.hit_count() as u64;
+            }
+            self.wave.advance(sorted);
         })
     }
 
     /// A group of paths that hit something.
     #[inline(always)]
     pub(super) fn vertex<S: Simd>(&mut self, s: S, group: &Group) -> Vertex<S> {
-        let vertex = Vertex::new(s, self.world, group, self.paths.load(s, group), &self.hits, &self.media);
-        if self.step == 0 && !self.samples.surfaces.is_empty() {
+        let vertex = self.wave.vertex(s, group);
+        if self.wave.step == 0 && !self.samples.surfaces.is_empty() {
             first_hit::describe(s, self.world, &vertex, &mut self.samples);
         }
         vertex
@@ -174,9 +138,9 @@ impl<'a> Tracer<'a> {
         let background = self.world.settings.background;
         let is_lit = !self.world.lights.sky.is_black();
         if background == Background::Environment {
-            return if is_lit { Some(self.paths.load(s, group)) } else { None };
+            return if is_lit { Some(self.wave.paths.load(s, group)) } else { None };
         }
-        let mut path = self.paths.load(s, group);
+        let mut path = self.wave.paths.load(s, group);
         let from_camera = path.lanes & path.bounces.eq(0);
         if let Background::Color(color) = background {
             self.add_light(&path, from_camera, path.throughput * Vec3::splat(s, color));
@@ -212,21 +176,44 @@ impl<'a> Tracer<'a> {
         let s = vertex.may_scatter.token();
         let lights = &self.world.lights;
         match choice {
-            LightChoice::Single(index) => lights.singles[index].sample(s, vertex.surface.position),
+            LightChoice::Single(index) => {
+                let source = Int::splat(s, lights.single_source(index));
+                LightSample { source, ..lights.singles[index].sample(s, vertex.surface.position) }
+            }
             LightChoice::Shared => {
-                let random = vertex.path.sampler.pair(Purpose::Light, self.step);
-                let dither = vertex.path.sampler.noise(Purpose::Light, self.step);
-                lights.sample(s, &self.meshes, &receiver(vertex, bsdf), random, dither, vertex.may_scatter)
+                let random = vertex.path.sampler.pair(Purpose::Light, self.wave.step);
+                let dither = vertex.path.sampler.noise(Purpose::Light, self.wave.step);
+                lights.sample(s, &self.world.meshes(), &receiver(vertex, bsdf), random, dither, vertex.may_scatter)
             }
         }
     }
 
-    /// The density with which a light sample at the last vertex would have chosen this one.
+    /// Weighs the emission that paths have run into against the other techniques that could have found it.
     #[inline(always)]
-    pub(super) fn emitter_pdf<S: Simd>(&self, vertex: &Vertex<S>, lanes: Mask<S>) -> Float<S> {
+    pub(super) fn emission_weight<S: Simd>(&self, vertex: &Vertex<S>, lanes: Mask<S>) -> Float<S> {
         let s = lanes.token();
-        let Some(receiver) = self.paths.receiver(s, &vertex.group) else { return Float::splat(s, 0.0) };
-        self.world.lights.emitter_pdf(s, &self.meshes, &receiver, &vertex.surface, lanes & vertex.path.pdf.is_finite())
+        let path = &vertex.path;
+        let Some(receiver) = self.wave.paths.receiver(s, &vertex.group) else { return Float::splat(s, 1.0) };
+        let sampled = lanes & path.pdf.is_finite();
+        let wanted = if self.share.is_shared() { lanes } else { sampled };
+        let emitter = self.world.lights.locate(&self.world.meshes(), &receiver, &vertex.surface, wanted, sampled);
+        let share = self.share.of_emitter(vertex, receiver.position, emitter.source, emitter.known);
+        mis::bsdf_weight(self.world, path.pdf, emitter.pdf) * share
+    }
+
+    /// Asks for the light of punctual lamps that comes by way of mirrors and glass, unless light paths bring it.
+    #[inline(always)]
+    pub(super) fn ask_for_caustics<S: Simd>(&mut self, vertex: &Vertex<S>, bsdf: &Bsdf<S>) {
+        if let Some(chains) = &mut self.chains {
+            let lanes = vertex.may_scatter & !self.share.is_joinable(vertex);
+            chains.ask(lanes.token(), &self.wave, vertex, bsdf, lanes);
+        }
+    }
+
+    pub(super) fn gather_caustics<S: Simd>(&mut self, s: S) {
+        if let Some(chains) = &mut self.chains {
+            chains.answer(s, |slot, row| self.samples.add_row(slot, row));
+        }
     }
 
     /// The `radiance` is added at the end of the step, if nothing is in the way.
@@ -246,8 +233,8 @@ impl<'a> Tracer<'a> {
             row[column::SHARED] = (row[0] + row[1] + row[2]) * (1.0 / 3.0);
         }
         self.terminator.push(&start, lanes, Raised::Shadow, self.shadows.len());
-        // Paths do reach other lights through a solid, so only a punctual light's rays may go straight through one.
-        self.shadows.push(lanes, shadows::ray_to(&start, light), light.is_punctual(), vertex.path.slot, row);
+        let goes_straight = light.is_punctual() & (self.world.settings.glass_shadows == GlassShadows::Straight);
+        self.shadows.push(lanes, shadows::ray_to(&start, light), goes_straight, vertex.path.slot, row);
         if let Some(boundary) = &vertex.boundary {
             self.shadows.media.extend(boundary.media(lanes, !above).map(|(_, media)| media));
         }
@@ -259,16 +246,12 @@ impl<'a> Tracer<'a> {
         let s = bounce.passed.token();
         let start = vertex.surface.spawn(bounce.path.direction, !bounce.is_beyond);
         let mut path = Path { origin: start.origin, ..bounce.path };
-        if let Some(boundary) = &vertex.boundary {
-            let slots = path.slot.to_array();
-            for (lane, media) in boundary.media(path.lanes, bounce.is_beyond) {
-                self.media[slots[lane] as usize] = media;
-            }
-        }
+        self.wave.cross(vertex, &path, bounce.is_beyond);
+        self.share.follow(vertex, bsdf, &bounce, start.at_terminator);
 
         let mut receiver = if self.world.lights.has_tree() { Some(receiver(vertex, bsdf)) } else { None };
         if let Some(receiver) = receiver.as_mut().filter(|_| bounce.passed.any())
-            && let Some(earlier) = self.paths.receiver(s, &vertex.group)
+            && let Some(earlier) = self.wave.paths.receiver(s, &vertex.group)
         {
             bounce.passed.set(&mut receiver.position, earlier.position);
             bounce.passed.set(&mut receiver.normal, earlier.normal);
@@ -277,29 +260,15 @@ impl<'a> Tracer<'a> {
         let from_camera = path.lanes & path.bounces.eq(0);
         if from_camera.any() {
             let reach = (vertex.path.reach - (path.origin - vertex.path.origin).length()).max(0.0);
-            self.next_camera_rays.push(&Path { lanes: from_camera, reach, ..path }, start.skip, receiver.as_ref());
+            self.wave.next_camera_rays.push(&Path { lanes: from_camera, reach, ..path }, start.skip, receiver.as_ref());
             path.lanes &= !from_camera;
         }
-        self.terminator.push(&start, path.lanes, Raised::Path, self.next.len());
-        self.next.push(&path, start.skip, receiver.as_ref());
+        self.terminator.push(&start, path.lanes, Raised::Path, self.wave.next.len());
+        self.wave.next.push(&path, start.skip, receiver.as_ref());
     }
 }
 
 #[inline(always)]
 fn receiver<S: Simd>(vertex: &Vertex<S>, bsdf: &Bsdf<S>) -> Receiver<S> {
     Receiver { position: vertex.surface.position, normal: (!bsdf.transmits()).select(vertex.inputs.core.normal, 0.0) }
-}
-
-/// Which of the surfaces that rays cross are there, this time. One with alpha is there by chance, and passing it costs
-/// nothing. The rays are those of the paths from the `first` on.
-#[inline(never)]
-fn covered<S: Simd>(s: S, meshes: &Meshes, paths: &Paths, first: usize, step: u32, crossings: &Crossings) -> u32 {
-    kernel!(s, {
-        let indices = (Int::load(s, &crossings.rays) + first as u32).to_array();
-        let path = paths.load(s, &Group { indices, count: crossings.count });
-        let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
-        let point = MeshPoint::new(meshes.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
-        let number = path.sampler.for_triangle(step, point.triangle, point.instance);
-        (path.lanes & number.lt(coverage(s, meshes, &point, path.lanes))).bits()
-    })
 }

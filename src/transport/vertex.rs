@@ -7,7 +7,7 @@ use super::rows::Group;
 use super::sampler::Purpose;
 use super::world::World;
 use crate::accel::Hit;
-use crate::material::{Bending, Brdf, Bsdf, BsdfSample, BsdfValue, Encounter, Inputs};
+use crate::material::{Brdf, Bsdf, BsdfSample, BsdfValue, Encounter, Inputs};
 use crate::simd::{Float, LANES, Mask, Simd, Vec3, kernel};
 use crate::surface::Surface;
 
@@ -89,8 +89,8 @@ impl<S: Simd> Vertex<S> {
         let mut found = bsdf.evaluate(s, light);
         if punctual.any() && (punctual & bsdf.is_bent()).any() {
             let unbent =
-                Bsdf::new(s, &self.inputs, &Encounter { bending: Bending::Never, ..self.encounter }, self.model);
-            (punctual & bsdf.is_bent()).set(&mut found.value, unbent.evaluate(s, light).value);
+                Bsdf::new(s, &self.inputs, &Encounter { keeps_normal: punctual, ..self.encounter }, self.model);
+            found = unbent.evaluate(s, light);
         }
         found
     }
@@ -102,7 +102,7 @@ impl<S: Simd> Vertex<S> {
     }
 
     #[inline(always)]
-    fn weigh_crossing(&self, beyond: Mask<S>, light: Vec3<S>) -> Vec3<S> {
+    pub fn weigh_crossing(&self, beyond: Mask<S>, light: Vec3<S>) -> Vec3<S> {
         match &self.boundary {
             Some(boundary) => light * beyond.select(boundary.crossing_weight, 1.0),
             None => light,

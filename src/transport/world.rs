@@ -40,6 +40,8 @@ pub(crate) enum RayKind {
     Camera,
     Scattered,
     Shadow,
+    /// From the camera to a light path's vertex.
+    CameraShadow,
 }
 
 impl<'a> World<'a> {
@@ -92,7 +94,8 @@ impl<'a> World<'a> {
     }
 
     pub(crate) fn query(&self, kind: RayKind) -> Query {
-        let from_camera = kind == RayKind::Camera;
+        let from_camera = matches!(kind, RayKind::Camera | RayKind::CameraShadow);
+        let is_shadow = matches!(kind, RayKind::Shadow | RayKind::CameraShadow);
         let cull = match self.settings.backfaces {
             Backfaces::All => true,
             // Behind glass, a rasteriser shows what the camera would see there.
@@ -101,9 +104,9 @@ impl<'a> World<'a> {
         };
         Query {
             hidden: if from_camera { 0 } else { flag::LINE },
-            filtered: if kind == RayKind::Shadow { flag::ALPHA | flag::GLASS } else { flag::ALPHA },
+            filtered: if is_shadow { flag::ALPHA | flag::GLASS } else { flag::ALPHA },
             cull,
-            coherent: from_camera,
+            coherent: kind == RayKind::Camera,
         }
     }
 }

@@ -118,7 +118,7 @@ fn every_light_shines_straight_through_a_thin_window_at_no_bounce() {
 }
 
 #[test]
-fn a_punctual_light_goes_straight_through_a_solid_tinted_and_the_run_says_so() {
+fn on_request_a_punctual_light_goes_straight_through_a_solid_tinted_and_the_run_says_so() {
     let (mut scene, folder) = (card(matte([1.0; 3])), Folder::new());
     let glass = with(
         thin([1.0, 1.0, 0.5]),
@@ -128,6 +128,6 @@ fn a_punctual_light_goes_straight_through_a_solid_tinted_and_the_run_says_so() {
     slab(&mut scene, glass, [11.0, 13.0], 5.0);
     sun(&mut scene, [0.0, 0.0, 1.0], PI);
     folder.write("scene.glb", scene.glb());
-    assert_contains(folder.run(0, "scene.glb --size 8 --bounces 1 -o a.exr").1, &["straight"]);
+    assert_contains(folder.run(0, "scene.glb --size 8 --bounces 1 --glass-shadows straight -o a.exr").1, &["straight"]);
     assert_close(mean(&folder.image("a.exr")), [0.25, 1.0, 0.25].map(|value| value * 0.96 * 0.96), 1e-4);
 }

@@ -22,9 +22,10 @@ fn the_small_files_give_their_right_values() {
     let value = |name: &str, flags: &str| mean(&try_render(&failing(name), flags).unwrap());
     assert_close(value("pane-before-back-face.gltf", ""), [1.0; 3], 1e-6);
     assert_close(value("double-sided-volume.gltf", "spp=64"), [1.0; 3], 1e-6);
-    // Straight through the two faces of the water, onto a white floor.
+    // Through the two faces of the water, onto a white floor.
     let through_water = (1.0 - (0.33f64 / 2.33).powi(2)).powi(2) / PI;
-    assert_close(value("rough-box-in-water.gltf", "bounces=1"), [through_water; 3], 1e-4);
+    assert_close(value("rough-box-in-water.gltf", "bounces=1 glass-shadows=straight"), [through_water; 3], 1e-4);
+    assert_close(value("rough-box-in-water.gltf", "bounces=3 spp=64"), [through_water; 3], 0.02);
     let edge = try_render(&failing("rough-thin-ior-1.gltf"), "spp=16").unwrap();
     assert_close([3, 4].map(|x| rgb(&edge, x, 2)[0]), [0.0, 1.0], 1e-5);
 }

@@ -102,7 +102,6 @@ fn assert_faults(found: BTreeSet<String>, expected: &[&str]) {
 }
 
 #[test]
-#[ignore = "accel, asset and pose still have circles"]
 fn the_library_has_no_circles() {
     assert_faults(circles(&on_disk("src", "lib.rs")), &[]);
 }

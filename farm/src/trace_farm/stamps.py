@@ -9,7 +9,8 @@ from typing import NamedTuple
 from blake3 import blake3
 
 FILM_START = struct.Struct("<8sII")
-FILM_MAGIC, FILM_FORMAT = b"TRACEFLM", 1
+FILM_MAGIC = b"TRACEFLM"
+FILM_FORMATS = (1, 2)
 HASH_SIZE = 32
 
 HEAD_SIZE = 1 << 16
@@ -44,7 +45,7 @@ def of_film(film: bytes) -> FilmStamp | None:
     if blake3(memoryview(film)[:-HASH_SIZE]).digest() != film[-HASH_SIZE:] or len(film) < FILM_START.size + HASH_SIZE:
         return None
     magic, version, length = FILM_START.unpack_from(film)
-    if (magic, version) != (FILM_MAGIC, FILM_FORMAT):
+    if magic != FILM_MAGIC or version not in FILM_FORMATS:
         return None
     header = json.loads(film[FILM_START.size : FILM_START.size + length])
     job = header["job"]

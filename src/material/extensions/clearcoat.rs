@@ -100,7 +100,7 @@ impl<S: Simd> Layer<S> for ClearcoatLayer<S> {
         kernel!(draw.u.token(), {
             let l = specular::sample(self.v, self.ggx.sample(self.v, draw.u, draw.sin, draw.cos));
             let direction = l.z.gt(0.0).select(self.frame.to_world(l), 0.0);
-            LayerSample { direction, is_mirror: self.ggx.is_smooth, mirror_reflectance: self.albedo }
+            LayerSample { direction, is_mirror: self.ggx.is_smooth }
         })
     }
 
@@ -112,6 +112,10 @@ impl<S: Simd> Layer<S> for ClearcoatLayer<S> {
         // A faint, sharp reflection may be of something bright, so it gets more than its share.
         let own = self.albedo.max((self.albedo * 6.0).min(under * 0.25));
         LayerOdds { below: passing, own, total: under + own }
+    }
+
+    fn mirror_reflectance(&self) -> Float<S> {
+        kernel!(self.albedo.token(), self.ggx.is_smooth.select(self.albedo, 0.0))
     }
 
     fn is_bent(&self) -> Mask<S> {

@@ -90,7 +90,7 @@ impl<S: Simd> Layer<S> for SheenLayer<S> {
         let s = draw.u.token();
         kernel!(s, {
             let direction = self.frame.to_world(self.lobe.sample(draw));
-            LayerSample { direction, is_mirror: Mask::splat(s, false), mirror_reflectance: Float::splat(s, 0.0) }
+            LayerSample { direction, is_mirror: Mask::splat(s, false) }
         })
     }
 
@@ -99,6 +99,10 @@ impl<S: Simd> Layer<S> for SheenLayer<S> {
         let passing = (1.0 - self.albedo).max(0.05);
         let own = self.albedo.max(self.color.mean() * 0.02);
         LayerOdds { below: passing, own, total: layer::sum(below, passing) + own }
+    }
+
+    fn mirror_reflectance(&self) -> Float<S> {
+        Float::splat(self.albedo.token(), 0.0)
     }
 
     fn is_bent(&self) -> Mask<S> {

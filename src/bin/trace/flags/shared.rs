@@ -1,7 +1,7 @@
 //! The flags of a render's settings, and others that several commands take.
 
 use clap::{Arg, ArgAction, ValueHint};
-use gltf_trace::{Backfaces, Brdf, Filter, Layer, SimdLevel, Tonemap, Transport};
+use gltf_trace::{Backfaces, Brdf, Filter, GlassShadows, Layer, SimdLevel, Tonemap, Transport};
 
 use super::kinds::{choice, option, path, switch};
 
@@ -72,6 +72,11 @@ pub fn light() -> Vec<Arg> {
             "transport",
             Transport::NAMES,
             "raster has no shadows or bounce light, and applies occlusion maps [default: full]",
+        ),
+        choice(
+            "glass-shadows",
+            GlassShadows::NAMES,
+            "straight lets punctual light through glass unbent, and casts no caustics [default: refracted]",
         ),
         option("bounces", "N", "Scattering events per path: 0 is emission only, 1 direct light [default: no limit]"),
     ]

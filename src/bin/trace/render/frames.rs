@@ -140,8 +140,14 @@ impl Frames {
             }
         }
         if stats.straight_shadows && self.stats.frames == 0 {
-            let note = "no path can reach a punctual light through refracting glass, so its shadow rays went straight through, tinted";
-            console::message("note", note);
+            console::message("note", "punctual light went straight through refracting glass, as --glass-shadows asks");
+        }
+        if stats.may_lack_light && self.stats.frames == 0 {
+            let cause = match self.options.settings.filter {
+                gltf_trace::Filter::Point => "--filter point rules out the paths from the lights that would find it",
+                _ => "a small, bright lamp's light is seen in a mirror or through glass, where few paths find it",
+            };
+            console::message("warning", format!("light may be missing, and the error larger than stated: {cause}"));
         }
         if let Some(wanted) = self.options.settings.target_error.filter(|&wanted| self.stats.error >= wanted) {
             console::message(

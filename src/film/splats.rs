@@ -1,0 +1,101 @@
+//! The sums of light paths, which land anywhere in the picture.
+//!
+//! Threads and shards add to the same pixels in any order. So the sums are integers, whose addition has no order.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use serde::{Deserialize, Serialize};
+
+/// Light paths are dealt out to threads and shards in runs of this many.
+pub(crate) const RUN: u64 = 1024;
+
+/// Sums count in these parts of the picture's usual brightness, and of its square.
+const SUM_STEPS: f64 = (1u64 << 24) as f64;
+const SQUARE_STEPS: f64 = (1u64 << 28) as f64;
+
+/// The sums of red, green and blue, and of their squares.
+pub(super) const WORDS: usize = 6;
+
+/// How the light paths of a render are traced and counted. Two sets of sums can be added only if this is the same.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct LightPathPlan {
+    /// Light paths for each sample of the whole image.
+    pub per_sample: u64,
+    /// The usual brightness of a pixel.
+    pub brightness: f64,
+    /// A hash of all else that decides how light is shared between them and the camera's paths.
+    pub weights: String,
+}
+
+pub(crate) struct Splats {
+    pub plan: LightPathPlan,
+    /// The paths before this one are done, of those that are this film's to trace.
+    pub next_path: u64,
+    /// How many the sums hold.
+    pub traced: u64,
+    /// [`WORDS`] for each pixel of the region, row by row.
+    pub(super) words: Vec<AtomicU64>,
+}
+
+/// What light paths bring to one pixel.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    pub mean: [f64; 3],
+    pub variance: [f64; 3],
+}
+
+impl Splats {
+    pub(super) const BYTES_PER_PIXEL: usize = 8 * WORDS;
+
+    pub(super) fn new(plan: LightPathPlan, pixels: usize) -> Splats {
+        Splats { plan, next_path: 0, traced: 0, words: (0..pixels * WORDS).map(|_| AtomicU64::new(0)).collect() }
+    }
+
+    /// Adds what one path would make a pixel, if it were the only path. `dither` is from 0 to 1, and makes the rounding
+    /// fair.
+    #[inline]
+    pub(crate) fn add(&self, pixel: usize, value: [f32; 3], dither: f32) {
+        let scale = 1.0 / (self.plan.per_sample as f64 * self.plan.brightness);
+        let words = &self.words[pixel * WORDS..][..WORDS];
+        for channel in 0..3 {
+            let value = f64::from(value[channel]) * scale;
+            add(&words[channel], (value * SUM_STEPS + f64::from(dither)) as u64);
+            add(&words[3 + channel], (value * value * SQUARE_STEPS + f64::from(dither)) as u64);
+        }
+    }
+
+    pub(super) fn join(&mut self, other: &Splats) {
+        self.traced += other.traced;
+        for (word, more) in self.words.iter().zip(&other.words) {
+            add(word, more.load(Relaxed));
+        }
+    }
+
+    /// The samples of the whole image that its paths amount to.
+    pub(super) fn samples(&self) -> u32 {
+        (self.next_path / self.plan.per_sample).min(u32::MAX.into()) as u32
+    }
+
+    pub(super) fn estimate(&self, pixel: usize) -> Estimate {
+        let word = |index: usize| self.words[pixel * WORDS + index].load(Relaxed) as f64;
+        let paths = self.traced.max(1) as f64;
+        let scale = self.plan.per_sample as f64 * self.plan.brightness / paths;
+        let mean = [0, 1, 2].map(|c| word(c) / SUM_STEPS * scale);
+        let variance =
+            [0, 1, 2].map(|c| (word(3 + c) / SQUARE_STEPS * scale * scale - mean[c] * mean[c] / paths).max(0.0));
+        Estimate { mean, variance }
+    }
+}
+
+/// A sum that overflows stays at the largest value, in whatever order it was made.
+#[inline]
+fn add(word: &AtomicU64, more: u64) {
+    _ = word.fetch_update(Relaxed, Relaxed, |sum| Some(sum.saturating_add(more)));
+}
+
+impl Clone for Splats {
+    fn clone(&self) -> Splats {
+        let words = self.words.iter().map(|word| AtomicU64::new(word.load(Relaxed))).collect();
+        Splats { plan: self.plan.clone(), words, ..*self }
+    }
+}

@@ -1,0 +1,239 @@
+//! The light tracer: paths from the lights, joined to the camera at each surface that they reach (Veach 1997,
+//! chapter 10).
+//!
+//! It finds what the camera's paths seldom do: light that comes through a small gap, off a small bright patch, or by
+//! way of mirrors and glass. `mis` shares each path between the two. Light that scatters only once is left to the
+//! camera's paths.
+
+use std::f32::consts::FRAC_1_PI;
+
+use super::adjoint::Adjoint;
+use super::light_tracer::{LightBatch, LightState, LightTracer};
+use super::mis;
+use super::paths::Path;
+use super::rows::Group;
+use super::sampler::Purpose;
+use super::vertex::Vertex;
+use crate::material::{Bsdf, SpecularEvent};
+use crate::simd::{Float, Frame, Mask, Simd, Vec3, kernel};
+
+pub(super) fn trace<S: Simd>(s: S, tracer: &mut LightTracer, batch: &LightBatch) {
+    tracer.leave_lights(s, batch);
+    while let Some(cast) = tracer.wave.cast(s) {
+        cast.hits().for_each(|group| shade(s, tracer, &group));
+        tracer.finish_step(s, cast);
+    }
+}
+
+#[inline(never)]
+fn shade<S: Simd>(s: S, tracer: &mut LightTracer, group: &Group) {
+    kernel!(s, {
+        let vertex = tracer.wave.vertex(s, group);
+        let mut state = tracer.arrive(&vertex);
+        if !vertex.may_go_on.any() {
+            return;
+        }
+        let joins = vertex.may_scatter & !vertex.path.bounces.eq(0);
+        if joins.any() {
+            join_camera(s, tracer, &vertex, &state, joins);
+        }
+        let proposal = propose(s, tracer, &vertex, &state);
+        let path = scatter(s, tracer, &vertex, &mut state, &proposal);
+        let path = russian_roulette(path, proposal.roulette, tracer.wave.step);
+        tracer.queue_path(&vertex, path, &state);
+    })
+}
+
+/// Sends the light that a vertex scatters toward the camera to its pixel, if nothing is in the way.
+#[inline(never)]
+fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, state: &LightState<S>, lanes: Mask<S>) {
+    kernel!(s, {
+        let jitter = vertex.path.sampler.pair(Purpose::Pixel, tracer.wave.step + 1);
+        let seen = tracer.wave.world.camera.project(vertex.surface.position, jitter);
+        let lanes = lanes & tracer.wants(&seen);
+        if !lanes.any() {
+            return;
+        }
+        let adjoint = Adjoint::new(s, &tracer.wave, vertex, seen.to_camera, lanes, lanes & false);
+        let scattered = adjoint.bsdf().evaluate(s, vertex.surface.view);
+        let value =
+            vertex.path.throughput * scattered.value * adjoint.flux_factor * (state.flux() * seen.pixel_density);
+
+        let camera_density = mis::camera_density(
+            tracer.wave.world.camera.ray_density(vertex.surface.position),
+            adjoint.cosine_ratio,
+            scattered.pdf,
+        );
+        // No camera path can make the last step of a punctual light's caustic, however sharp its first.
+        let advantage = state.is_caustic.select(state.advantage, state.advantage / camera_density);
+        let lanes = lanes & !(adjoint.at_terminator ^ state.has_tunnelled) & advantage.gt(0.0);
+        tracer.queue_splat(vertex, &adjoint, &seen, value, advantage, lanes);
+    })
+}
+
+/// Where light may go from a vertex. It is only a proposal: what the light is worth there is for [`Adjoint`] to say.
+struct Proposal<S: Simd> {
+    direction: Vec3<S>,
+    /// Per steradian; or in the lanes that are specular, pass or tunnel, the chance of that.
+    pdf: Float<S>,
+    event: SpecularEvent<S>,
+    /// Straight through a thin wall.
+    passes: Mask<S>,
+    /// Straight into a curved surface. See [`tunnel_chance`].
+    tunnels: Mask<S>,
+    roulette: Float<S>,
+}
+
+/// The share of directions that go by the cosine where shading normals may hide some from the BSDF's own sampling.
+const DEFENSIVE_SHARE: f32 = 0.1;
+
+#[inline(never)]
+fn propose<S: Simd>(s: S, tracer: &LightTracer, vertex: &Vertex<S>, state: &LightState<S>) -> Proposal<S> {
+    kernel!(s, {
+        let surface = &vertex.surface;
+        let sampler = &vertex.path.sampler;
+        let random = sampler.pair(Purpose::Scatter, tracer.wave.step);
+        let [coin, roulette] = sampler.pair(Purpose::Decide, tracer.wave.step);
+        let [tunnel_coin, defensive_coin] = sampler.pair(Purpose::Adjoint, tracer.wave.step);
+
+        let bsdf = vertex.bsdf();
+        let sample = bsdf.sample(s, random, coin);
+        let is_flat = (vertex.inputs.core.normal - surface.geometric).length_squared().lt(1e-10)
+            & (vertex.inputs.outermost_normal() - surface.geometric).length_squared().lt(1e-10);
+        let mut share = (bsdf.has_rough_lobes() & !is_flat).select(Float::splat(s, DEFENSIVE_SHARE), 0.0);
+        state.has_tunnelled.set(&mut share, 1.0);
+        let is_defensive = defensive_coin.lt(share);
+
+        let mut event = sample.event;
+        event.lanes &= !is_defensive;
+        let passes = sample.passed & !is_defensive;
+        let mut direction = sample.direction;
+        let mut pdf = event.lanes.select(sample.chance, sample.pdf);
+        if event.lanes.any() {
+            let unbent = vertex.inputs.specular_direction(&event, surface.view, vertex.encounter.dispersed_eta);
+            (event.lanes & !passes).set(&mut direction, unbent);
+        }
+        pdf *= 1.0 - share;
+        if share.gt(0.0).any() {
+            let far_share =
+                state.has_tunnelled.select(Float::splat(s, 1.0), bsdf.transmits().select(Float::splat(s, 0.5), 0.0));
+            if is_defensive.any() {
+                is_defensive.set(
+                    &mut direction,
+                    by_cosine(coin.lt(far_share).select(-surface.geometric, surface.geometric), random),
+                );
+                is_defensive.set(&mut pdf, own_share(s, &bsdf, direction, share));
+            }
+            let cosine = surface.geometric.dot(direction);
+            let defensive_pdf = cosine.abs() * FRAC_1_PI * cosine.lt(0.0).select(far_share, 1.0 - far_share);
+            pdf += (!event.lanes).select(share * defensive_pdf, 0.0);
+        }
+
+        let chance = (!state.has_tunnelled & !vertex.inputs.is_glass()).select(tunnel_chance(vertex), 0.0);
+        let tunnels = tunnel_coin.lt(chance);
+        event.lanes &= !tunnels;
+        Proposal {
+            direction: tunnels.select(-surface.view, direction),
+            pdf: tunnels.select(chance, pdf * (1.0 - chance)),
+            event,
+            passes: passes & !tunnels,
+            tunnels,
+            roulette,
+        }
+    })
+}
+
+#[inline(always)]
+fn own_share<S: Simd>(s: S, bsdf: &Bsdf<S>, direction: Vec3<S>, defensive_share: Float<S>) -> Float<S> {
+    bsdf.evaluate(s, direction).pdf * (1.0 - defensive_share)
+}
+
+#[inline(always)]
+fn by_cosine<S: Simd>(normal: Vec3<S>, [u, turns]: [Float<S>; 2]) -> Vec3<S> {
+    let (sin, cos) = turns.sin_cos_turns();
+    Frame::around(normal).to_world(Vec3::new(u.sqrt() * cos, u.sqrt() * sin, (1.0 - u).sqrt()))
+}
+
+/// At the shadow terminator of a coarse mesh, a camera path takes light from behind its triangle. That light has grazed
+/// the mesh a little earlier. So a light path that grazes a curved surface sometimes goes straight in, and lights the
+/// triangle that it comes out at, if that one's shading normal faces it.
+#[inline(always)]
+fn tunnel_chance<S: Simd>(vertex: &Vertex<S>) -> Float<S> {
+    let surface = &vertex.surface;
+    let grazes = surface.geometric.dot(surface.view).lt(0.05 + 3.0 * (surface.smooth - surface.geometric).length());
+    surface.is_convex().select(grazes.select(Float::splat(grazes.token(), 0.4), 0.02), 0.0)
+}
+
+/// The paths as they leave the vertex.
+#[inline(never)]
+fn scatter<S: Simd>(
+    s: S,
+    tracer: &LightTracer,
+    vertex: &Vertex<S>,
+    state: &mut LightState<S>,
+    proposal: &Proposal<S>,
+) -> Path<S> {
+    kernel!(s, {
+        let old = &vertex.path;
+        let light = vertex.surface.view;
+        let event = &proposal.event;
+        let is_first = old.bounces.eq(0);
+        let scatters = !proposal.passes & !proposal.tunnels;
+        let is_specular = event.lanes & scatters;
+        // One more bounce must be left, to join the camera with.
+        let limit = tracer.wave.world.settings.bounces.unwrap_or(u32::MAX);
+        let mut lanes = vertex.may_go_on & proposal.pdf.gt(0.0) & proposal.direction.length_squared().gt(0.5);
+        lanes &= (old.bounces + 1).lt(limit) | !scatters;
+
+        // As everywhere, a punctual light gets the formula on the shading normal as it is.
+        let unbent = state.is_punctual & scatters & (is_first | (state.is_caustic & is_specular));
+        let adjoint = Adjoint::new(s, &tracer.wave, vertex, proposal.direction, lanes & !proposal.tunnels, unbent);
+        let bsdf = adjoint.bsdf();
+        let mut weight = Vec3::splat(s, [1.0; 3]);
+        let mut bsdf_pdf = Float::splat(s, f32::INFINITY);
+        if (lanes & scatters & !is_specular).any() {
+            let scattered = bsdf.evaluate(s, light);
+            (scatters & !is_specular).set(&mut weight, scattered.value * adjoint.flux_factor);
+            (!is_specular).set(&mut bsdf_pdf, scattered.pdf);
+        }
+        if (lanes & is_specular).any() {
+            let normal = adjoint.inputs.specular_normal(event);
+            let cosine = normal.dot(proposal.direction);
+            // Refraction widens or narrows a bundle of rays.
+            let spread = adjoint.encounter.dispersed_eta.squared() * normal.dot(light).abs() / cosine;
+            let specular = bsdf.specular_lobes(s).of(event) * event.is_transmitted.select(spread, 1.0);
+            let is_reversible = cosine.gt(0.0) & !(adjoint.is_beyond ^ event.is_transmitted) & !bsdf.is_bent();
+            let is_reversible = is_reversible & (normal.dot(light).gt(0.0) ^ event.is_transmitted);
+            is_specular.set(&mut weight, is_reversible.select(specular * adjoint.flux_factor, 0.0));
+        }
+        if (lanes & proposal.passes).any() {
+            proposal.passes.set(&mut weight, bsdf.straight_transmittance() * adjoint.flux_factor);
+        }
+        lanes &= !scatters | !(adjoint.at_terminator ^ state.has_tunnelled);
+
+        if (lanes & is_first & scatters).any() {
+            let advantage = tracer.advantage(vertex, state, bsdf_pdf);
+            (is_first & scatters).set(&mut state.advantage, advantage);
+        }
+        weight *= (scatters & !is_specular).select(state.leave_chain(lanes & scatters & !is_specular), 1.0);
+        state.is_caustic |= state.is_punctual & is_first & is_specular;
+        state.has_tunnelled = proposal.tunnels;
+        Path {
+            lanes: lanes & !(state.is_caustic & !tracer.has_caustics()),
+            direction: proposal.direction,
+            reach: Float::splat(s, f32::INFINITY),
+            throughput: old.throughput * weight / proposal.pdf,
+            bounces: scatters.select(old.bounces + 1, old.bounces),
+            ..*old
+        }
+    })
+}
+
+#[inline(always)]
+fn russian_roulette<S: Simd>(mut path: Path<S>, roulette: Float<S>, step: u32) -> Path<S> {
+    let most = if step < 256 { 1.0 } else { 0.98 };
+    let survival = (path.throughput.max_element() * 2.5).clamp(0.0, most);
+    path.lanes &= roulette.lt(survival) & path.throughput.is_finite();
+    path.throughput *= 1.0 / survival;
+    path
+}

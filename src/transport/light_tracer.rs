@@ -1,0 +1,342 @@
+//! One thread's working memory for light paths, and the bookkeeping around their algorithm.
+
+use super::adjoint::Adjoint;
+use super::media::Media;
+use super::mis;
+use super::paths::Path;
+use super::rows::Rays;
+use super::sampler::{Purpose, Sampler};
+use super::shadows::Shadows;
+use super::sort::Sorted;
+use super::strategy::LightPaths;
+use super::vertex::Vertex;
+use super::wavefront::Wavefront;
+use super::world::{RayKind, World};
+use crate::accel::NOTHING;
+use crate::camera::Projected;
+use crate::film::{PixelPosition, light_row};
+use crate::lights::{LightEnd, range_window};
+use crate::settings::GlassShadows;
+use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};
+
+/// A run of light paths, by their indices.
+pub(crate) struct LightBatch {
+    pub first: u64,
+    pub count: usize,
+    pub seed: [u32; 2],
+}
+
+/// Light that a path has brought to the camera.
+#[derive(Clone, Copy)]
+pub(crate) struct Splat {
+    pub pixel: PixelPosition,
+    /// What it would make the pixel if it were the only path, with its weight against the camera's paths.
+    pub value: [f32; 3],
+    /// From 0 to 1.
+    pub dither: f32,
+    /// The path's place in its batch.
+    pub(super) slot: u32,
+    /// How much likelier one light path is to find this light than one sample of each pixel.
+    pub(super) advantage: f32,
+}
+
+/// How a path left its light. The pilot render learns from these.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Start {
+    pub source: u32,
+    pub origin: glam::Vec3,
+    pub direction: glam::Vec3,
+    pub own_density: f32,
+    pub first_hit: glam::Vec3,
+}
+
+/// What a light path has beside its [`Path`], in each lane.
+pub(super) struct LightState<S: Simd> {
+    source: Int<S>,
+    origin: Vec3<S>,
+    sky_pdf: Float<S>,
+    /// What the path's throughput is a share of.
+    power: Float<S>,
+    /// A punctual light's `range`, until the path has scattered roughly, and how far it has come.
+    range: Float<S>,
+    travelled: Float<S>,
+    /// See [`crate::lights::Emission::advantage`]. It is known once the path has scattered.
+    pub advantage: Float<S>,
+    pub is_punctual: Mask<S>,
+    /// From a punctual light, and scattered so far by specular lobes alone.
+    pub is_caustic: Mask<S>,
+    pub has_tunnelled: Mask<S>,
+}
+
+const PUNCTUAL: u32 = 1;
+const CAUSTIC: u32 = 2;
+const TUNNELLED: u32 = 4;
+
+impl<S: Simd> LightState<S> {
+    /// The flux that a throughput of 1 stands for, here.
+    #[inline(always)]
+    pub fn flux(&self) -> Float<S> {
+        self.power * range_window(self.travelled.squared(), self.range)
+    }
+
+    /// At its first rough bounce, a punctual light's range has done its work. Gives what it has left.
+    #[inline(always)]
+    pub fn leave_chain(&mut self, lanes: Mask<S>) -> Float<S> {
+        let window = range_window(self.travelled.squared(), self.range);
+        lanes.set(&mut self.range, f32::INFINITY);
+        self.is_caustic &= !lanes;
+        window
+    }
+
+    #[inline(always)]
+    fn rows(&self) -> [[Row; LANES]; 2] {
+        let s = self.power.token();
+        let flag = |lanes: Mask<S>, flag: u32| lanes.select(Int::splat(s, flag), 0);
+        let flags =
+            flag(self.is_punctual, PUNCTUAL) | flag(self.is_caustic, CAUSTIC) | flag(self.has_tunnelled, TUNNELLED);
+        let Vec3 { x, y, z } = self.origin;
+        [
+            to_rows([x, y, z, self.source.bits_as_float(), self.sky_pdf, self.power, self.range, self.travelled]),
+            to_rows([self.advantage, flags.bits_as_float(), x, x, x, x, x, x]),
+        ]
+    }
+}
+
+pub(crate) struct LightTracer<'a> {
+    pub(super) wave: Wavefront<'a>,
+    plan: &'a LightPaths,
+    /// Left, top, width and height of the pixels that are wanted.
+    region: [u32; 4],
+    /// Two rows for each slot.
+    states: Vec<Row>,
+    shadows: Shadows,
+    /// One for each shadow ray.
+    waiting: Vec<Splat>,
+    /// What the last batch found.
+    pub splats: Vec<Splat>,
+    /// By slot, if they are being kept.
+    pub(super) starts: Option<Vec<Start>>,
+}
+
+impl<'a> LightTracer<'a> {
+    pub(crate) fn new(world: &'a World<'a>, plan: &'a LightPaths, region: [u32; 4]) -> Self {
+        LightTracer {
+            wave: Wavefront::new(world),
+            plan,
+            region,
+            states: Vec::new(),
+            shadows: Shadows::default(),
+            waiting: Vec::new(),
+            splats: Vec::new(),
+            starts: None,
+        }
+    }
+
+    pub(crate) fn rays(&self) -> u64 {
+        self.wave.rays
+    }
+
+    #[inline]
+    pub(super) fn has_caustics(&self) -> bool {
+        self.wave.world.settings.glass_shadows == GlassShadows::Refracted
+    }
+
+    #[inline(never)]
+    pub(super) fn leave_lights<S: Simd>(&mut self, s: S, batch: &LightBatch) {
+        kernel!(s, {
+            let world = self.wave.world;
+            self.wave.begin(batch.count, RayKind::Scattered, Media::default());
+            self.states.resize(2 * batch.count, [0.0; 8]);
+            self.splats.clear();
+            self.starts.iter_mut().for_each(Vec::clear);
+            // A batch is never across a multiple of 2^31.
+            let sequence = Int::splat(s, (batch.first >> 31) as u32);
+            for first in (0..batch.count).step_by(LANES) {
+                let lanes = Mask::first(s, batch.count - first);
+                let slot = lanes.select(Int::lane_numbers(s) + first as u32, first as u32);
+                let sampler = Sampler::new(batch.seed, sequence, slot + (batch.first as u32 & 0x7fff_ffff));
+                let random = [sampler.pair(Purpose::Light, 0), sampler.pair(Purpose::Pixel, 0)];
+                let ray = self.plan.emission.emit(s, &world.lights, &world.meshes(), random);
+                let power = ray.flux.max_element();
+                let zero = Float::splat(s, 0.0);
+                let state = LightState {
+                    source: ray.source,
+                    origin: ray.origin,
+                    sky_pdf: ray.sky_pdf,
+                    power,
+                    range: ray.range,
+                    travelled: zero,
+                    advantage: zero,
+                    is_punctual: ray.is_punctual,
+                    is_caustic: lanes & false,
+                    has_tunnelled: lanes & false,
+                };
+                self.store(slot, lanes, &state);
+                let sources = ray.source.to_array();
+                for lane in lanes.lanes().filter(|_| world.has_volumes) {
+                    self.wave.media[first + lane] = self.plan.media[sources[lane] as usize];
+                }
+                if let Some(starts) = &mut self.starts {
+                    let [o, d] = [ray.origin, ray.direction];
+                    let rows = to_rows([o.x, o.y, o.z, d.x, d.y, d.z, ray.own_density, zero]);
+                    starts.extend(lanes.lanes().map(|lane| Start {
+                        source: sources[lane],
+                        origin: glam::Vec3::from_slice(&rows[lane]),
+                        direction: glam::Vec3::from_slice(&rows[lane][3..]),
+                        own_density: rows[lane][6],
+                        first_hit: glam::Vec3::ZERO,
+                    }));
+                }
+                let path = Path {
+                    lanes: lanes
+                        & power.gt(0.0)
+                        & power.is_finite()
+                        & ray.origin.is_finite()
+                        & ray.direction.is_finite(),
+                    origin: ray.origin,
+                    direction: ray.direction,
+                    reach: Float::splat(s, f32::INFINITY),
+                    throughput: ray.flux / power,
+                    pdf: zero,
+                    bounces: Int::splat(s, 0),
+                    slot,
+                    sampler,
+                };
+                self.wave.paths.push(&path, Int::splat(s, NOTHING), None);
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn store<S: Simd>(&mut self, slot: Int<S>, lanes: Mask<S>, state: &LightState<S>) {
+        let slots = slot.to_array();
+        let [first, second] = state.rows();
+        for lane in lanes.lanes() {
+            self.states[2 * slots[lane] as usize] = first[lane];
+            self.states[2 * slots[lane] as usize + 1] = second[lane];
+        }
+    }
+
+    /// The state of the paths that have reached a vertex.
+    #[inline(always)]
+    pub(super) fn arrive<S: Simd>(&mut self, vertex: &Vertex<S>) -> LightState<S> {
+        let path = &vertex.path;
+        if let Some(starts) = self.starts.as_mut().filter(|_| self.wave.step == 0) {
+            let slots = path.slot.to_array();
+            for lane in path.lanes.lanes() {
+                let hit = &self.wave.hits[vertex.group.indices[lane] as usize];
+                starts[slots[lane] as usize].first_hit = hit.position.into();
+            }
+        }
+        let [x, y, z, source, sky_pdf, power, range, travelled] = rows_at(&self.states, path.slot << 1);
+        let [advantage, flags, ..] = rows_at(&self.states, (path.slot << 1) + 1);
+        let flags = flags.to_bits();
+        LightState {
+            source: source.to_bits(),
+            origin: Vec3::new(x, y, z),
+            sky_pdf,
+            power,
+            range,
+            travelled: travelled + (vertex.surface.position - path.origin).length(),
+            advantage,
+            is_punctual: flags.has(PUNCTUAL),
+            is_caustic: flags.has(CAUSTIC),
+            has_tunnelled: flags.has(TUNNELLED),
+        }
+    }
+
+    /// Of paths that scatter for the first time. `bsdf_pdf` is a camera path's, toward the light.
+    #[inline(always)]
+    pub(super) fn advantage<S: Simd>(&self, vertex: &Vertex<S>, state: &LightState<S>, bsdf_pdf: Float<S>) -> Float<S> {
+        let end = LightEnd {
+            source: state.source,
+            surface: vertex.surface.position,
+            light: state.origin,
+            to_light: vertex.surface.view,
+            sky_pdf: state.sky_pdf,
+            bsdf_pdf,
+        };
+        self.plan.emission.advantage(bsdf_pdf.token(), &end)
+    }
+
+    /// The lanes that land on a pixel that is wanted.
+    #[inline(always)]
+    pub(super) fn wants<S: Simd>(&self, seen: &Projected<S>) -> Mask<S> {
+        let [left, top, width, height] = self.region;
+        seen.is_in_view & ((seen.pixel & 0xffff) - left).lt(width) & ((seen.pixel >> 16) - top).lt(height)
+    }
+
+    /// The ray goes from the camera to the vertex, so that it is culled and clipped as a camera ray is.
+    #[inline(always)]
+    pub(super) fn queue_splat<S: Simd>(
+        &mut self,
+        vertex: &Vertex<S>,
+        adjoint: &Adjoint<S>,
+        seen: &Projected<S>,
+        value: Vec3<S>,
+        advantage: Float<S>,
+        mut lanes: Mask<S>,
+    ) {
+        let s = lanes.token();
+        let world = self.wave.world;
+        let value = value * mis::light_path_weight(advantage * self.plan.weight);
+        lanes &= value.max_element().gt(0.0);
+        let looks = vertex.surface.point.look.to_array();
+        let mut culled = 0;
+        for lane in (lanes & !adjoint.surface.is_front & world.query(RayKind::Camera).cull).lanes() {
+            let material = world.meshes().material(looks[lane]);
+            culled |= u32::from(!material.double_sided && material.volume.is_none()) << lane;
+        }
+        lanes &= !Mask::from_bits(s, culled);
+
+        let end = adjoint.surface.just_above();
+        let offset = end - seen.on_near_plane;
+        let reach = offset.length() * (1.0 - 4.0 * crate::surface::ROUNDING);
+        let skip = vertex.surface.point.instance.eq(NOTHING).select(vertex.surface.point.triangle, NOTHING);
+        let rays = Rays { origin: seen.on_near_plane, direction: offset.normalized(), reach, skip };
+        let index = lanes.rank() + self.waiting.len() as u32;
+        self.shadows.push(lanes, rays, lanes & false, index, light_row(value, Int::splat(s, 2)));
+
+        let pixels = seen.pixel.to_array();
+        let slots = vertex.path.slot.to_array();
+        let advantages = advantage.to_array();
+        let noise = vertex.path.sampler.noise(Purpose::Pixel, self.wave.step + 1).to_array();
+        for lane in lanes.lanes() {
+            let dither = (noise[lane] >> 8) as f32 / (1 << 24) as f32;
+            self.waiting.push(Splat {
+                pixel: pixels[lane],
+                value: [0.0; 3],
+                dither,
+                slot: slots[lane],
+                advantage: advantages[lane],
+            });
+            self.shadows.media.extend(world.has_volumes.then_some(world.camera_media));
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn queue_path<S: Simd>(&mut self, vertex: &Vertex<S>, path: Path<S>, state: &LightState<S>) {
+        let beyond = vertex.surface.geometric.dot(path.direction).lt(0.0);
+        let start = vertex.surface.spawn(path.direction, !beyond);
+        self.store(path.slot, path.lanes, state);
+        self.wave.cross(vertex, &path, beyond);
+        self.wave.next.push(&Path { origin: start.foot, ..path }, start.skip, None);
+    }
+
+    /// Casts the rays from the camera, and moves on to the paths that are left.
+    #[inline(never)]
+    pub(super) fn finish_step<S: Simd>(&mut self, s: S, sorted: Sorted) {
+        kernel!(s, {
+            self.wave.rays += self.shadows.len() as u64;
+            let deliver = |index: u32, row: &Row| {
+                let value = [row[0], row[1], row[2]];
+                if value != [0.0; 3] {
+                    self.splats.push(Splat { value, ..self.waiting[index as usize] });
+                }
+            };
+            self.shadows.resolve(s, self.wave.world, &mut self.wave.caster, RayKind::CameraShadow, deliver);
+            self.waiting.clear();
+            self.wave.advance(sorted);
+        })
+    }
+}

@@ -1,0 +1,266 @@
+//! Whether light paths and chains are worth their time, and how many of each.
+
+use std::ops::RangeInclusive;
+
+use super::guide::{self, Example};
+use super::trial::{Brightness, CameraTrial, LightTrial, pixel_count};
+use crate::lights::{Emission, Lamps, Sphere, Target};
+use crate::settings::{Backfaces, Estimator, Filter, GlassShadows, Transport};
+use crate::transport::camera_media::media_at;
+use crate::transport::casters::{Casters, RoughnessMaps};
+use crate::transport::light_tracer::Splat;
+use crate::transport::media::Media;
+use crate::transport::strategy::{Chains, LightPaths, Strategy};
+use crate::transport::world::World;
+
+/// Light is hard to find if a camera path that does find it is this many times as bright as its pixel.
+const FIREFLY: f64 = 12.0;
+
+/// If it is this many times as bright, a pixel's samples are likely to miss it altogether.
+const UNFOUND: f64 = 300.0;
+
+/// Light paths are tried in earnest if this share of the picture's light is hard to find.
+const HARD_SHARE: f64 = 0.08;
+
+/// They are then kept if they promise to reach an error this many times sooner.
+const LEAST_GAIN: f64 = 1.3;
+
+/// If this share is hard to find, they are kept whatever they promise, and there is at least one for each camera path.
+/// A small trial of the camera's paths misses most of such light, and so takes them for far better than they are.
+const MOSTLY_HARD: f64 = 0.5;
+
+/// A light path's ray costs this much more than a camera path's, since its vertices are shaded from both sides.
+const LIGHT_RAY_COST: f64 = 1.5;
+
+/// No variance is taken as less, or a picture with no other noise would spend all its time on light paths.
+const LEAST_VARIANCE: f64 = 0.02;
+
+const ROUNDS_OF_LEARNING: u32 = 4;
+
+/// Whether some punctual light may reach a surface by way of a mirror or refracting glass.
+pub(crate) fn casts_punctual_caustics(world: &World) -> bool {
+    wants_chains(world) && !Casters::new(&world.meshes(), RoughnessMaps::Searched).is_empty()
+}
+
+fn wants_chains(world: &World) -> bool {
+    let settings = &world.settings;
+    settings.transport == Transport::Full
+        && settings.glass_shadows == GlassShadows::Refracted
+        && settings.bounces.is_none_or(|bounces| bounces >= 2)
+        && world.lights.has_punctual()
+}
+
+pub(crate) fn choose_strategy(world: &World) -> Strategy {
+    let settings = &world.settings;
+    if settings.transport != Transport::Full || settings.bounces.is_some_and(|bounces| bounces < 2) {
+        return Strategy::default();
+    }
+    let maps = if wants_chains(world) { RoughnessMaps::Searched } else { RoughnessMaps::TakenAsRough };
+    let casters = Casters::new(&world.meshes(), maps);
+    let chains = (wants_chains(world) && !casters.is_empty()).then(|| Chains { casters: casters.clone(), rate: 1.0 });
+
+    let mut strategy = Pilot::new(world, &casters).map(|pilot| pilot.light_paths(chains.is_some())).unwrap_or_default();
+    strategy.chains = chains;
+    if strategy.chains.is_some() {
+        let rate = chain_rate(world, &strategy);
+        strategy.chains.iter_mut().for_each(|chains| chains.rate = rate);
+    }
+    strategy
+}
+
+/// Noise is least for the time when each technique's samples go by the root of its variance over its cost.
+fn balance(variance: f64, cost: f64, camera_variance: f64, camera_cost: f64) -> f64 {
+    (variance / cost * camera_cost / camera_variance.max(LEAST_VARIANCE)).sqrt()
+}
+
+fn chain_rate(world: &World, strategy: &Strategy) -> f32 {
+    const LEAST: f64 = 1.0 / 64.0;
+    let trial = CameraTrial::new(world, strategy, (pixel_count(world) as usize / 32).clamp(256, 8192));
+    // With no other light, all of it is worth its time.
+    let Some(brightness) = Brightness::new(world, &trial, None) else { return 1.0 };
+    let cost = trial.chain_rays * LIGHT_RAY_COST;
+    let rate = balance(trial.chain_variance(&brightness), cost, trial.variance(&brightness), trial.rays);
+    // Whatever the pilot missed, chains may have a twentieth of the time.
+    let affordable = 0.05 * trial.rays / cost;
+    (2.0 * rate).max(affordable).clamp(LEAST, 1.0) as f32
+}
+
+struct Pilot<'a> {
+    world: &'a World<'a>,
+    lamps: Lamps,
+    first_targets: Vec<Target>,
+    /// Of the camera's paths alone.
+    alone: CameraTrial,
+    /// What is being learned. It has light paths.
+    plan: LightPaths,
+}
+
+impl<'a> Pilot<'a> {
+    /// `None` if there is nothing for light paths to do.
+    fn new(world: &'a World<'a>, casters: &Casters) -> Option<Pilot<'a>> {
+        let settings = &world.settings;
+        // Culled backs make visibility depend on a ray's direction, so a path cannot be followed backward.
+        if settings.backfaces == Backfaces::All
+            || matches!(settings.estimator, Estimator::Lights | Estimator::Bsdf | Estimator::Camera)
+        {
+            return None;
+        }
+        let scene = Sphere::around(world.bvh.bounds()?.into_iter())?;
+        let alone = CameraTrial::new(world, &Strategy::default(), (pixel_count(world) as usize / 32).clamp(256, 2048));
+        let in_view = Sphere::around(alone.points.iter().copied());
+        let lamps = Lamps::new(&world.lights, &world.meshes(), in_view.unwrap_or(scene).radius);
+        let prior = lamps.prior();
+        if alone.points.is_empty() || prior.iter().all(|&chance| chance == 0.0) {
+            return None;
+        }
+        let first_targets = guide::first_targets(scene, in_view, &casters.spheres);
+        let media_of =
+            |position: Option<glam::Vec3>| position.map_or(Media::default(), |position| media_at(world, [position; 4]));
+        let mut media = Vec::new();
+        if world.has_volumes {
+            let by_lamp: Vec<Media> = lamps.all.iter().map(|lamp| media_of(lamp.position)).collect();
+            media.extend(lamps.lamp_of.iter().map(|&lamp| by_lamp[lamp as usize]));
+        }
+        let emission = Emission::new(&lamps, &prior, first_targets.clone(), world.lights.sky.is_sampled());
+        let pixels = pixel_count(world);
+        let plan = LightPaths { emission, media, per_sample: pixels as u64, weight: pixels as f32, brightness: 1.0 };
+        Some(Pilot { world, lamps, first_targets, alone, plan })
+    }
+
+    fn light_paths(mut self, has_caustics: bool) -> Strategy {
+        let world = self.world;
+        let is_forced = matches!(world.settings.estimator, Estimator::WithLightPaths | Estimator::LightPathsAlone);
+        let Some((first, brightness)) = self.first_look() else { return Strategy::default() };
+        let hard_share = self.share_of_fireflies(&first, &brightness, FIREFLY..=f64::INFINITY);
+        let finds_caustics = has_caustics && first.splats().any(|splat| splat.advantage.is_infinite());
+        if hard_share < HARD_SHARE && !finds_caustics && !is_forced {
+            return Strategy::default();
+        }
+        // Chains find a punctual light's caustics, whose factor is infinite.
+        let unfound = self.share_of_fireflies(&first, &brightness, UNFOUND..=f64::MAX);
+        // No light path can land on the very centre of a pixel.
+        if world.settings.filter == Filter::Point {
+            return Strategy { may_lack_light: unfound > HARD_SHARE, ..Strategy::default() };
+        }
+        let last = self.learn(first, &brightness);
+        let mut strategy = Strategy { light_paths: Some(self.plan), ..Strategy::default() };
+        let camera = CameraTrial::new(world, &strategy, (pixel_count(world) as usize / 8).clamp(512, 8192));
+        let brightness = Brightness::new(world, &camera, Some(&last)).unwrap_or(brightness);
+        let costs = Costs::new(world, &camera, &last, &brightness);
+        let is_mostly_hard = hard_share > MOSTLY_HARD;
+        if costs.gain() < LEAST_GAIN && !is_mostly_hard && !finds_caustics && !is_forced {
+            return Strategy::default();
+        }
+        let share = if is_mostly_hard { costs.best_share().max(1.0) } else { costs.best_share() };
+        for plan in strategy.light_paths.iter_mut() {
+            plan.per_sample = ((share * pixel_count(world)) as u64).max(FEWEST_PER_SAMPLE);
+            plan.weight =
+                if world.settings.estimator == Estimator::LightPathsAlone { 1e15 } else { plan.per_sample as f32 };
+            plan.brightness = brightness.usual;
+        }
+        strategy.may_lack_light = unfound * camera.stranded > 0.01;
+        strategy
+    }
+
+    /// Light paths as they are before any learning. If the camera's paths find the scene dark or very noisy, more are
+    /// sent until some arrive.
+    fn first_look(&self) -> Option<(LightTrial, Brightness)> {
+        const ENOUGH: usize = 16;
+        const MOST_PATHS: usize = 1 << 17;
+        let brightness = Brightness::new(self.world, &self.alone, None);
+        let is_easy = brightness.is_some_and(|brightness| self.alone.variance(&brightness) < 1.0);
+        let mut paths = (pixel_count(self.world) as usize / 8).clamp(1024, 4096);
+        loop {
+            let trial = LightTrial::new(self.world, &self.plan, paths, 0);
+            if is_easy
+                || trial.successes.len() >= ENOUGH
+                || paths >= MOST_PATHS.min(16 * pixel_count(self.world) as usize).max(1 << 14)
+            {
+                // Both trials count the light that either can find, so this may be up to twice too bright.
+                let brightness = Brightness::new(self.world, &self.alone, Some(&trial))?;
+                return Some((trial, brightness));
+            }
+            paths *= 4;
+        }
+    }
+
+    /// The share of the surfaces' light whose camera paths are brighter than their pixel by a factor in this range.
+    fn share_of_fireflies(&self, trial: &LightTrial, brightness: &Brightness, factors: RangeInclusive<f64>) -> f64 {
+        let part = |splat: &Splat| {
+            let unweighted = unweighted(self.world, brightness, splat);
+            if factors.contains(&(unweighted * f64::from(splat.advantage))) { unweighted } else { 0.0 }
+        };
+        trial.average(self.world, part) / self.alone.coverage()
+    }
+
+    /// Aims the light paths better, round by round. Gives a last trial of the result.
+    fn learn(&mut self, first: LightTrial, brightness: &Brightness) -> LightTrial {
+        let paths = (pixel_count(self.world) as usize / 2).clamp(4096, 32_768);
+        let mut examples = Vec::new();
+        let mut trial = first;
+        for round in 1..=ROUNDS_OF_LEARNING {
+            examples.extend(trial.successes.iter().map(|success| Example {
+                start: success.start,
+                importance: success.splats.iter().map(|splat| brightness.relative(self.world, splat)).sum(),
+            }));
+            examples.retain(|example: &Example| example.importance > 0.0 && example.importance.is_finite());
+            if !examples.is_empty() {
+                let targets = guide::targets(&self.lamps, &self.first_targets, &examples);
+                let chances = guide::lamp_chances(&self.lamps, &examples);
+                self.plan.emission = Emission::new(&self.lamps, &chances, targets, self.world.lights.sky.is_sampled());
+            }
+            // An early, poorly aimed path stands for many, and would outweigh the better ones that follow.
+            examples.iter_mut().for_each(|example| example.importance /= 2.0);
+            let paths = if trial.successes.len() < 200 { 4 * paths } else { paths };
+            trial = LightTrial::new(self.world, &self.plan, paths, round);
+        }
+        trial
+    }
+}
+
+/// A tiny picture still gets this many light paths for each sample.
+const FEWEST_PER_SAMPLE: u64 = 256;
+
+/// A splat's value over the brightness around its pixel, without its weight. Trials count as one path for each pixel.
+fn unweighted(world: &World, brightness: &Brightness, splat: &Splat) -> f64 {
+    let ratio = f64::from(splat.advantage) * pixel_count(world);
+    brightness.relative(world, splat) * (1.0 + 1.0 / (ratio * ratio))
+}
+
+/// Relative variances and times: of one sample of a pixel, and of one light path for each pixel.
+struct Costs {
+    camera_variance: f64,
+    camera_time: f64,
+    light_variance: f64,
+    light_time: f64,
+    /// What the light paths' share of the light would add to the variance of the camera's paths.
+    relieved_variance: f64,
+}
+
+impl Costs {
+    fn new(world: &World, camera: &CameraTrial, light: &LightTrial, brightness: &Brightness) -> Costs {
+        /// Rarer light is noise that a render of usual length does not see.
+        const RAREST: f64 = 1024.0;
+        let pixels = pixel_count(world);
+        let relative = |splat: &Splat| brightness.relative(world, splat);
+        let firefly = |splat: &Splat| (unweighted(world, brightness, splat) * f64::from(splat.advantage)).min(RAREST);
+        Costs {
+            camera_variance: camera.variance(brightness),
+            camera_time: camera.rays,
+            light_variance: light.average(world, |splat| relative(splat) * (relative(splat) / pixels).min(RAREST)),
+            light_time: light.rays * LIGHT_RAY_COST + 1.0,
+            relieved_variance: light.average(world, |splat| relative(splat) * firefly(splat)),
+        }
+    }
+
+    /// Light paths for each camera path.
+    fn best_share(&self) -> f64 {
+        balance(self.light_variance, self.light_time, self.camera_variance, self.camera_time).clamp(1.0 / 16.0, 4.0)
+    }
+
+    fn gain(&self) -> f64 {
+        let share = self.best_share();
+        let with = (self.camera_variance + self.light_variance / share) * (self.camera_time + share * self.light_time);
+        (self.camera_variance + self.relieved_variance) * self.camera_time / with
+    }
+}

@@ -1,0 +1,214 @@
+//! Small renders with one kind of path, and what they show.
+
+use rayon::prelude::*;
+
+use crate::film::{PixelPosition, column};
+use crate::transport::integrator::{trace, trace_light_paths};
+use crate::transport::light_tracer::{LightBatch, LightTracer, Splat, Start};
+use crate::transport::sampler::spread_seed;
+use crate::transport::strategy::{LightPaths, Strategy};
+use crate::transport::tracer::{Batch, Tracer};
+use crate::transport::world::World;
+
+/// The picture is cut into this many cells each way, to tell how bright each part of it is.
+const SIDE: usize = 6;
+const CELLS: usize = SIDE * SIDE;
+
+const BATCH: usize = 512;
+
+fn seed(round: u32) -> [u32; 2] {
+    spread_seed(u64::MAX - u64::from(round))
+}
+
+fn cell_of(world: &World, pixel: PixelPosition) -> usize {
+    let column = (pixel & 0xffff) as usize * SIDE / world.view.width as usize;
+    let row = (pixel >> 16) as usize * SIDE / world.view.height as usize;
+    row * SIDE + column
+}
+
+fn mean(color: &[f32]) -> f64 {
+    f64::from(color[0] + color[1] + color[2]) / 3.0
+}
+
+/// Two samples of a pixel that sees a surface.
+struct Pair {
+    cell: usize,
+    /// The light that the surface scatters, but for what came by chains.
+    scattered: [f64; 2],
+    by_chains: [f64; 2],
+}
+
+pub(super) struct CameraTrial {
+    pairs: Vec<Pair>,
+    /// With those that saw nothing.
+    pixels: usize,
+    /// Where the camera's rays landed.
+    pub points: Vec<glam::Vec3>,
+    /// For each sample: of the paths, and of the chains.
+    pub rays: f64,
+    pub chain_rays: f64,
+    /// The share of the samples that see a rough surface in a mirror or through glass, where light paths cannot help.
+    pub stranded: f64,
+}
+
+impl CameraTrial {
+    /// Of about so many pixels, spread over the picture.
+    pub fn new(world: &World, strategy: &Strategy, pixels: usize) -> CameraTrial {
+        // Roberts's sequence, from the plastic number.
+        let place = |i: usize, step: f64, size: u32| ((0.5 + i as f64 * step).fract() * f64::from(size)) as u32;
+        let pixel = |i| place(i, 0.569_840_291, world.view.height) << 16 | place(i, 0.754_877_666, world.view.width);
+        let run = |first: usize| {
+            let own = first..pixels.min(first + BATCH / 2);
+            let batch = Batch {
+                pixels: own.clone().flat_map(|i| [pixel(i); 2]).collect(),
+                indices: own.flat_map(|i| [2 * i as u32, 2 * i as u32 + 1]).collect(),
+                seed: seed(0),
+                with_surfaces: true,
+            };
+            CameraTrial::of_batch(world, strategy, &batch)
+        };
+        let parts: Vec<CameraTrial> =
+            (0..pixels).step_by(BATCH / 2).collect::<Vec<_>>().into_par_iter().map(run).collect();
+        let per_sample = |count: fn(&CameraTrial) -> f64| parts.iter().map(count).sum::<f64>() / (2 * pixels) as f64;
+        CameraTrial {
+            pixels,
+            rays: per_sample(|part| part.rays),
+            chain_rays: per_sample(|part| part.chain_rays),
+            stranded: per_sample(|part| part.stranded),
+            points: parts.iter().flat_map(|part| &part.points).copied().collect(),
+            pairs: parts.into_iter().flat_map(|part| part.pairs).collect(),
+        }
+    }
+
+    /// Its counts are totals.
+    fn of_batch(world: &World, strategy: &Strategy, batch: &Batch) -> CameraTrial {
+        let mut tracer = Tracer::new(world, strategy);
+        trace(&mut tracer, batch);
+        let samples = &tracer.samples;
+        let color = |slot: usize, first: usize| [0, 1, 2].map(|c| samples.value(slot, first + c));
+        let is_covered = |slot: usize| samples.value(slot, column::COVERED) > 0.0;
+        let mut by_chains = vec![0.0; batch.pixels.len()];
+        for &(slot, brightness) in tracer.found_by_chains() {
+            by_chains[slot as usize] += f64::from(brightness);
+        }
+        let scattered = |slot| {
+            (mean(&color(slot, column::COLOR)) - mean(&color(slot, column::EMISSION)) - by_chains[slot]).max(0.0)
+        };
+        let covered = (0..batch.pixels.len()).step_by(2).filter(|&slot| is_covered(slot) && is_covered(slot + 1));
+        let pair = |slot: usize| Pair {
+            cell: cell_of(world, batch.pixels[slot]),
+            scattered: [slot, slot + 1].map(scattered),
+            by_chains: [by_chains[slot], by_chains[slot + 1]],
+        };
+        CameraTrial {
+            pairs: covered.clone().map(pair).collect(),
+            pixels: batch.pixels.len() / 2,
+            points: covered.map(|slot| color(slot, column::POSITION).into()).collect(),
+            rays: (tracer.rays() - tracer.chain_rays()) as f64,
+            chain_rays: tracer.chain_rays() as f64,
+            stranded: tracer.share.is_stranded.iter().filter(|&&is_stranded| is_stranded).count() as f64,
+        }
+    }
+
+    /// The share of the picture that sees a surface.
+    pub fn coverage(&self) -> f64 {
+        self.pairs.len() as f64 / self.pixels as f64
+    }
+
+    /// The relative variance of one sample, over the whole picture: of the paths.
+    pub fn variance(&self, brightness: &Brightness) -> f64 {
+        self.relative_variance(brightness, |pair| pair.scattered)
+    }
+
+    pub fn chain_variance(&self, brightness: &Brightness) -> f64 {
+        self.relative_variance(brightness, |pair| pair.by_chains)
+    }
+
+    fn relative_variance(&self, brightness: &Brightness, values: fn(&Pair) -> [f64; 2]) -> f64 {
+        // One firefly must not decide.
+        let own =
+            |pair: &Pair| ((values(pair)[0] - values(pair)[1]) / brightness.cells[pair.cell]).powi(2).min(1024.0) / 2.0;
+        self.pairs.iter().map(own).sum::<f64>() / self.pixels as f64
+    }
+}
+
+/// A light path that brought something to the camera.
+pub(super) struct Success {
+    pub start: Start,
+    pub splats: Vec<Splat>,
+}
+
+pub(super) struct LightTrial {
+    pub paths: usize,
+    pub successes: Vec<Success>,
+    /// For each path.
+    pub rays: f64,
+}
+
+impl LightTrial {
+    pub fn new(world: &World, plan: &LightPaths, paths: usize, round: u32) -> LightTrial {
+        let run = |first: usize| {
+            let mut tracer = LightTracer::new(world, plan, [0, 0, world.view.width, world.view.height]);
+            tracer.starts = Some(Vec::new());
+            trace_light_paths(
+                &mut tracer,
+                &LightBatch { first: first as u64, count: BATCH.min(paths - first), seed: seed(1 + round) },
+            );
+            tracer.splats.sort_by_key(|splat| splat.slot);
+            let starts = tracer.starts.take().unwrap_or_default();
+            let of_paths = tracer.splats.chunk_by(|a, b| a.slot == b.slot);
+            let successes =
+                of_paths.map(|splats| Success { start: starts[splats[0].slot as usize], splats: splats.to_vec() });
+            LightTrial { paths: 0, successes: successes.collect(), rays: tracer.rays() as f64 }
+        };
+        let parts: Vec<LightTrial> = (0..paths).step_by(BATCH).collect::<Vec<_>>().into_par_iter().map(run).collect();
+        let rays = parts.iter().map(|part| part.rays).sum::<f64>() / paths as f64;
+        LightTrial { paths, successes: parts.into_iter().flat_map(|part| part.successes).collect(), rays }
+    }
+
+    pub fn splats(&self) -> impl Iterator<Item = &Splat> {
+        self.successes.iter().flat_map(|success| &success.splats)
+    }
+
+    /// The mean, over the picture's pixels, of a measure of the splats.
+    pub fn average(&self, world: &World, measure: impl Fn(&Splat) -> f64) -> f64 {
+        self.splats().map(measure).sum::<f64>() / (self.paths as f64 * pixel_count(world))
+    }
+}
+
+pub(super) fn pixel_count(world: &World) -> f64 {
+    f64::from(world.view.width) * f64::from(world.view.height)
+}
+
+/// How bright the surfaces are in each part of the picture.
+pub(super) struct Brightness {
+    cells: [f64; CELLS],
+    /// That of a middling cell.
+    pub usual: f64,
+}
+
+impl Brightness {
+    /// From two trials that shared the light between them. `None` if both found none.
+    pub fn new(world: &World, camera: &CameraTrial, light: Option<&LightTrial>) -> Option<Brightness> {
+        let mut sums = [0.0; CELLS];
+        let mut counts = [0.0; CELLS];
+        for pair in &camera.pairs {
+            sums[pair.cell] += (pair.scattered.iter().chain(&pair.by_chains).sum::<f64>()) / 2.0;
+            counts[pair.cell] += 1.0;
+        }
+        if let Some(light) = light {
+            let scale = camera.pixels as f64 / (light.paths as f64 * pixel_count(world));
+            light.splats().for_each(|splat| sums[cell_of(world, splat.pixel)] += mean(&splat.value) * scale);
+        }
+        let cells: [f64; CELLS] = std::array::from_fn(|cell| sums[cell] / f64::max(counts[cell], 1.0));
+        let mut lit: Vec<f64> = cells.into_iter().filter(|&cell| cell > 0.0).collect();
+        lit.sort_by(f64::total_cmp);
+        let usual = *lit.get(lit.len() / 2)?;
+        Some(Brightness { cells: cells.map(|cell| cell.max(usual / 2.0)), usual })
+    }
+
+    /// A splat's value, over the brightness around its pixel.
+    pub fn relative(&self, world: &World, splat: &Splat) -> f64 {
+        mean(&splat.value) / self.cells[cell_of(world, splat.pixel)]
+    }
+}

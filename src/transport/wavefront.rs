@@ -1,0 +1,121 @@
+//! A batch of paths that take each step together: the queues that they wait in, and the casting of their rays.
+
+use super::media::Media;
+use super::paths::{Path, Paths};
+use super::rows::Group;
+use super::sort::Sorted;
+use super::vertex::Vertex;
+use super::world::{RayKind, World};
+use crate::accel::{Caster, Crossings, Hit};
+use crate::material::coverage;
+use crate::simd::{Int, Mask, Simd, kernel, load_rows};
+use crate::surface::{MeshPoint, Meshes};
+
+pub(super) struct Wavefront<'a> {
+    pub world: &'a World<'a>,
+    pub caster: Caster<'a>,
+    /// How many rays the paths have behind them.
+    pub step: u32,
+    /// Scattered paths, and from `first_camera_ray` on those that have only passed through thin walls.
+    pub paths: Paths,
+    first_camera_ray: usize,
+    pub hits: Vec<Hit>,
+    spare_sorted: Sorted,
+    /// The paths of the next step, of each of those kinds.
+    pub next: Paths,
+    pub next_camera_rays: Paths,
+    /// By slot. Empty in a scene without volumes.
+    pub media: Vec<Media>,
+    pub rays: u64,
+}
+
+impl<'a> Wavefront<'a> {
+    pub fn new(world: &'a World<'a>) -> Self {
+        Wavefront {
+            world,
+            caster: Caster::new(&world.bvh),
+            step: 0,
+            paths: Paths::default(),
+            first_camera_ray: 0,
+            hits: Vec::new(),
+            spare_sorted: Sorted::default(),
+            next: Paths::default(),
+            next_camera_rays: Paths::default(),
+            media: Vec::new(),
+            rays: 0,
+        }
+    }
+
+    /// Makes room for so many paths, which are then pushed to `paths` as rays of this `kind`.
+    pub fn begin(&mut self, slots: usize, kind: RayKind, media: Media) {
+        self.step = 0;
+        self.first_camera_ray = if kind == RayKind::Camera { 0 } else { usize::MAX };
+        self.media.clear();
+        if self.world.has_volumes {
+            self.media.resize(slots, media);
+        }
+    }
+
+    /// Finds what each path hits. `None` once all have ended.
+    pub fn cast<S: Simd>(&mut self, s: S) -> Option<Sorted> {
+        let count = self.paths.len();
+        if count == 0 {
+            return None;
+        }
+        let meshes = self.world.meshes();
+        let split = self.first_camera_ray.min(count);
+        self.hits.resize(count, Hit::MISS);
+        for (range, kind) in [(0..split, RayKind::Scattered), (split..count, RayKind::Camera)] {
+            let mut is_there =
+                |crossings: &Crossings| covered(s, &meshes, &self.paths, range.start, self.step, crossings);
+            let rays = &self.paths.rays()[range.clone()];
+            if !rays.is_empty() {
+                self.caster.nearest(s, rays, self.world.query(kind), &mut is_there, &mut self.hits[range.clone()]);
+            }
+        }
+        self.rays += count as u64;
+        let mut sorted = std::mem::take(&mut self.spare_sorted);
+        sorted.sort(&self.hits, meshes.geometry);
+        Some(sorted)
+    }
+
+    /// A group of paths that hit something.
+    #[inline(always)]
+    pub fn vertex<S: Simd>(&self, s: S, group: &Group) -> Vertex<S> {
+        Vertex::new(s, self.world, group, self.paths.load(s, group), &self.hits, &self.media)
+    }
+
+    /// Notes the media that paths go on in, which is `beyond` the vertex or on the side that they came from.
+    #[inline(always)]
+    pub fn cross<S: Simd>(&mut self, vertex: &Vertex<S>, path: &Path<S>, beyond: Mask<S>) {
+        let Some(boundary) = &vertex.boundary else { return };
+        let slots = path.slot.to_array();
+        for (lane, media) in boundary.media(path.lanes, beyond) {
+            self.media[slots[lane] as usize] = media;
+        }
+    }
+
+    /// Moves on to the paths that are left.
+    pub fn advance(&mut self, sorted: Sorted) {
+        self.first_camera_ray = self.next.len();
+        self.next.append(&mut self.next_camera_rays);
+        std::mem::swap(&mut self.paths, &mut self.next);
+        self.next.clear();
+        self.spare_sorted = sorted;
+        self.step += 1;
+    }
+}
+
+/// Which of the surfaces that rays cross are there, this time. One with alpha is there by chance, and passing it costs
+/// nothing. The rays are those of the paths from the `first` on.
+#[inline(never)]
+fn covered<S: Simd>(s: S, meshes: &Meshes, paths: &Paths, first: usize, step: u32, crossings: &Crossings) -> u32 {
+    kernel!(s, {
+        let indices = (Int::load(s, &crossings.rays) + first as u32).to_array();
+        let path = paths.load(s, &Group { indices, count: crossings.count });
+        let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
+        let point = MeshPoint::new(meshes.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
+        let number = path.sampler.for_triangle(step, point.triangle, point.instance);
+        (path.lanes & number.lt(coverage(s, meshes, &point, path.lanes))).bits()
+    })
+}
