@@ -22,6 +22,8 @@ pub struct Stats {
     pub spp: u32,
     pub error: f64,
     pub exposure: f32,
+    /// For each camera path.
+    pub light_paths: f64,
 }
 
 impl Stats {
@@ -36,6 +38,7 @@ impl Stats {
         self.simd = frame.simd.name();
         self.threads = frame.threads;
         self.spp = film.samples();
+        self.light_paths = frame.light_paths;
     }
 
     pub fn save(&self, path: &Path) -> Outcome<()> {
