@@ -90,6 +90,46 @@ pub(super) fn cut(items: &mut [Item], leaf_size: usize) -> Cut {
     best.unwrap_or_else(|| halve(items))
 }
 
+/// A side's area times its leaves.
+#[inline]
+fn cost(bounds: &Bounds, count: u32, leaf_size: usize) -> f32 {
+    bounds.area() * ((count + leaf_size as u32 - 1) >> leaf_size.ilog2()) as f32
+}
+
+/// Sets a few large items apart from the rest, if that costs less than `least`. No plane can do that for the walls of
+/// a room, and each wall that stays among the furniture stretches the boxes of all that it is with.
+fn cut_by_size(items: &mut [Item], whole: &Bounds, leaf_size: usize, least: f32) -> Option<Cut> {
+    let threshold = whole.area() / 64.0;
+    let is_large = |item: &Item| item.0.area() > threshold;
+    let mut large = Bounds::EMPTY;
+    let mut small = Bounds::EMPTY;
+    let mut count = 0;
+    for item in items.iter() {
+        if is_large(item) {
+            large = large.union(item.0);
+            count += 1;
+        } else {
+            small = small.union(item.0);
+        }
+    }
+    // An empty side's cost is NaN, which is never less.
+    let is_better = cost(&large, count, leaf_size) + cost(&small, items.len() as u32 - count, leaf_size) < least;
+    is_better.then(|| Cut { at: partition(items, is_large), left: large, right: small })
+}
+
+/// Puts the items that go left first, and counts them.
+#[inline]
+fn partition(items: &mut [Item], goes_left: impl Fn(&Item) -> bool) -> usize {
+    // Swapping every item costs less than a branch that cannot be predicted.
+    let mut at = 0;
+    for i in 0..items.len() {
+        let is_left = goes_left(&items[i]);
+        items.swap(at, i);
+        at += usize::from(is_left);
+    }
+    at
+}
+
 /// Cuts at the median of the longest axis, which always makes progress.
 pub(super) fn halve(items: &mut [Item]) -> Cut {
     let centres = centres_of(items);
@@ -161,8 +201,6 @@ fn cut_with_bins<const N: usize>(items: &mut [Item], leaf_size: usize) -> Option
         _ => items.par_chunks(PARALLEL / 4).map(|some| Bins::fill(some, &slices)).reduce(|| Bins::EMPTY, Bins::merge),
     };
 
-    let shift = leaf_size.ilog2();
-    let cost = |bounds: &Bounds, count: u32| bounds.area() * ((count + leaf_size as u32 - 1) >> shift) as f32;
     let mut least = f32::INFINITY;
     let mut best = None;
     for axis in 0..3 {
@@ -172,7 +210,7 @@ fn cut_with_bins<const N: usize>(items: &mut [Item], leaf_size: usize) -> Option
         for bin in (1..N).rev() {
             side = side.union(bins.bounds[axis][bin]);
             count += bins.counts[axis][bin];
-            right_costs[bin] = cost(&side, count);
+            right_costs[bin] = cost(&side, count, leaf_size);
         }
         side = Bounds::EMPTY;
         count = 0;
@@ -180,7 +218,7 @@ fn cut_with_bins<const N: usize>(items: &mut [Item], leaf_size: usize) -> Option
             side = side.union(bins.bounds[axis][bin - 1]);
             count += bins.counts[axis][bin - 1];
             // An empty side costs infinity times zero, which is NaN, and so is never less.
-            let total = cost(&side, count) + right_cost;
+            let total = cost(&side, count, leaf_size) + right_cost;
             if total < least {
                 least = total;
                 best = Some((axis, bin));
@@ -189,13 +227,14 @@ fn cut_with_bins<const N: usize>(items: &mut [Item], leaf_size: usize) -> Option
     }
 
     let (axis, bin) = best?;
-    // Swapping every item costs less than a branch that cannot be predicted.
-    let mut at = 0;
-    for i in 0..items.len() {
-        let goes_left = (slices.of(&items[i])[axis] as usize % N) < bin;
-        items.swap(at, i);
-        at += usize::from(goes_left);
-    }
     let join = |bins: &[Bounds]| bins.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+    let whole = join(&bins.bounds[axis]);
+    // Among small items every bin is a thin slice of the whole.
+    let extent = (whole.high - whole.low)[axis];
+    let has_large = items.len() > 48 && bins.bounds[axis].iter().any(|bin| (bin.high - bin.low)[axis] > extent / 4.0);
+    if has_large && let Some(cut) = cut_by_size(items, &whole, leaf_size, least) {
+        return Some(cut);
+    }
+    let at = partition(items, |item| (slices.of(item)[axis] as usize % N) < bin);
     Some(Cut { at, left: join(&bins.bounds[axis][..bin]), right: join(&bins.bounds[axis][bin..]) })
 }

@@ -90,7 +90,9 @@ impl Splats {
 /// A sum that overflows stays at the largest value, in whatever order it was made.
 #[inline]
 fn add(word: &AtomicU64, more: u64) {
-    _ = word.fetch_update(Relaxed, Relaxed, |sum| Some(sum.saturating_add(more)));
+    if word.fetch_add(more, Relaxed).checked_add(more).is_none() {
+        word.store(u64::MAX, Relaxed);
+    }
 }
 
 impl Clone for Splats {

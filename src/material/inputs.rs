@@ -104,6 +104,15 @@ impl<S: Simd> Inputs<S> {
         }
     }
 
+    /// Those, and the lanes that transmit diffusely.
+    #[inline(always)]
+    pub(crate) fn may_transmit(&self) -> Mask<S> {
+        match &self.extensions.diffuse_transmission {
+            Some(transmission) => self.is_glass() | transmission.weight.gt(0.0),
+            None => self.is_glass(),
+        }
+    }
+
     /// The lanes where glass bounds a volume.
     #[inline(always)]
     pub(crate) fn is_solid(&self) -> Mask<S> {

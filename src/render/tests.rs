@@ -1,41 +1,101 @@
-//! Light sampling alone, BSDF sampling alone and their mix must converge to the same picture.
+//! Each way of finding light, alone and mixed with the others, must converge to the same picture.
 
+#[allow(dead_code)]
+#[path = "../../scenes/generator/gltf.rs"]
+mod gltf;
+#[allow(dead_code)]
+#[path = "../../scenes/generator/rooms.rs"]
+mod rooms;
+#[allow(dead_code)]
+#[path = "../../scenes/generator/shapes.rs"]
+mod shapes;
+
+use serde_json::json;
+
+use self::gltf::{Gltf, aimed, glowing, merged, pbr};
+use self::shapes::Mesh;
 use crate::settings::{Environment, Estimator, Layer};
-use crate::{Asset, Pose, Settings};
+use crate::{Asset, Brdf, Pose, Scene, Settings};
+
+/// The sum of a part of the picture.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    value: f64,
+    variance: f64,
+}
+
+fn posed(gltf: &Gltf) -> Scene {
+    Asset::from_bytes(&gltf.glb()).unwrap().pose(&Pose::default()).unwrap()
+}
+
+/// Of a picture that is cut into `cuts` parts each way.
+fn parts(scene: &Scene, settings: &Settings, estimator: Estimator, cuts: usize) -> Vec<Sum> {
+    let image = scene.render(&Settings { estimator, layers: vec![Layer::Variance], ..settings.clone() }).unwrap();
+    let width = image.width() as usize;
+    let height = image.height() as usize;
+    let mut sums = vec![Sum::default(); cuts * cuts];
+    for (i, (pixel, variance)) in image.pixels().iter().zip(image.channel("variance.G").unwrap()).enumerate() {
+        let sum = &mut sums[i / width * cuts / height * cuts + i % width * cuts / width];
+        sum.value += f64::from(pixel[1]);
+        sum.variance += f64::from(*variance);
+    }
+    sums
+}
+
+/// Each estimator is within its noise of the camera's paths, in every part, and that noise is below `resolution`.
+#[track_caller]
+fn assert_agree(scene: &Scene, settings: &Settings, estimators: &[Estimator], cuts: usize, resolution: f64) {
+    let expected = parts(scene, settings, Estimator::Camera, cuts);
+    for &estimator in estimators {
+        let found = parts(scene, settings, estimator, cuts);
+        assert!(found.iter().zip(&expected).any(|(a, b)| a.value != b.value), "{estimator:?} changed nothing");
+        for (part, (found, expected)) in found.iter().zip(&expected).enumerate() {
+            let allowed = 4.0 * (found.variance + expected.variance).sqrt() / expected.value;
+            let ratio = found.value / expected.value;
+            let case = format!("{estimator:?}, {}, part {part}: {ratio}, where noise allows {allowed}", settings.brdf);
+            assert!((ratio - 1.0).abs() < allowed, "{case}");
+            assert!(allowed < resolution, "too noisy to tell. {case}");
+        }
+    }
+}
 
 #[test]
-fn both_estimators_and_their_mix_agree() {
-    for (name, environment) in
-        [("cornell", Environment::None), ("cornell", Environment::Studio), ("materials", Environment::Studio)]
-    {
-        let scene = Asset::load(format!("{}/scenes/{name}.glb", env!("CARGO_MANIFEST_DIR")))
-            .unwrap()
-            .pose(&Pose::default())
-            .unwrap();
-        // The mean of each quarter of the picture, with its variance.
-        let quarters = |estimator| {
-            let settings = Settings {
-                estimator,
-                environment: environment.clone(),
-                layers: vec![Layer::Variance],
-                bounces: Some(4),
-                ..Settings::new(16, 16, 4096)
-            };
-            let image = scene.render(&settings).unwrap();
-            let mut sums = [[0.0f64; 2]; 4];
-            for (i, (pixel, variance)) in image.pixels().iter().zip(image.channel("variance.G").unwrap()).enumerate() {
-                let sum = &mut sums[i / 128 * 2 + i % 16 / 8];
-                *sum = [sum[0] + f64::from(pixel[1]), sum[1] + f64::from(*variance)];
-            }
-            sums
-        };
-        let mixed = quarters(Estimator::Camera);
-        for estimator in [Estimator::Lights, Estimator::Bsdf] {
-            for ([alone, own], [both, other]) in quarters(estimator).into_iter().zip(mixed) {
-                let allowed = 4.0 * (own + other).sqrt();
-                assert!(alone != both && (alone - both).abs() < allowed, "{name}, {estimator:?}: {alone} for {both}");
-                assert!(allowed < 0.1 * both, "{name}, {estimator:?}: too noisy to tell");
-            }
-        }
+fn light_sampling_bsdf_sampling_and_their_mix_agree() {
+    for (gltf, environment) in [
+        (rooms::cornell(), Environment::None),
+        (rooms::cornell(), Environment::Studio),
+        (rooms::materials(), Environment::Studio),
+    ] {
+        let settings = Settings { environment, bounces: Some(4), ..Settings::new(16, 16, 4096) };
+        assert_agree(&posed(&gltf), &settings, &[Estimator::Lights, Estimator::Bsdf], 2, 0.1);
+    }
+}
+
+/// Every material extension, with normal maps and alpha. A lamp faces the back wall, so most light scatters twice.
+fn everything() -> Gltf {
+    let mut scene = rooms::materials();
+    let bumps = [[98, 128, 250, 255], [158, 108, 250, 255], [128, 158, 250, 255], [140, 100, 250, 255]];
+    let bumps = scene.texture(2, &bumps, json!({}));
+    let bumps = merged(bumps, json!({ "extensions": { "KHR_texture_transform": { "scale": [6, 6] } } }));
+    for material in scene.json["materials"].as_array_mut().unwrap() {
+        material["normalTexture"] = bumps.clone();
+    }
+    let holes = scene.texture(2, &[255, 40, 120, 255].map(|alpha| [255, 255, 255, alpha]), json!({}));
+    for (mode, x) in [("MASK", -2.0), ("BLEND", 2.0)] {
+        let alpha =
+            json!({ "alphaMode": mode, "doubleSided": true, "pbrMetallicRoughness": { "baseColorTexture": holes } });
+        scene.object(&Mesh::square(), merged(pbr([0.8; 3], 0.0, 0.6), alpha), json!({ "translation": [x, 1.6, 0] }));
+    }
+    let lamp = merged(aimed([0.0, 6.0, -1.0], [0.0, 7.0, -8.0]), json!({ "scale": [3, 1, 1] }));
+    scene.object(&Mesh::square(), merged(glowing([1.0; 3], 40.0), json!({ "doubleSided": true })), lamp);
+    scene
+}
+
+#[test]
+fn light_paths_camera_paths_and_their_mix_agree() {
+    let scene = posed(&everything());
+    for (brdf, environment) in [(Brdf::Spec, Environment::None), (Brdf::Physical, Environment::Studio)] {
+        let settings = Settings { brdf, environment, bounces: Some(6), ..Settings::new(32, 16, 8192) };
+        assert_agree(&scene, &settings, &[Estimator::WithLightPaths, Estimator::LightPathsAlone], 4, 0.05);
     }
 }

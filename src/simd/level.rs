@@ -17,10 +17,16 @@ keywords! {
         Avx2 = "avx2",
         /// 64-bit Arm.
         Neon = "neon",
-        /// Portable code, for any processor.
+        /// Code for any processor: SSE2 on x86-64, and no vector instructions elsewhere.
         Scalar = "scalar",
     }
 }
+
+/// Every x86-64 processor has SSE2, which compiles much sooner than plain loops do.
+#[cfg(target_arch = "x86_64")]
+type Baseline = fearless_simd::Sse2;
+#[cfg(not(target_arch = "x86_64"))]
+type Baseline = fearless_simd::Fallback;
 
 /// A level that this processor is known to have, with the token that proves it.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +37,7 @@ pub(crate) enum Engine {
     Avx2(fearless_simd::Avx2),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
-    Scalar(fearless_simd::Fallback),
+    Scalar(Baseline),
 }
 
 impl Engine {
@@ -44,7 +50,10 @@ impl Engine {
             Level::new().as_avx2().map(Engine::Avx2),
             #[cfg(target_arch = "aarch64")]
             Level::new().as_neon().map(Engine::Neon),
-            Some(Engine::Scalar(fearless_simd::Fallback::new())),
+            #[cfg(target_arch = "x86_64")]
+            Level::new().as_sse2().map(Engine::Scalar),
+            #[cfg(not(target_arch = "x86_64"))]
+            Some(Engine::Scalar(Baseline::new())),
         ];
         found.into_iter().flatten().collect()
     }

@@ -8,7 +8,8 @@
 use std::f32::consts::FRAC_1_PI;
 
 use super::adjoint::Adjoint;
-use super::light_tracer::{LightBatch, LightState, LightTracer};
+use super::light_state::LightState;
+use super::light_tracer::{LightBatch, LightTracer};
 use super::mis;
 use super::paths::Path;
 use super::rows::Group;
@@ -19,7 +20,7 @@ use crate::simd::{Float, Frame, Mask, Simd, Vec3, kernel};
 
 pub(super) fn trace<S: Simd>(s: S, tracer: &mut LightTracer, batch: &LightBatch) {
     tracer.leave_lights(s, batch);
-    while let Some(cast) = tracer.wave.cast(s) {
+    while let Some(cast) = tracer.cast(s) {
         cast.hits().for_each(|group| shade(s, tracer, &group));
         tracer.finish_step(s, cast);
     }
@@ -33,7 +34,7 @@ fn shade<S: Simd>(s: S, tracer: &mut LightTracer, group: &Group) {
         if !vertex.may_go_on.any() {
             return;
         }
-        let joins = vertex.may_scatter & !vertex.path.bounces.eq(0);
+        let joins = vertex.may_scatter & !vertex.path.bounces.eq(0) & !state.is_branch;
         if joins.any() {
             join_camera(s, tracer, &vertex, &state, joins);
         }
@@ -50,7 +51,7 @@ fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, stat
     kernel!(s, {
         let jitter = vertex.path.sampler.pair(Purpose::Pixel, tracer.wave.step + 1);
         let seen = tracer.wave.world.camera.project(vertex.surface.position, jitter);
-        let lanes = lanes & tracer.wants(&seen);
+        let lanes = lanes & tracer.wants(&seen) & may_leave(vertex, state, seen.to_camera);
         if !lanes.any() {
             return;
         }
@@ -69,6 +70,12 @@ fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, stat
         let lanes = lanes & !(adjoint.at_terminator ^ state.has_tunnelled) & advantage.gt(0.0);
         tracer.queue_splat(vertex, &adjoint, &seen, value, advantage, lanes);
     })
+}
+
+/// Rules out, at little cost, the lanes where `direction` goes into an opaque surface.
+#[inline(always)]
+fn may_leave<S: Simd>(vertex: &Vertex<S>, state: &LightState<S>, direction: Vec3<S>) -> Mask<S> {
+    vertex.surface.geometric.dot(direction).ge(0.0) | state.has_tunnelled | vertex.inputs.may_transmit()
 }
 
 /// Where light may go from a vertex. It is only a proposal: what the light is worth there is for [`Adjoint`] to say.
@@ -184,6 +191,8 @@ fn scatter<S: Simd>(
         let limit = tracer.wave.world.settings.bounces.unwrap_or(u32::MAX);
         let mut lanes = vertex.may_go_on & proposal.pdf.gt(0.0) & proposal.direction.length_squared().gt(0.5);
         lanes &= (old.bounces + 1).lt(limit) | !scatters;
+        lanes &= may_leave(vertex, state, proposal.direction) | proposal.tunnels;
+        lanes &= state.share_among_branches(event.lanes | !scatters | proposal.pdf.ge(mis::SHARPEST));
 
         // As everywhere, a punctual light gets the formula on the shading normal as it is.
         let unbent = state.is_punctual & scatters & (is_first | (state.is_caustic & is_specular));

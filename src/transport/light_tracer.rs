@@ -1,13 +1,15 @@
 //! One thread's working memory for light paths, and the bookkeeping around their algorithm.
 
 use super::adjoint::Adjoint;
+use super::light_state::{LightState, LightStates};
 use super::media::Media;
 use super::mis;
 use super::paths::Path;
-use super::rows::Rays;
+use super::rows::{Group, Rays};
 use super::sampler::{Purpose, Sampler};
 use super::shadows::Shadows;
 use super::sort::Sorted;
+use super::splitting::Splitting;
 use super::strategy::LightPaths;
 use super::vertex::Vertex;
 use super::wavefront::Wavefront;
@@ -15,9 +17,9 @@ use super::world::{RayKind, World};
 use crate::accel::NOTHING;
 use crate::camera::Projected;
 use crate::film::{PixelPosition, light_row};
-use crate::lights::{LightEnd, range_window};
+use crate::lights::LightEnd;
 use crate::settings::GlassShadows;
-use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};
+use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, to_rows};
 
 /// A run of light paths, by their indices.
 pub(crate) struct LightBatch {
@@ -34,10 +36,13 @@ pub(crate) struct Splat {
     pub value: [f32; 3],
     /// From 0 to 1.
     pub dither: f32,
-    /// The path's place in its batch.
-    pub(super) slot: u32,
+    /// The path's place in its batch, and the step at which it was joined to the camera.
+    pub(super) path: u32,
+    pub(super) step: u32,
     /// How much likelier one light path is to find this light than one sample of each pixel.
     pub(super) advantage: f32,
+    /// That weight.
+    pub(super) weight: f32,
 }
 
 /// How a path left its light. The pilot render learns from these.
@@ -50,56 +55,19 @@ pub(super) struct Start {
     pub first_hit: glam::Vec3,
 }
 
-/// What a light path has beside its [`Path`], in each lane.
-pub(super) struct LightState<S: Simd> {
-    source: Int<S>,
-    origin: Vec3<S>,
-    sky_pdf: Float<S>,
-    /// What the path's throughput is a share of.
-    power: Float<S>,
-    /// A punctual light's `range`, until the path has scattered roughly, and how far it has come.
-    range: Float<S>,
-    travelled: Float<S>,
-    /// See [`crate::lights::Emission::advantage`]. It is known once the path has scattered.
-    pub advantage: Float<S>,
-    pub is_punctual: Mask<S>,
-    /// From a punctual light, and scattered so far by specular lobes alone.
-    pub is_caustic: Mask<S>,
-    pub has_tunnelled: Mask<S>,
+#[derive(Clone, Copy)]
+pub(super) struct RecordedVertex {
+    pub path: u32,
+    pub step: u32,
+    pub position: glam::Vec3,
 }
 
-const PUNCTUAL: u32 = 1;
-const CAUSTIC: u32 = 2;
-const TUNNELLED: u32 = 4;
-
-impl<S: Simd> LightState<S> {
-    /// The flux that a throughput of 1 stands for, here.
-    #[inline(always)]
-    pub fn flux(&self) -> Float<S> {
-        self.power * range_window(self.travelled.squared(), self.range)
-    }
-
-    /// At its first rough bounce, a punctual light's range has done its work. Gives what it has left.
-    #[inline(always)]
-    pub fn leave_chain(&mut self, lanes: Mask<S>) -> Float<S> {
-        let window = range_window(self.travelled.squared(), self.range);
-        lanes.set(&mut self.range, f32::INFINITY);
-        self.is_caustic &= !lanes;
-        window
-    }
-
-    #[inline(always)]
-    fn rows(&self) -> [[Row; LANES]; 2] {
-        let s = self.power.token();
-        let flag = |lanes: Mask<S>, flag: u32| lanes.select(Int::splat(s, flag), 0);
-        let flags =
-            flag(self.is_punctual, PUNCTUAL) | flag(self.is_caustic, CAUSTIC) | flag(self.has_tunnelled, TUNNELLED);
-        let Vec3 { x, y, z } = self.origin;
-        [
-            to_rows([x, y, z, self.source.bits_as_float(), self.sky_pdf, self.power, self.range, self.travelled]),
-            to_rows([self.advantage, flags.bits_as_float(), x, x, x, x, x, x]),
-        ]
-    }
+/// Where the paths of a batch went.
+#[derive(Default)]
+pub(super) struct Record {
+    /// By path.
+    pub starts: Vec<Start>,
+    pub vertices: Vec<RecordedVertex>,
 }
 
 pub(crate) struct LightTracer<'a> {
@@ -107,15 +75,14 @@ pub(crate) struct LightTracer<'a> {
     plan: &'a LightPaths,
     /// Left, top, width and height of the pixels that are wanted.
     region: [u32; 4],
-    /// Two rows for each slot.
-    states: Vec<Row>,
+    states: LightStates,
     shadows: Shadows,
     /// One for each shadow ray.
     waiting: Vec<Splat>,
     /// What the last batch found.
     pub splats: Vec<Splat>,
-    /// By slot, if they are being kept.
-    pub(super) starts: Option<Vec<Start>>,
+    /// Only the pilot render keeps one.
+    pub(super) record: Option<Record>,
 }
 
 impl<'a> LightTracer<'a> {
@@ -124,11 +91,11 @@ impl<'a> LightTracer<'a> {
             wave: Wavefront::new(world),
             plan,
             region,
-            states: Vec::new(),
+            states: LightStates::default(),
             shadows: Shadows::default(),
             waiting: Vec::new(),
             splats: Vec::new(),
-            starts: None,
+            record: None,
         }
     }
 
@@ -146,9 +113,8 @@ impl<'a> LightTracer<'a> {
         kernel!(s, {
             let world = self.wave.world;
             self.wave.begin(batch.count, RayKind::Scattered, Media::default());
-            self.states.resize(2 * batch.count, [0.0; 8]);
+            self.states.begin(batch.count);
             self.splats.clear();
-            self.starts.iter_mut().for_each(Vec::clear);
             // A batch is never across a multiple of 2^31.
             let sequence = Int::splat(s, (batch.first >> 31) as u32);
             for first in (0..batch.count).step_by(LANES) {
@@ -167,19 +133,22 @@ impl<'a> LightTracer<'a> {
                     range: ray.range,
                     travelled: zero,
                     advantage: zero,
+                    branches_so_far: zero + 1.0,
+                    branches_here: zero + 1.0,
+                    is_branch: lanes & false,
                     is_punctual: ray.is_punctual,
                     is_caustic: lanes & false,
                     has_tunnelled: lanes & false,
                 };
-                self.store(slot, lanes, &state);
+                self.states.store(slot, lanes, &state);
                 let sources = ray.source.to_array();
                 for lane in lanes.lanes().filter(|_| world.has_volumes) {
                     self.wave.media[first + lane] = self.plan.media[sources[lane] as usize];
                 }
-                if let Some(starts) = &mut self.starts {
+                if let Some(record) = &mut self.record {
                     let [o, d] = [ray.origin, ray.direction];
                     let rows = to_rows([o.x, o.y, o.z, d.x, d.y, d.z, ray.own_density, zero]);
-                    starts.extend(lanes.lanes().map(|lane| Start {
+                    record.starts.extend(lanes.lanes().map(|lane| Start {
                         source: sources[lane],
                         origin: glam::Vec3::from_slice(&rows[lane]),
                         direction: glam::Vec3::from_slice(&rows[lane][3..]),
@@ -207,42 +176,66 @@ impl<'a> LightTracer<'a> {
         })
     }
 
-    #[inline(always)]
-    fn store<S: Simd>(&mut self, slot: Int<S>, lanes: Mask<S>, state: &LightState<S>) {
-        let slots = slot.to_array();
-        let [first, second] = state.rows();
-        for lane in lanes.lanes() {
-            self.states[2 * slots[lane] as usize] = first[lane];
-            self.states[2 * slots[lane] as usize + 1] = second[lane];
+    /// Finds what each path hits, splits those that have come somewhere precious, and sorts them.
+    pub(super) fn cast<S: Simd>(&mut self, s: S) -> Option<Sorted> {
+        self.wave.find_hits(s);
+        if let Some(splitting) = &self.plan.splitting {
+            self.split(s, splitting);
         }
+        self.wave.sort()
+    }
+
+    /// Each new branch is a copy of its path at the hit, with a slot and random numbers of its own.
+    #[inline(never)]
+    fn split<S: Simd>(&mut self, s: S, splitting: &Splitting) {
+        let first_slot = self.states.len() as u32;
+        let mut originals = Vec::new();
+        let mut numbers = Vec::new();
+        for index in 0..self.wave.hits.len() {
+            let hit = self.wave.hits[index];
+            let slot = self.wave.paths.slot(index);
+            let count = splitting.branches_at(hit.position.into()) / self.states.branches_so_far(slot);
+            let media = self.wave.media.get(slot).copied();
+            // A path's colour is among its random numbers.
+            if count < 2 || hit.triangle == NOTHING || media.is_some_and(|media| media.is_one_color) {
+                continue;
+            }
+            self.states.split(slot, count);
+            for number in 1..count {
+                originals.push(index as u32);
+                numbers.push(self.wave.step << 8 | number);
+                self.wave.hits.push(hit);
+                self.wave.media.extend(media);
+            }
+        }
+        kernel!(s, {
+            for (vector, (originals, numbers)) in originals.chunks(LANES).zip(numbers.chunks(LANES)).enumerate() {
+                let path = self.wave.paths.load(s, &Group::new(originals));
+                let slot = Int::lane_numbers(s) + (first_slot + (vector * LANES) as u32);
+                let sampler = path.sampler.branch(Int::load(s, &Group::new(numbers).indices));
+                self.wave.paths.push(&Path { slot, sampler, ..path }, Int::splat(s, NOTHING), None);
+            }
+        })
     }
 
     /// The state of the paths that have reached a vertex.
     #[inline(always)]
     pub(super) fn arrive<S: Simd>(&mut self, vertex: &Vertex<S>) -> LightState<S> {
         let path = &vertex.path;
-        if let Some(starts) = self.starts.as_mut().filter(|_| self.wave.step == 0) {
+        if let Some(record) = &mut self.record {
             let slots = path.slot.to_array();
             for lane in path.lanes.lanes() {
-                let hit = &self.wave.hits[vertex.group.indices[lane] as usize];
-                starts[slots[lane] as usize].first_hit = hit.position.into();
+                let position = self.wave.hits[vertex.group.indices[lane] as usize].position.into();
+                let path = self.states.trunk(slots[lane] as usize);
+                record.vertices.push(RecordedVertex { path, step: self.wave.step, position });
+                if self.wave.step == 0 {
+                    record.starts[path as usize].first_hit = position;
+                }
             }
         }
-        let [x, y, z, source, sky_pdf, power, range, travelled] = rows_at(&self.states, path.slot << 1);
-        let [advantage, flags, ..] = rows_at(&self.states, (path.slot << 1) + 1);
-        let flags = flags.to_bits();
-        LightState {
-            source: source.to_bits(),
-            origin: Vec3::new(x, y, z),
-            sky_pdf,
-            power,
-            range,
-            travelled: travelled + (vertex.surface.position - path.origin).length(),
-            advantage,
-            is_punctual: flags.has(PUNCTUAL),
-            is_caustic: flags.has(CAUSTIC),
-            has_tunnelled: flags.has(TUNNELLED),
-        }
+        let mut state = self.states.load(path.slot);
+        state.travelled += (vertex.surface.position - path.origin).length();
+        state
     }
 
     /// Of paths that scatter for the first time. `bsdf_pdf` is a camera path's, toward the light.
@@ -279,7 +272,8 @@ impl<'a> LightTracer<'a> {
     ) {
         let s = lanes.token();
         let world = self.wave.world;
-        let value = value * mis::light_path_weight(advantage * self.plan.weight);
+        let weight = mis::light_path_weight(advantage * self.plan.weight);
+        let value = value * weight;
         lanes &= value.max_element().gt(0.0);
         let looks = vertex.surface.point.look.to_array();
         let mut culled = 0;
@@ -300,6 +294,7 @@ impl<'a> LightTracer<'a> {
         let pixels = seen.pixel.to_array();
         let slots = vertex.path.slot.to_array();
         let advantages = advantage.to_array();
+        let weights = weight.to_array();
         let noise = vertex.path.sampler.noise(Purpose::Pixel, self.wave.step + 1).to_array();
         for lane in lanes.lanes() {
             let dither = (noise[lane] >> 8) as f32 / (1 << 24) as f32;
@@ -307,8 +302,10 @@ impl<'a> LightTracer<'a> {
                 pixel: pixels[lane],
                 value: [0.0; 3],
                 dither,
-                slot: slots[lane],
+                path: self.states.trunk(slots[lane] as usize),
+                step: self.wave.step,
                 advantage: advantages[lane],
+                weight: weights[lane],
             });
             self.shadows.media.extend(world.has_volumes.then_some(world.camera_media));
         }
@@ -318,7 +315,7 @@ impl<'a> LightTracer<'a> {
     pub(super) fn queue_path<S: Simd>(&mut self, vertex: &Vertex<S>, path: Path<S>, state: &LightState<S>) {
         let beyond = vertex.surface.geometric.dot(path.direction).lt(0.0);
         let start = vertex.surface.spawn(path.direction, !beyond);
-        self.store(path.slot, path.lanes, state);
+        self.states.store(path.slot, path.lanes, state);
         self.wave.cross(vertex, &path, beyond);
         self.wave.next.push(&Path { origin: start.foot, ..path }, start.skip, None);
     }

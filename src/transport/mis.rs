@@ -9,7 +9,7 @@ use crate::settings::Estimator;
 use crate::simd::{Float, Simd};
 
 /// A first bounce with a density above this is as good as a mirror to a light path, which could hardly join it.
-const SHARPEST: f32 = 50.0;
+pub(super) const SHARPEST: f32 = 50.0;
 
 /// The power heuristic: the share that goes to a direction which the BSDF chose. The light's sample gets the rest.
 #[inline(always)]

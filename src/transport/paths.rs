@@ -44,6 +44,11 @@ impl Paths {
         self.rays().len()
     }
 
+    #[inline]
+    pub fn slot(&self, index: usize) -> usize {
+        self.states.all()[index][4].to_bits() as usize
+    }
+
     /// Moves all of another's paths to the end.
     pub fn append(&mut self, other: &mut Paths) {
         self.rays.append(&mut other.rays);

@@ -69,6 +69,12 @@ impl<S: Simd> Sampler<S> {
         Sampler { key: mix(mix(pixel ^ seed[0]) + seed[1]), reversed_index: index.reverse_bits() }
     }
 
+    /// The numbers of a path that has split off from this one. Each `number` gives others.
+    #[inline(always)]
+    pub fn branch(&self, number: Int<S>) -> Self {
+        Sampler { key: mix(self.key ^ mix(number)), ..*self }
+    }
+
     /// `step` counts along the path.
     #[inline(always)]
     fn dimension(&self, purpose: Purpose, step: impl Spread<S, Int<S>>) -> Int<S> {

@@ -2,6 +2,7 @@
 
 use super::casters::Casters;
 use super::media::Media;
+use super::splitting::Splitting;
 use crate::lights::Emission;
 
 #[derive(Default)]
@@ -17,6 +18,7 @@ pub(crate) struct LightPaths {
     pub emission: Emission,
     /// For each source, the media that its light starts in. Empty in a scene without volumes.
     pub media: Vec<Media>,
+    pub splitting: Option<Splitting>,
     /// How many go with each sample of the whole image.
     pub per_sample: u64,
     /// How many they count as when they are weighed against the camera's paths.

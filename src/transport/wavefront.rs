@@ -56,12 +56,14 @@ impl<'a> Wavefront<'a> {
         }
     }
 
-    /// Finds what each path hits. `None` once all have ended.
+    /// Finds what each path hits, and sorts them by that. `None` once all have ended.
     pub fn cast<S: Simd>(&mut self, s: S) -> Option<Sorted> {
+        self.find_hits(s);
+        self.sort()
+    }
+
+    pub fn find_hits<S: Simd>(&mut self, s: S) {
         let count = self.paths.len();
-        if count == 0 {
-            return None;
-        }
         let meshes = self.world.meshes();
         let split = self.first_camera_ray.min(count);
         self.hits.resize(count, Hit::MISS);
@@ -74,8 +76,15 @@ impl<'a> Wavefront<'a> {
             }
         }
         self.rays += count as u64;
+    }
+
+    /// `None` once all paths have ended.
+    pub fn sort(&mut self) -> Option<Sorted> {
+        if self.hits.is_empty() {
+            return None;
+        }
         let mut sorted = std::mem::take(&mut self.spare_sorted);
-        sorted.sort(&self.hits, meshes.geometry);
+        sorted.sort(&self.hits, self.world.meshes().geometry);
         Some(sorted)
     }
 

@@ -10,6 +10,7 @@ use crate::transport::camera_media::media_at;
 use crate::transport::casters::{Casters, RoughnessMaps};
 use crate::transport::light_tracer::Splat;
 use crate::transport::media::Media;
+use crate::transport::splitting::Splitting;
 use crate::transport::strategy::{Chains, LightPaths, Strategy};
 use crate::transport::world::World;
 
@@ -123,7 +124,14 @@ impl<'a> Pilot<'a> {
         }
         let emission = Emission::new(&lamps, &prior, first_targets.clone(), world.lights.sky.is_sampled());
         let pixels = pixel_count(world);
-        let plan = LightPaths { emission, media, per_sample: pixels as u64, weight: pixels as f32, brightness: 1.0 };
+        let plan = LightPaths {
+            emission,
+            media,
+            splitting: None,
+            per_sample: pixels as u64,
+            weight: pixels as f32,
+            brightness: 1.0,
+        };
         Some(Pilot { world, lamps, first_targets, alone, plan })
     }
 
@@ -142,20 +150,29 @@ impl<'a> Pilot<'a> {
         if world.settings.filter == Filter::Point {
             return Strategy { may_lack_light: unfound > HARD_SHARE, ..Strategy::default() };
         }
-        let last = self.learn(first, &brightness);
+        let aimed = self.learn(first, &brightness);
+        let last = self.learn_splitting(aimed, &brightness);
+        let weight_of_each = self.plan.weight / self.plan.per_sample as f32;
         let mut strategy = Strategy { light_paths: Some(self.plan), ..Strategy::default() };
         let camera = CameraTrial::new(world, &strategy, (pixel_count(world) as usize / 8).clamp(512, 8192));
         let brightness = Brightness::new(world, &camera, Some(&last)).unwrap_or(brightness);
         let costs = Costs::new(world, &camera, &last, &brightness);
-        let is_mostly_hard = hard_share > MOSTLY_HARD;
+        let is_split = strategy.light_paths.as_ref().is_some_and(|plan| plan.splitting.is_some());
+        let is_mostly_hard = hard_share > if is_split { MOSTLY_HARD / 2.0 } else { MOSTLY_HARD };
         if costs.gain() < LEAST_GAIN && !is_mostly_hard && !finds_caustics && !is_forced {
             return Strategy::default();
         }
-        let share = if is_mostly_hard { costs.best_share().max(1.0) } else { costs.best_share() };
+        let least_share = match (is_mostly_hard, is_split) {
+            (false, _) => 0.0,
+            (true, false) => 1.0,
+            // The gap that few light paths get through stops the camera's paths as well, and those do not split.
+            (true, true) => 3.0,
+        };
+        let share = costs.best_share().max(least_share);
         for plan in strategy.light_paths.iter_mut() {
             plan.per_sample = ((share * pixel_count(world)) as u64).max(FEWEST_PER_SAMPLE);
-            plan.weight =
-                if world.settings.estimator == Estimator::LightPathsAlone { 1e15 } else { plan.per_sample as f32 };
+            let is_alone = world.settings.estimator == Estimator::LightPathsAlone;
+            plan.weight = if is_alone { 1e15 } else { plan.per_sample as f32 * weight_of_each };
             plan.brightness = brightness.usual;
         }
         strategy.may_lack_light = unfound * camera.stranded > 0.01;
@@ -211,20 +228,49 @@ impl<'a> Pilot<'a> {
             }
             // An early, poorly aimed path stands for many, and would outweigh the better ones that follow.
             examples.iter_mut().for_each(|example| example.importance /= 2.0);
-            let paths = if trial.successes.len() < 200 { 4 * paths } else { paths };
+            let enough = if round == ROUNDS_OF_LEARNING { 1000 } else { 200 };
+            let paths = if trial.successes.len() < enough { 4 * paths } else { paths };
             trial = LightTrial::new(self.world, &self.plan, paths, round);
         }
         trial
     }
+
+    /// Lets the paths split if that pays. Gives a trial of the result.
+    fn learn_splitting(&mut self, whole: LightTrial, brightness: &Brightness) -> LightTrial {
+        let world = self.world;
+        let relative = |splat: &Splat| brightness.relative(world, splat);
+        let usual_worth = whole.average(world, relative) * pixel_count(world);
+        self.plan.splitting = Splitting::learn(whole.visits(relative), usual_worth);
+        if self.plan.splitting.is_none() {
+            return whole;
+        }
+        // The same paths, so that only the splitting differs.
+        let split = LightTrial::new(world, &self.plan, whole.paths, ROUNDS_OF_LEARNING);
+        let calmer = light_variance(world, &whole, brightness) / light_variance(world, &split, brightness);
+        if calmer * whole.rays / split.rays > 1.1 {
+            self.plan.weight *= calmer as f32;
+            return split;
+        }
+        self.plan.splitting = None;
+        whole
+    }
+}
+
+/// Rarer light is noise that a render of usual length does not see.
+const RAREST: f64 = 1024.0;
+
+/// The relative variance of a pixel, with one light path for each.
+fn light_variance(world: &World, trial: &LightTrial, brightness: &Brightness) -> f64 {
+    let relative = |splat: &Splat| brightness.relative(world, splat);
+    trial.average(world, |splat| relative(splat) * (relative(splat) / pixel_count(world)).min(RAREST))
 }
 
 /// A tiny picture still gets this many light paths for each sample.
 const FEWEST_PER_SAMPLE: u64 = 256;
 
-/// A splat's value over the brightness around its pixel, without its weight. Trials count as one path for each pixel.
+/// A splat's value over the brightness around its pixel, without its weight.
 fn unweighted(world: &World, brightness: &Brightness, splat: &Splat) -> f64 {
-    let ratio = f64::from(splat.advantage) * pixel_count(world);
-    brightness.relative(world, splat) * (1.0 + 1.0 / (ratio * ratio))
+    brightness.relative(world, splat) / f64::from(splat.weight)
 }
 
 /// Relative variances and times: of one sample of a pixel, and of one light path for each pixel.
@@ -239,15 +285,16 @@ struct Costs {
 
 impl Costs {
     fn new(world: &World, camera: &CameraTrial, light: &LightTrial, brightness: &Brightness) -> Costs {
-        /// Rarer light is noise that a render of usual length does not see.
-        const RAREST: f64 = 1024.0;
-        let pixels = pixel_count(world);
         let relative = |splat: &Splat| brightness.relative(world, splat);
         let firefly = |splat: &Splat| (unweighted(world, brightness, splat) * f64::from(splat.advantage)).min(RAREST);
+        // A small trial of the camera's paths misses their rare, bright ones. The light paths have seen those.
+        let left_to_camera =
+            |splat: &Splat| unweighted(world, brightness, splat) * f64::from(1.0 - splat.weight).powi(2);
+        let unseen_variance = light.average(world, |splat| left_to_camera(splat) * firefly(splat));
         Costs {
-            camera_variance: camera.variance(brightness),
+            camera_variance: camera.variance(brightness).max(unseen_variance),
             camera_time: camera.rays,
-            light_variance: light.average(world, |splat| relative(splat) * (relative(splat) / pixels).min(RAREST)),
+            light_variance: light_variance(world, light, brightness),
             light_time: light.rays * LIGHT_RAY_COST + 1.0,
             relieved_variance: light.average(world, |splat| relative(splat) * firefly(splat)),
         }
@@ -255,7 +302,7 @@ impl Costs {
 
     /// Light paths for each camera path.
     fn best_share(&self) -> f64 {
-        balance(self.light_variance, self.light_time, self.camera_variance, self.camera_time).clamp(1.0 / 16.0, 4.0)
+        balance(self.light_variance, self.light_time, self.camera_variance, self.camera_time).clamp(1.0 / 16.0, 8.0)
     }
 
     fn gain(&self) -> f64 {

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use crate::film::{PixelPosition, column};
 use crate::transport::integrator::{trace, trace_light_paths};
-use crate::transport::light_tracer::{LightBatch, LightTracer, Splat, Start};
+use crate::transport::light_tracer::{LightBatch, LightTracer, Record, RecordedVertex, Splat, Start};
 use crate::transport::sampler::spread_seed;
+use crate::transport::splitting::Visit;
 use crate::transport::strategy::{LightPaths, Strategy};
 use crate::transport::tracer::{Batch, Tracer};
 use crate::transport::world::World;
@@ -136,11 +137,14 @@ impl CameraTrial {
 pub(super) struct Success {
     pub start: Start,
     pub splats: Vec<Splat>,
+    vertices: Vec<RecordedVertex>,
 }
 
 pub(super) struct LightTrial {
     pub paths: usize,
     pub successes: Vec<Success>,
+    /// The vertices of the other paths.
+    in_vain: Vec<glam::Vec3>,
     /// For each path.
     pub rays: f64,
 }
@@ -148,22 +152,58 @@ pub(super) struct LightTrial {
 impl LightTrial {
     pub fn new(world: &World, plan: &LightPaths, paths: usize, round: u32) -> LightTrial {
         let run = |first: usize| {
-            let mut tracer = LightTracer::new(world, plan, [0, 0, world.view.width, world.view.height]);
-            tracer.starts = Some(Vec::new());
-            trace_light_paths(
-                &mut tracer,
-                &LightBatch { first: first as u64, count: BATCH.min(paths - first), seed: seed(1 + round) },
-            );
-            tracer.splats.sort_by_key(|splat| splat.slot);
-            let starts = tracer.starts.take().unwrap_or_default();
-            let of_paths = tracer.splats.chunk_by(|a, b| a.slot == b.slot);
-            let successes =
-                of_paths.map(|splats| Success { start: starts[splats[0].slot as usize], splats: splats.to_vec() });
-            LightTrial { paths: 0, successes: successes.collect(), rays: tracer.rays() as f64 }
+            let batch = LightBatch { first: first as u64, count: BATCH.min(paths - first), seed: seed(1 + round) };
+            LightTrial::of_batch(world, plan, &batch)
         };
         let parts: Vec<LightTrial> = (0..paths).step_by(BATCH).collect::<Vec<_>>().into_par_iter().map(run).collect();
-        let rays = parts.iter().map(|part| part.rays).sum::<f64>() / paths as f64;
-        LightTrial { paths, successes: parts.into_iter().flat_map(|part| part.successes).collect(), rays }
+        LightTrial {
+            paths,
+            rays: parts.iter().map(|part| part.rays).sum::<f64>() / paths as f64,
+            in_vain: parts.iter().flat_map(|part| &part.in_vain).copied().collect(),
+            successes: parts.into_iter().flat_map(|part| part.successes).collect(),
+        }
+    }
+
+    /// Its count of rays is a total.
+    fn of_batch(world: &World, plan: &LightPaths, batch: &LightBatch) -> LightTrial {
+        let mut tracer = LightTracer::new(world, plan, [0, 0, world.view.width, world.view.height]);
+        tracer.record = Some(Record::default());
+        trace_light_paths(&mut tracer, batch);
+        let Record { starts, vertices } = tracer.record.take().unwrap_or_default();
+
+        let mut successes = Vec::new();
+        let mut places = vec![None; batch.count];
+        for splat in &tracer.splats {
+            let place = *places[splat.path as usize].get_or_insert_with(|| {
+                successes.push(Success {
+                    start: starts[splat.path as usize],
+                    splats: Vec::new(),
+                    vertices: Vec::new(),
+                });
+                successes.len() - 1
+            });
+            successes[place].splats.push(*splat);
+        }
+        let mut in_vain = Vec::new();
+        for vertex in vertices {
+            match places[vertex.path as usize] {
+                Some(place) => successes[place].vertices.push(vertex),
+                None => in_vain.push(vertex.position),
+            }
+        }
+        LightTrial { paths: batch.count, successes, in_vain, rays: tracer.rays() as f64 }
+    }
+
+    /// Every vertex, with the sum of a `measure` of its path's later splats.
+    pub fn visits(&self, measure: impl Fn(&Splat) -> f64) -> Vec<Visit> {
+        let mut visits: Vec<Visit> = self.in_vain.iter().map(|&position| Visit { position, worth: 0.0 }).collect();
+        for success in &self.successes {
+            for vertex in &success.vertices {
+                let later = success.splats.iter().filter(|splat| splat.step > vertex.step);
+                visits.push(Visit { position: vertex.position, worth: later.map(&measure).sum() });
+            }
+        }
+        visits
     }
 
     pub fn splats(&self) -> impl Iterator<Item = &Splat> {
@@ -204,7 +244,7 @@ impl Brightness {
         let mut lit: Vec<f64> = cells.into_iter().filter(|&cell| cell > 0.0).collect();
         lit.sort_by(f64::total_cmp);
         let usual = *lit.get(lit.len() / 2)?;
-        Some(Brightness { cells: cells.map(|cell| cell.max(usual / 2.0)), usual })
+        Some(Brightness { cells: cells.map(|cell| cell.max(usual / 4.0)), usual })
     }
 
     /// A splat's value, over the brightness around its pixel.
