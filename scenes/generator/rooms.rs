@@ -5,8 +5,8 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use glam::{Vec3, vec3};
 use serde_json::{Value, json};
 
-use crate::gltf::{Gltf, aimed, glowing, merged, pbr, turn, with};
-use crate::shapes::Mesh;
+use super::gltf::{Gltf, aimed, glowing, merged, pbr, turn, with};
+use super::shapes::Mesh;
 
 pub fn perspective(degrees: f64, aspect: f64) -> Value {
     json!({ "name": "main", "type": "perspective", "perspective": { "yfov": degrees.to_radians(), "aspectRatio": aspect, "znear": 0.05 } })

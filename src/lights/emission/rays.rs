@@ -64,7 +64,7 @@ impl Emission {
             let first_punctual = lights.emitters.count() as u32;
             let emissive = source.lt(first_punctual);
             if emissive.any() {
-                from_emitter(&mut ray, lights, meshes, [u, v], &aim, emissive);
+                leave_emitter(&mut ray, lights, meshes, [u, v], &aim, emissive);
             }
             let mut punctual = ray.is_punctual;
             while let Some((source, lanes)) = source.next_group(&mut punctual) {
@@ -83,7 +83,7 @@ impl Emission {
             }
             let sky = source.eq(self.sources.len() as u32 - 1);
             if sky.any() {
-                self.from_sky(&mut ray, lights, [u, v], sky);
+                self.leave_sky(&mut ray, lights, [u, v], sky);
             }
 
             if is_distant.any() {
@@ -121,7 +121,7 @@ impl Emission {
     }
 
     #[inline(always)]
-    fn from_sky<S: Simd>(&self, ray: &mut LightRay<S>, lights: &Lights, [u, v]: [Float<S>; 2], lanes: Mask<S>) {
+    fn leave_sky<S: Simd>(&self, ray: &mut LightRay<S>, lights: &Lights, [u, v]: [Float<S>; 2], lanes: Mask<S>) {
         let s = u.token();
         let even = if self.is_sky_sampled { EVEN_SKY } else { 1.0 };
         let sphere = Cone { axis: Vec3::splat(s, [0.0, 1.0, 0.0]), versine: Float::splat(s, 2.0) };
@@ -158,7 +158,7 @@ impl<S: Simd> Aim<S> {
 }
 
 #[inline(always)]
-fn from_emitter<S: Simd>(
+fn leave_emitter<S: Simd>(
     ray: &mut LightRay<S>,
     lights: &Lights,
     meshes: &Meshes,
