@@ -8,14 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::job::{Job, Shard};
 use super::pixel::Pixel;
 use super::splats::{LightPathPlan, Splats};
-use super::sums::Film;
+use super::sums::{Extent, Film, MOST_PATHS_PER_SAMPLE};
 use crate::error::{Error, Result};
 use crate::io::{Budget, atomic, check_image_size, identify, read_file};
 use crate::settings::Layer;
 
 const MAGIC: &[u8; 8] = b"TRACEFLM";
 
-/// Version 2 added the light paths. A film without them is still written as version 1, which it is the same as.
+/// Version 2 added light paths, and pixels with uneven numbers of paths. A film with neither is still written as version 1, which it is the same as.
 const NEWEST_FORMAT: u32 = 2;
 
 const _: () = assert!(cfg!(target_endian = "little"), "films are written as they lie in memory");
@@ -28,6 +28,8 @@ struct Header {
     samples: u32,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     light_paths: Option<LightPathHeader>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    uneven: Option<Extent>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,12 +51,13 @@ impl Film {
             next_path: splats.next_path,
             traced: splats.traced,
         });
-        let format = if light_paths.is_some() { NEWEST_FORMAT } else { 1 };
+        let format = if light_paths.is_some() || self.uneven.is_some() { NEWEST_FORMAT } else { 1 };
         let header = Header {
             job: self.job.clone(),
             shard: [self.shard.index, self.shard.count],
             samples: self.goal,
             light_paths,
+            uneven: self.uneven,
         };
         let header = serde_json::to_vec(&header).map_err(Error::invalid)?;
         atomic::replace(path.as_ref(), |file| {
@@ -88,7 +91,7 @@ impl Film {
 
     /// As [`Film::load`], from memory.
     pub fn from_bytes(bytes: &[u8]) -> Result<Film> {
-        let (Header { job, shard: [index, count], samples, light_paths }, body) = unpack(bytes)?;
+        let (Header { job, shard: [index, count], samples, light_paths, uneven }, body) = unpack(bytes)?;
         let shard = Shard { index, count };
         let [left, top, width, height] = job.region.map(u64::from);
         check_image_size(width, height)
@@ -116,6 +119,7 @@ impl Film {
             shard,
             goal: samples,
             stop_rule: None,
+            uneven,
             pixels: bytemuck::pod_collect_to_vec(pixels),
             layer_sums: bytemuck::pod_collect_to_vec(layer_sums),
             splats: light_paths.map(|LightPathHeader { plan, next_path, traced }| Splats {
@@ -131,9 +135,11 @@ impl Film {
 
     /// Whether some render could have made it.
     fn is_sound(&self) -> bool {
+        let Extent { finished, begun } = self.extent();
+        let most_paths = begun.saturating_mul(if self.uneven.is_some() { MOST_PATHS_PER_SAMPLE } else { 1 });
         let has_sound_sums = |pixel: &Pixel| {
             let most = f64::from(pixel.count) * f64::from(f32::MAX);
-            pixel.count <= self.goal && pixel.sums.iter().all(|sum| sum.abs() <= most)
+            (finished.min(1)..=most_paths).contains(&pixel.count) && pixel.sums.iter().all(|sum| sum.abs() <= most)
         };
         let has_sound_plan = |splats: &Splats| {
             let LightPathPlan { per_sample, brightness, .. } = splats.plan;
@@ -142,7 +148,8 @@ impl Film {
                 && splats.traced <= splats.next_path
                 && splats.next_path <= per_sample * u64::from(self.goal)
         };
-        self.pixels.iter().all(has_sound_sums)
+        finished.max(begun) <= self.goal
+            && self.pixels.iter().all(has_sound_sums)
             && self.splats.iter().all(has_sound_plan)
             && self.unshared.iter().zip(&self.pixels).all(|(&unshared, pixel)| unshared <= pixel.count)
     }

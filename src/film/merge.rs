@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use super::job::Shard;
-use super::sums::Film;
+use super::sums::{Extent, Film};
 use crate::error::{Error, Result};
 use crate::io::Budget;
 
@@ -37,6 +37,10 @@ impl Film {
         let plan = by_index.and_then(plan_of);
         whole.share_with(plan.clone(), &Budget::new(u64::MAX))?;
         whole.unshared = vec![0; whole.pixels.len()];
+
+        if shards.iter().any(|(_, film)| film.uneven.is_some()) {
+            whole.uneven = Some(Extent { finished: first.goal, begun: first.goal });
+        }
 
         let columns = job.columns().len();
         for (_, film) in shards {

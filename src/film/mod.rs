@@ -15,3 +15,4 @@ pub(crate) use pixel::{Pixel, block_size};
 pub(crate) use samples::{Samples, column, light_row};
 pub(crate) use splats::{LightPathPlan, RUN, Splats};
 pub use sums::Film;
+pub(crate) use sums::MOST_PATHS_PER_SAMPLE;

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use serde::{Deserialize, Serialize};
 
 /// Light paths are dealt out to threads and shards in runs of this many.
-pub(crate) const RUN: u64 = 1024;
+pub(crate) const RUN: u64 = 2048;
 
 /// Sums count in these parts of the picture's usual brightness, and of its square.
 const SUM_STEPS: f64 = (1u64 << 24) as f64;

@@ -6,6 +6,18 @@ use super::splats::{LightPathPlan, Splats};
 use crate::error::{Error, Result};
 use crate::io::Budget;
 
+/// A noisy pixel gets at most this many paths for each sample.
+pub(crate) const MOST_PATHS_PER_SAMPLE: u32 = 8;
+
+/// How far a film has come, in samples.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(super) struct Extent {
+    /// Every pixel has its paths for so many.
+    pub finished: u32,
+    /// None has paths for more.
+    pub begun: u32,
+}
+
 /// The sums of a render, finished or not. A film can be saved, continued, and joined with other shards, and its pixels
 /// come out the same as those of one plain run.
 #[derive(Clone)]
@@ -17,6 +29,8 @@ pub struct Film {
     /// The `Settings::stop_rule` that it was last exposed under. A film's file does not keep this.
     pub(crate) stop_rule: Option<String>,
     pub(crate) pixels: Vec<Pixel>,
+    /// `None` if each pixel has one path for each sample, so that their counts tell.
+    pub(super) uneven: Option<Extent>,
     /// For each pixel, the sums of the job's columns.
     pub(crate) layer_sums: Vec<f64>,
     /// What paths from the lights have brought, to every pixel of the job: also to those of other shards.
@@ -44,6 +58,7 @@ impl Film {
             goal,
             stop_rule: None,
             pixels: bytemuck::zeroed_vec(count),
+            uneven: None,
             layer_sums,
             splats: None,
             unshared: Vec::new(),
@@ -52,7 +67,7 @@ impl Film {
 
     /// Whether the film is of this job, and has no more than `goal` samples.
     pub(crate) fn suits(&self, job: &Job, shard: Shard, goal: u32) -> Result<()> {
-        let most = self.pixels.iter().map(|pixel| pixel.count).max().unwrap_or(0);
+        let most = self.extent().begun;
         let difference = match self.job.difference(job) {
             None if self.shard != shard => Some(format!("is shard {}, not {shard}", self.shard)),
             None if most > goal => Some(format!("already has {most} samples a pixel, more than --spp {goal}")),
@@ -61,9 +76,28 @@ impl Film {
         difference.map_or(Ok(()), |difference| Err(Error::usage(format!("it {difference}"))))
     }
 
-    /// The samples that every pixel has.
+    pub(super) fn extent(&self) -> Extent {
+        let counts = || self.pixels.iter().map(|pixel| pixel.count);
+        let even = || Extent { finished: counts().min().unwrap_or(self.goal), begun: counts().max().unwrap_or(0) };
+        self.uneven.unwrap_or_else(even)
+    }
+
+    /// Notes that pixels are about to get different numbers of paths, for so many samples.
+    pub(crate) fn begin_uneven_pass(&mut self, samples: u32) {
+        let extent = self.extent();
+        self.uneven = Some(Extent { begun: extent.begun.max(samples), ..extent });
+    }
+
+    /// Notes that every pixel has its paths for so many samples.
+    pub(crate) fn finish_pass(&mut self, samples: u32) {
+        if let Some(extent) = &mut self.uneven {
+            *extent = Extent { finished: samples, begun: extent.begun.max(samples) };
+        }
+    }
+
+    /// The samples that every pixel has. A noisy pixel may have several paths for each, and a smooth one fewer than one.
     pub fn samples(&self) -> u32 {
-        let by_camera = self.pixels.iter().map(|pixel| pixel.count).min().unwrap_or(self.goal);
+        let by_camera = self.extent().finished;
         self.splats.as_ref().map_or(by_camera, |splats| by_camera.min(splats.samples()))
     }
 

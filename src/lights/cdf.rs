@@ -66,10 +66,16 @@ impl Cdfs {
         let mut indices = [0; LANES];
         let mut starts = [0.0; LANES];
         let mut ends = [0.0; LANES];
+        // Level by level, so that all the lanes wait for memory at once.
+        for &level in &self.levels {
+            for lane in 0..LANES {
+                let block = &self.blocks[which[lane] as usize * self.stride + level + indices[lane] as usize];
+                indices[lane] =
+                    indices[lane] * LANES as u32 + Float::load(s, block).le(numbers[lane]).bits().count_ones();
+            }
+        }
         for lane in 0..LANES {
-            let (index, span) = self.find(s, which[lane] as usize, numbers[lane]);
-            indices[lane] = index as u32;
-            [starts[lane], ends[lane]] = span;
+            [starts[lane], ends[lane]] = self.span(which[lane] as usize, indices[lane] as usize);
         }
         let start = Float::load(s, &starts);
         let end = Float::load(s, &ends);

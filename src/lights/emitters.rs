@@ -1,7 +1,7 @@
 //! Emissive triangles as lights.
 //!
 //! Each patch of a flattened triangle is a source in the light tree. An instance of an emissive shape is one source
-//! however many triangles it has, and a patch within it is chosen by power.
+//! however many triangles it has, and a patch within it is chosen by a tree of the shape's own.
 
 use std::ops::Range;
 
@@ -9,8 +9,8 @@ use glam::{DVec3, Vec2};
 
 use super::cdf::Cdfs;
 use super::patches::{Cell, Grid, Lit, lit_triangles};
-use super::sample::LightSample;
-use super::tree::Source;
+use super::sample::{LightSample, Receiver};
+use super::tree::{Choice, Source, Tree};
 use super::triangle::Triangle;
 use crate::accel::{Hit, NOTHING};
 use crate::asset::material::AlphaMode;
@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::io::Budget;
 use crate::material::{Inputs, coverage};
 use crate::pose::NO_INSTANCE;
-use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};
+use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, gather_int, kernel, rows_at, to_rows};
 use crate::surface::{Meshes, ROUNDING, Surface};
 
 /// It emits from its back too.
@@ -37,6 +37,14 @@ struct Patch {
     triangle: u32,
     flags: u32,
     unused: [u32; 2],
+}
+
+/// An emissive shape that has instances.
+struct Shape {
+    patches: Range<usize>,
+    /// The choice among them for a path that leaves the light, and for a receiver in the shape's own space.
+    by_power: Cdfs,
+    tree: Tree,
 }
 
 struct ChosenPatch<S: Simd> {
@@ -79,8 +87,8 @@ pub(super) struct Emitters {
     /// Those of the shapes, and then the flattened ones.
     patches: Vec<Patch>,
     first_flattened: usize,
-    /// For each shape that emits: its patches, and the choice among them.
-    shapes: Vec<Option<(Range<usize>, Cdfs)>>,
+    /// `None` for a shape that does not emit.
+    shapes: Vec<Option<Shape>>,
     /// For each instance, its shape. Instances are the first sources, and flattened patches follow.
     instances: Vec<u32>,
     /// For each triangle, its grid and where its cells start in `cells`. Empty if nothing emits.
@@ -123,7 +131,7 @@ impl Emitters {
                         .map(|source| (source.power / whole.power) as f32)
                         .collect::<Vec<_>>(),
                 );
-                (range, cdf)
+                Shape { tree: Tree::new(&patch_sources[range.clone()]), patches: range, by_power: cdf }
             }));
         }
         let placed = geometry.instances.iter().map(|instance| {
@@ -208,27 +216,102 @@ impl Emitters {
         (triangle, b)
     }
 
+    /// Each lane's source as a patch. That of an instance is still to be chosen.
+    #[inline(always)]
+    fn patch_of<S: Simd>(&self, source: Int<S>, lanes: Mask<S>) -> ChosenPatch<S> {
+        ChosenPatch {
+            patch: source - self.instances.len() as u32 + self.first_flattened as u32,
+            instance: (lanes & source.lt(self.instances.len() as u32)).select(source, NO_INSTANCE),
+            chance: Float::splat(lanes.token(), 1.0),
+        }
+    }
+
+    /// For the `lanes` that are instances: their shapes, and the receivers in those shapes' space.
+    #[inline(never)]
+    fn enter_instances<S: Simd>(
+        &self,
+        meshes: &Meshes,
+        instance: Int<S>,
+        receiver: &Receiver<S>,
+        lanes: Mask<S>,
+    ) -> (Int<S>, Receiver<S>) {
+        kernel!(lanes.token(), {
+            let mut local = *receiver;
+            if let Some(transform) = meshes.transforms.of(instance) {
+                local.position = transform.local_point(receiver.position);
+                local.normal = transform.local_normal(receiver.normal);
+            }
+            (gather_int(&self.instances, lanes.select(instance, 0)), local)
+        })
+    }
+
+    /// One of each lane's source's patches, by what it sends to the receiver. What is left of `u` can be used again.
+    #[inline(always)]
+    fn choose_patch_for<S: Simd>(
+        &self,
+        meshes: &Meshes,
+        choice: &Choice<S>,
+        receiver: &Receiver<S>,
+        u: &mut Float<S>,
+        lanes: Mask<S>,
+    ) -> ChosenPatch<S> {
+        let mut chosen = self.patch_of(choice.source, lanes);
+        let mut instanced = !chosen.instance.eq(NO_INSTANCE);
+        if !instanced.any() {
+            return chosen;
+        }
+        let (shapes, local) = self.enter_instances(meshes, chosen.instance, receiver, instanced);
+        while let Some((shape, group)) = shapes.next_group(&mut instanced) {
+            let Some(shape) = &self.shapes[shape] else { continue };
+            let within = shape.tree.choose(lanes.token(), &local, choice.rest, choice.dither, group);
+            group.set(&mut chosen.patch, within.chance.gt(0.0).select(within.source, 0) + shape.patches.start as u32);
+            group.set(&mut chosen.chance, within.chance);
+            group.set(u, within.rest);
+        }
+        chosen
+    }
+
+    /// The chance that [`Self::choose_patch_for`] gives each lane's `patch`.
+    #[inline(always)]
+    fn chance_of_patch<S: Simd>(
+        &self,
+        meshes: &Meshes,
+        patch: Int<S>,
+        instance: Int<S>,
+        receiver: &Receiver<S>,
+        lanes: Mask<S>,
+    ) -> Float<S> {
+        let s = lanes.token();
+        let mut chance = Float::splat(s, 1.0);
+        let mut instanced = lanes & !instance.eq(NO_INSTANCE);
+        if !instanced.any() {
+            return chance;
+        }
+        let (shapes, local) = self.enter_instances(meshes, instance, receiver, instanced);
+        while let Some((shape, group)) = shapes.next_group(&mut instanced) {
+            let Some(shape) = &self.shapes[shape] else { continue };
+            group.set(&mut chance, shape.tree.chance_of(s, &local, patch - shape.patches.start as u32, group));
+        }
+        chance
+    }
+
     /// One of each lane's source's patches, by power. What is left of `u` can be used again.
     #[inline(always)]
     fn choose_patch<S: Simd>(&self, source: Int<S>, u: &mut Float<S>, lanes: Mask<S>) -> ChosenPatch<S> {
         let s = lanes.token();
-        let instanced = lanes & source.lt(self.instances.len() as u32);
-        let mut chosen = ChosenPatch {
-            patch: source - self.instances.len() as u32 + self.first_flattened as u32,
-            instance: instanced.select(source, NO_INSTANCE),
-            chance: Float::splat(s, 1.0),
-        };
+        let mut chosen = self.patch_of(source, lanes);
+        let instanced = !chosen.instance.eq(NO_INSTANCE);
         if instanced.any() {
             let sources = source.to_array();
             let mut patches = chosen.patch.to_array();
             let mut numbers = u.to_array();
             let mut chances = [1.0; LANES];
             for lane in instanced.lanes() {
-                let Some((range, cdf)) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
+                let Some(shape) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
                     continue;
                 };
-                let (index, [start, end]) = cdf.find(s, 0, numbers[lane]);
-                patches[lane] = (range.start + index) as u32;
+                let (index, [start, end]) = shape.by_power.find(s, 0, numbers[lane]);
+                patches[lane] = (shape.patches.start + index) as u32;
                 chances[lane] = end - start;
                 numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
             }
@@ -270,7 +353,7 @@ impl Emitters {
     /// Each source, in order.
     pub fn describe<'a>(&'a self, meshes: &'a Meshes) -> impl Iterator<Item = Described> + 'a {
         let area_of = |patch: &Patch| glam::Vec3::from(patch.edges[0]).cross(patch.edges[1].into()).length() / 2.0;
-        let shape_area = |(range, _): &(Range<usize>, Cdfs)| self.patches[range.clone()].iter().map(area_of).sum();
+        let shape_area = |shape: &Shape| self.patches[shape.patches.clone()].iter().map(area_of).sum();
         let shape_areas: Vec<f32> = self.shapes.iter().map(|shape| shape.as_ref().map_or(0.0, shape_area)).collect();
         self.sources.iter().enumerate().map(move |(index, source)| {
             let centre = source.centre().as_vec3();
@@ -293,19 +376,22 @@ impl Emitters {
         })
     }
 
-    /// A point on each lane's `source`. The density is given that the source was chosen.
+    /// A point on the source of each lane's `choice`. The density is given that the source was chosen.
     #[inline(never)]
     pub fn sample<S: Simd>(
         &self,
         s: S,
         meshes: &Meshes,
-        source: Int<S>,
-        from: Vec3<S>,
-        [mut u, v]: [Float<S>; 2],
+        choice: &Choice<S>,
+        receiver: &Receiver<S>,
+        v: Float<S>,
         lanes: Mask<S>,
     ) -> LightSample<S> {
         kernel!(s, {
-            let ChosenPatch { patch, instance, chance } = self.choose_patch(source, &mut u, lanes);
+            let from = receiver.position;
+            let mut u = choice.rest;
+            let ChosenPatch { patch, instance, chance } =
+                self.choose_patch_for(meshes, choice, receiver, &mut u, lanes);
             let (triangle, [_, x, y, z, number, flags, ..]) = self.load(meshes, patch, instance, from, lanes);
             let weights = triangle.sample([u, v]);
             let offset = triangle.offset_to(weights);
@@ -348,7 +434,7 @@ impl Emitters {
                 distant: lanes & false,
                 weight: lit.select(radiance / pdf, 0.0),
                 pdf,
-                source,
+                source: choice.source,
             }
         })
     }
@@ -360,31 +446,22 @@ impl Emitters {
         s: S,
         meshes: &Meshes,
         surface: &Surface<S>,
-        from: Vec3<S>,
+        receiver: &Receiver<S>,
         lanes: Mask<S>,
     ) -> Located<S> {
         kernel!(s, {
+            let from = receiver.position;
             let point = &surface.point;
             let triangles = point.triangle.to_array();
-            let instances = point.instance.to_array();
             let b = point.barycentric[1].to_array();
             let c = point.barycentric[2].to_array();
             let mut patches = [NOTHING; LANES];
-            let mut chances = [1.0; LANES];
             for lane in lanes.lanes() {
                 let Some(&(grid, first)) = self.grids.get(triangles[lane] as usize).filter(|(grid, _)| grid.side > 0)
                 else {
                     continue;
                 };
                 patches[lane] = self.cells[(first + grid.number_at(Vec2::new(b[lane], c[lane]))) as usize];
-                let shape = self
-                    .instances
-                    .get(instances[lane] as usize)
-                    .and_then(|&shape| self.shapes[shape as usize].as_ref());
-                if let Some((range, cdf)) = shape.filter(|_| patches[lane] != NOTHING) {
-                    let [start, end] = cdf.span(0, patches[lane] as usize - range.start);
-                    chances[lane] = end - start;
-                }
             }
             let patch = Int::load(s, &patches);
             let known = !patch.eq(NOTHING);
@@ -392,7 +469,7 @@ impl Emitters {
                 return Located { source: patch, pdf: Float::splat(s, 0.0), known };
             }
             let pdf = self.load(meshes, patch, point.instance, from, known).0.pdf(surface.position - from)
-                * Float::load(s, &chances);
+                * self.chance_of_patch(meshes, patch, point.instance, receiver, known);
             let flattened = patch + self.instances.len() as u32 - self.first_flattened as u32;
             let source = point.instance.eq(NO_INSTANCE).select(flattened, point.instance);
             Located { source, pdf, known: known & pdf.is_finite() }

@@ -10,6 +10,7 @@ use crate::asset::{Light, LightKind, Profile};
 use crate::pose::{Placed, rotation_of};
 use crate::simd::{Float, Int, Mask, Simd, Vec3, kernel};
 
+#[derive(Clone)]
 enum Beam {
     Parallel,
     Even,
@@ -21,6 +22,7 @@ enum Beam {
     Measured(Arc<Profile>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Punctual {
     beam: Beam,
     pub position: glam::Vec3,

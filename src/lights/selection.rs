@@ -4,6 +4,8 @@
 //! shares one more sample: it goes to the environment, or to a tree over the emissive triangles and any further
 //! punctual lights.
 
+use std::sync::Arc;
+
 use super::emitters::{Emitters, Located};
 use super::environment::Sky;
 use super::punctual::Punctual;
@@ -34,20 +36,22 @@ pub(crate) enum LightChoice {
     Shared,
 }
 
+#[derive(Clone)]
 pub(crate) struct Lights {
     pub sky: Sky,
     /// The punctual lights that every hit samples.
     pub singles: Vec<Punctual>,
     /// The others. In the tree they are numbered after the emitters.
     in_tree: Vec<Punctual>,
-    pub(super) emitters: Emitters,
-    tree: Tree,
+    pub(super) emitters: Arc<Emitters>,
+    tree: Arc<Tree>,
     /// The chance that the shared sample goes to the tree, and not to the environment.
     pub tree_share: f32,
 }
 
 impl Lights {
-    pub(crate) fn new(scene: &Scene, meshes: &Meshes, sky: Sky, wanted: Sources) -> Result<Lights> {
+    /// Under a black sky.
+    pub(crate) fn new(scene: &Scene, meshes: &Meshes, wanted: Sources) -> Result<Lights> {
         let emissive = wanted == Sources::All;
         let all = scene.lights.iter().filter_map(Punctual::new);
         let (mut singles, mut in_tree): (Vec<_>, Vec<_>) = all.partition(Punctual::is_distant);
@@ -57,15 +61,21 @@ impl Lights {
         let emitters = if emissive { Emitters::new(meshes, &scene.budget.branch())? } else { Default::default() };
         let mut sources = emitters.sources.clone();
         sources.extend(in_tree.iter().map(Punctual::source));
-        let tree = Tree::new(&sources);
-        let tree_share = if tree.is_empty() {
+        let tree = Arc::new(Tree::new(&sources));
+        let lights = Lights { sky: Sky::BLACK, singles, in_tree, emitters: Arc::new(emitters), tree, tree_share: 0.0 };
+        Ok(lights.under(Sky::BLACK))
+    }
+
+    /// The same lights under another sky. This is quick.
+    pub(crate) fn under(&self, sky: Sky) -> Lights {
+        let tree_share = if self.tree.is_empty() {
             0.0
         } else if sky.is_sampled() {
             0.5
         } else {
             1.0
         };
-        Ok(Lights { sky, singles, in_tree, emitters, tree, tree_share })
+        Lights { sky, tree_share, ..self.clone() }
     }
 
     /// Sources are numbered so: the emitters, then these, and last the environment.
@@ -141,8 +151,7 @@ impl Lights {
                 let first_punctual = self.emitters.count() as u32;
                 let emissive = found & choice.source.lt(first_punctual);
                 if emissive.any() {
-                    let on_emitter =
-                        self.emitters.sample(s, meshes, choice.source, receiver.position, [choice.rest, v], emissive);
+                    let on_emitter = self.emitters.sample(s, meshes, &choice, receiver, v, emissive);
                     sample.take(emissive, &on_emitter, choice.chance * share, choice.source);
                 }
                 let mut punctual = found & !emissive;
@@ -174,7 +183,7 @@ impl Lights {
     ) -> Located<S> {
         let s = lanes.token();
         kernel!(s, {
-            let found = self.emitters.locate(s, meshes, surface, receiver.position, lanes);
+            let found = self.emitters.locate(s, meshes, surface, receiver, lanes);
             let sampled = sampled & found.known;
             let pdf = sampled
                 .select(self.tree.chance_of(s, receiver, found.source, sampled) * found.pdf * self.tree_share, 0.0);

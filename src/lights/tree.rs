@@ -87,8 +87,9 @@ pub(super) struct Choice<S: Simd> {
     pub source: Int<S>,
     /// Zero if nothing was chosen.
     pub chance: Float<S>,
-    /// What is left of the random number.
+    /// What is left of the random number, and of the random bits.
     pub rest: Float<S>,
+    pub dither: Int<S>,
 }
 
 impl Tree {
@@ -164,13 +165,13 @@ impl Tree {
                 let start = Float::load(s, &starts);
                 let total = Float::load(s, &totals);
                 let share = (Float::load(s, &ends) - start) / total;
-                dither = dither * 0x2c92_77b5 + 0xac56_4b05;
+                dither = walking.select(dither * 0x2c92_77b5 + 0xac56_4b05, dither);
                 let rest = (u - start / total + (dither >> 8).to_float() * (f32::EPSILON * f32::EPSILON / 4.0)) / share;
                 walking.set(&mut u, rest.clamp(0.0, BELOW_ONE));
                 chance = walking.select(share.gt(0.0).select(chance * share, 0.0), chance);
                 walking &= chance.gt(0.0) & !Int::load(s, &links).has(SOURCE);
             }
-            Choice { source: Int::load(s, &links) & !SOURCE, chance, rest: u }
+            Choice { source: Int::load(s, &links) & !SOURCE, chance, rest: u, dither }
         })
     }
 

@@ -1,7 +1,9 @@
 //! From a [`Scene`](crate::Scene) and settings to an image: the job, its passes, and when to stop.
 
+mod allocation;
 mod corrections;
 mod diagnosis;
+mod exposure;
 mod light_pass;
 mod pass;
 mod plan;

@@ -1,4 +1,4 @@
-//! Brings every pixel of a film up to one sample count, on all threads.
+//! Brings each pixel of a film up to its number of paths, on all threads.
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -20,36 +20,59 @@ pub(super) struct Counters {
 
 pub(super) struct Pass<'a> {
     pub world: &'a World<'a>,
-
     pub strategy: &'a Strategy,
     pub counters: &'a Counters,
-    /// Where each pixel of the film is.
+    /// Where each pixel of the film is, and how many paths it is to have.
     pub places: &'a [PixelPosition],
-    pub target: u32,
+    pub targets: &'a [u32],
 }
 
 /// Pixels that one thread has to itself.
 struct Chunk<'a> {
     places: &'a [PixelPosition],
+    targets: &'a [u32],
     pixels: &'a mut [Pixel],
     layer_sums: &'a mut [f64],
+}
+
+impl<'a> Chunk<'a> {
+    /// Cuts off as many of the first pixels as fill a batch. Each has so many `columns` of layer sums.
+    fn split_off_first(&mut self, columns: usize) -> Option<Chunk<'a>> {
+        let mut paths = 0;
+        let fits = |(pixel, target): &(&Pixel, &u32)| {
+            paths += target.saturating_sub(pixel.count) as usize;
+            paths <= BATCH
+        };
+        let length = self.pixels.iter().zip(self.targets).take_while(fits).count().max(1);
+        Some(Chunk {
+            places: self.places.split_off(..length)?,
+            targets: self.targets.split_off(..length)?,
+            pixels: self.pixels.split_off_mut(..length)?,
+            layer_sums: self.layer_sums.split_off_mut(..length * columns)?,
+        })
+    }
+
+    /// How many of a pixel's missing paths fit a batch that already has `taken`.
+    fn share(&self, pixel: usize, taken: usize) -> usize {
+        (self.targets[pixel].saturating_sub(self.pixels[pixel].count) as usize).min(BATCH - taken)
+    }
 }
 
 impl Pass<'_> {
     /// `proceed` is told of each few thousand samples taken, and may stop the pass.
     pub fn run(&self, film: &mut Film, proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync)) -> ControlFlow<()> {
         let columns = film.job.columns();
-        let step = (self.target - film.samples()).max(1) as usize;
-        let length = (BATCH / step).max(1);
-        let mut layer_sums = film.layer_sums.chunks_mut((length * columns.len()).max(1));
-        let chunks = self.places.chunks(length).zip(film.pixels.chunks_mut(length));
-        let chunks =
-            chunks.map(|(places, pixels)| Chunk { places, pixels, layer_sums: layer_sums.next().unwrap_or_default() });
+        let whole = Chunk {
+            places: self.places,
+            targets: self.targets,
+            pixels: &mut film.pixels,
+            layer_sums: &mut film.layer_sums,
+        };
 
         // Threads take chunks in order from one queue, so they work on neighbouring parts of the scene, and end together.
-        let queue = Mutex::new(chunks);
+        let queue = Mutex::new(whole);
         let stopped = AtomicBool::new(false);
-        let next = || queue.lock().ok().filter(|_| !stopped.load(Relaxed))?.next();
+        let next = || queue.lock().ok().filter(|_| !stopped.load(Relaxed))?.split_off_first(columns.len());
         let work = || {
             let mut tracer = Tracer::new(self.world, self.strategy);
             let mut batch = Batch {
@@ -75,17 +98,12 @@ impl Pass<'_> {
         if stopped.into_inner() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// How many of a pixel's missing samples fit a batch that already has `taken`.
-    fn share(&self, pixel: &Pixel, taken: usize) -> usize {
-        (self.target.saturating_sub(pixel.count) as usize).min(BATCH - taken)
-    }
-
     /// Lists the chunk's next samples, and says whether there are any.
     fn fill(&self, batch: &mut Batch, chunk: &Chunk) -> bool {
         batch.pixels.clear();
         batch.indices.clear();
-        for (&place, pixel) in chunk.places.iter().zip(chunk.pixels.iter()) {
-            let count = self.share(pixel, batch.pixels.len());
+        for (i, (&place, pixel)) in chunk.places.iter().zip(chunk.pixels.iter()).enumerate() {
+            let count = chunk.share(i, batch.pixels.len());
             batch.pixels.extend(std::iter::repeat_n(place, count));
             batch.indices.extend(pixel.count..pixel.count + count as u32);
         }
@@ -94,8 +112,9 @@ impl Pass<'_> {
 
     fn collect(&self, samples: &Samples, chunk: &mut Chunk, columns: &[usize]) {
         let mut taken = 0;
-        for (i, pixel) in chunk.pixels.iter_mut().enumerate() {
-            let slots = taken..taken + self.share(pixel, taken);
+        for i in 0..chunk.pixels.len() {
+            let slots = taken..taken + chunk.share(i, taken);
+            let pixel = &mut chunk.pixels[i];
             for (sum, &c) in chunk.layer_sums[i * columns.len()..].iter_mut().zip(columns) {
                 // Indices are not averaged: the first sample's stand.
                 let counted =

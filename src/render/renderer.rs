@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::allocation::Allocation;
 use super::corrections::corrections;
-use super::light_pass::{LightPass, film_plan};
-use super::pass::{Counters, Pass};
+use super::exposure::Exposure;
+use super::light_pass::film_plan;
+use super::pass::Counters;
 use super::plan::Plan;
 use super::schedule;
 use super::stats::{Progress, Stats};
@@ -20,7 +22,7 @@ use crate::imaging::Image;
 use crate::pose::Scene;
 use crate::settings::Settings;
 use crate::simd::Engine;
-use crate::transport::{Strategy, World, camera_media, choose_strategy, tree_share};
+use crate::transport::{Prepared, Strategy, World, camera_media, choose_strategy, tree_share};
 
 /// A scene made ready to render, with its settings.
 pub struct Renderer<'a> {
@@ -28,6 +30,7 @@ pub struct Renderer<'a> {
     pub(super) world: World<'a>,
     /// Learned when it is first needed, since that counts as rendering.
     strategy: OnceLock<Strategy>,
+    allocation: Mutex<Option<Allocation>>,
     /// `None` is the current one.
     pool: Option<ThreadPool>,
     build_time: Duration,
@@ -51,13 +54,18 @@ fn within<T: Send>(pool: &Option<ThreadPool>, work: impl FnOnce() -> T + Send) -
 impl<'a> Renderer<'a> {
     /// Checks the settings, decodes the textures that the scene uses, and builds what rays need.
     pub fn new(scene: &'a Scene, settings: &Settings) -> Result<Renderer<'a>> {
+        Renderer::reusing(scene, settings, &mut Prepared::default())
+    }
+
+    /// `prepared` is new, or has served this same scene.
+    pub(crate) fn reusing(scene: &'a Scene, settings: &Settings, prepared: &mut Prepared) -> Result<Renderer<'a>> {
         let start = Instant::now();
         let mut plan = Plan::new(scene, settings)?;
         let engine = Engine::new(settings.simd)?;
         Film::charge(&plan.job, Shard::of(settings.shard), &scene.budget.branch())?;
         let pool = own_pool(settings.threads)?;
         let world = within(&pool, || {
-            let mut world = World::new(scene, settings, &plan.view, plan.sky(scene, settings)?, engine)?;
+            let mut world = World::new(scene, settings, &plan.view, plan.sky(scene, settings)?, engine, prepared)?;
             world.camera_media = camera_media(&world);
             world.lights.tree_share = tree_share(&mut world);
             Ok(world)
@@ -68,6 +76,7 @@ impl<'a> Renderer<'a> {
             plan,
             world,
             strategy: OnceLock::new(),
+            allocation: Mutex::new(None),
             pool,
             build_time,
             render_nanoseconds: 0.into(),
@@ -142,45 +151,22 @@ impl<'a> Renderer<'a> {
         Film::charge(&film.job, film.shard, &budget)?;
         film.share_with(strategy.light_paths.as_ref().map(film_plan), &budget)?;
 
-        // Work is counted in paths, of both kinds.
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
-        let shards = f64::from(film.shard.count);
-        let paths_per_sample =
-            places.len() as f64 + film.splats.as_ref().map_or(0.0, |splats| splats.plan.per_sample as f64 / shards);
-        let by_camera: u64 = film.pixels.iter().map(|pixel| u64::from(pixel.count)).sum();
-        let taken_before =
-            by_camera + film.splats.as_ref().map_or(0, |splats| splats.next_path / u64::from(film.shard.count));
-        let taken = AtomicU64::new(taken_before);
-        let observer = Mutex::new(observer);
-        let tracing = Instant::now();
-
-        let mut pace = None;
-        let mut flow = ControlFlow::Continue(());
-        while let Some(target) = schedule::next_target(film, settings, earlier + start.elapsed(), pace) {
-            let expected = schedule::expected_samples(film, settings, target) * paths_per_sample;
-            let proceed = |paths: u64| {
-                let elapsed = earlier + start.elapsed();
-                let by_samples = (taken.fetch_add(paths, Relaxed) + paths) as f64 / expected;
-                let by_time = settings.time_limit.map_or(0.0, |limit| elapsed.div_duration_f64(limit));
-                let progress = Progress { fraction: by_samples.max(by_time).min(1.0), elapsed };
-                observer.try_lock().map_or(ControlFlow::Continue(()), |mut observer| observer(progress))
-            };
-            flow = within(&self.pool, || {
-                let world = &self.world;
-                if let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) {
-                    let rays = &self.counters.rays;
-                    LightPass { world, plan, job: &film.job, shard: film.shard, target, rays }.run(splats, &proceed)?;
-                }
-                Pass { world, strategy, counters: &self.counters, places: &places, target }.run(film, &proceed)
-            });
-            if flow.is_break() {
-                break;
-            }
-            let taken_here = (taken.load(Relaxed) - taken_before).max(1);
-            pace = Some(tracing.elapsed().mul_f64(paths_per_sample / taken_here as f64));
+        let mut allocation = self.allocation.lock().ok().and_then(|mut kept| kept.take());
+        let exposure = Exposure {
+            world: &self.world,
+            strategy,
+            counters: &self.counters,
+            places: &places,
+            budget: &budget,
+            began: start.checked_sub(earlier).unwrap_or(start),
+        };
+        let flow = within(&self.pool, || exposure.run(film, &mut allocation, observer));
+        if let Ok(mut kept) = self.allocation.lock() {
+            *kept = allocation;
         }
         self.render_nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
-        Ok(flow)
+        flow
     }
 
     /// What has been done so far.

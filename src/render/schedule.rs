@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::allocation::{cost_of_going_on, end_of_stage};
 use crate::film::{Film, block_size};
 use crate::settings::Settings;
 
@@ -17,7 +18,7 @@ pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, p
     // A pass takes many samples of each pixel at once, since they share what they read from memory. It is long enough
     // that starting it costs little, and short enough that the whole picture grows evenly.
     let step = ((1 << 24) / film.pixels.len().max(1)).next_power_of_two().clamp(64, 1 << 16) as u32;
-    let mut target = (done / step + 1).saturating_mul(step);
+    let mut target = (done / step + 1).saturating_mul(step).min(end_of_stage(done));
     // The first passes are short, so that a render which is stopped early leaves a whole picture.
     let is_large = film.pixels.len() > SMALL_PICTURE;
     target = target.min(match done {
@@ -40,6 +41,7 @@ pub(super) fn next_target(film: &Film, settings: &Settings, elapsed: Duration, p
             Some(pace) => time_limit.saturating_sub(elapsed).div_duration_f64(pace.max(Duration::from_nanos(1))),
             None => 1.0,
         };
+        let fitting = if pace.is_some() { fitting - f64::from(cost_of_going_on(done)) } else { fitting };
         // The pace is an estimate, so only half of what is left is staked on it.
         let affordable = if fitting >= 2.0 { fitting / 2.0 } else { fitting } as u32;
         target = target.min(done.saturating_add(affordable.min(done.saturating_mul(3).max(1))));

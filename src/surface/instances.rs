@@ -73,6 +73,22 @@ impl<S: Simd> Transform<S> {
         self.moved.select(self.vector(p) + self.translation, p)
     }
 
+    /// From the world to the instance's own space. The matrix for normals is the inverse's transpose, but for a scale.
+    #[inline(always)]
+    pub(crate) fn local_point(&self, p: Vec3<S>) -> Vec3<S> {
+        let [x, y, z] = self.normal_columns;
+        let offset = p - self.translation;
+        Vec3::new(x.dot(offset), y.dot(offset), z.dot(offset)) / x.dot(self.columns[0])
+    }
+
+    /// Zero stays zero.
+    #[inline(always)]
+    pub(crate) fn local_normal(&self, n: Vec3<S>) -> Vec3<S> {
+        let [x, y, z] = self.columns;
+        let local = Vec3::new(x.dot(n), y.dot(n), z.dot(n));
+        local.length_squared().gt(0.0).select(local.normalized(), 0.0)
+    }
+
     #[inline(always)]
     pub(super) fn normal(&self, n: Vec3<S>) -> Vec3<S> {
         let [x, y, z] = self.normal_columns;

@@ -241,7 +241,7 @@ fn scatter<S: Simd>(
 #[inline(always)]
 fn russian_roulette<S: Simd>(mut path: Path<S>, roulette: Float<S>, step: u32) -> Path<S> {
     let most = if step < 256 { 1.0 } else { 0.98 };
-    let survival = (path.throughput.max_element() * 2.5).clamp(0.0, most);
+    let survival = (path.throughput.max_element() * 3.0).clamp(0.0, most);
     path.lanes &= roulette.lt(survival) & path.throughput.is_finite();
     path.throughput *= 1.0 / survival;
     path

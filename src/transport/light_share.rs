@@ -50,7 +50,7 @@ fn coarse_picture(world: &mut World, tree_share: f32) -> Vec<Brightness> {
         pixels: (0..SIDE * SIDE).flat_map(|i| [pixel(i); SAMPLES]).collect(),
         indices: (0..SIDE * SIDE * SAMPLES as u32).collect(),
         seed: spread_seed(0).map(|word| !word),
-        with_surfaces: false,
+        ..Batch::default()
     };
     let strategy = Strategy::default();
     let mut tracer = Tracer::new(world, &strategy);

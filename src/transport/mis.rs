@@ -11,7 +11,7 @@ use crate::simd::{Float, Simd};
 /// A first bounce with a density above this is as good as a mirror to a light path, which could hardly join it.
 pub(super) const SHARPEST: f32 = 50.0;
 
-/// The power heuristic: the share that goes to a direction which the BSDF chose. The light's sample gets the rest.
+/// The balance heuristic: the share that goes to a direction which the BSDF chose. The light's sample gets the rest.
 #[inline(always)]
 pub(super) fn bsdf_weight<S: Simd>(world: &World, bsdf_pdf: Float<S>, light_pdf: Float<S>) -> Float<S> {
     let one = Float::splat(bsdf_pdf.token(), 1.0);
@@ -19,7 +19,7 @@ pub(super) fn bsdf_weight<S: Simd>(world: &World, bsdf_pdf: Float<S>, light_pdf:
     match world.settings.estimator {
         Estimator::Lights => (!ratio.gt(0.0)).select(one, 0.0),
         Estimator::Bsdf => light_pdf.is_finite().select(one, 0.0),
-        _ => ratio.gt(0.0).select(1.0 / (1.0 + ratio.squared()), one),
+        _ => ratio.gt(0.0).select(1.0 / (1.0 + ratio), one),
     }
 }
 
@@ -30,7 +30,7 @@ pub(super) fn camera_density<S: Simd>(pixel_density: Float<S>, cosine_ratio: Flo
     bsdf_pdf.lt(SHARPEST).select(pixel_density * cosine_ratio * bsdf_pdf, f32::INFINITY)
 }
 
-/// The power heuristic again: the share that goes to the light paths, if they are `ratio` times as likely to find a
+/// The power heuristic: the share that goes to the light paths, if they are `ratio` times as likely to find a
 /// path. The camera's paths get the rest.
 #[inline(always)]
 pub(super) fn light_path_weight<S: Simd>(ratio: Float<S>) -> Float<S> {

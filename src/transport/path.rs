@@ -6,7 +6,7 @@
 
 use super::mis;
 use super::rows::Group;
-use super::sampler::Purpose;
+use super::sampler::{Purpose, Sampler};
 use super::tracer::{Batch, Tracer};
 use super::vertex::{Bounce, Vertex};
 use crate::lights::LightSample;
@@ -28,21 +28,23 @@ pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
 #[inline(never)]
 fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
     kernel!(s, {
-        let vertex = tracer.vertex(s, group);
+        let vertex = tracer.wave.vertex(s, group);
+        tracer.record(s, &vertex);
         gather_emission(tracer, &vertex);
         if !vertex.may_go_on.any() {
             return;
         }
         let bsdf = vertex.bsdf();
         for choice in tracer.world.lights.choices() {
-            let light = tracer.sample_light(choice, &vertex, &bsdf);
+            let light = tracer.sample_light(choice, &vertex, &bsdf, &vertex.path.sampler);
             if let Some(radiance) = direct_light(s, tracer, &vertex, &bsdf, &light) {
+                let radiance = tracer.roulette.of_shadow_ray(&vertex, &light, radiance, tracer.wave.step);
                 tracer.queue_shadow_ray(choice, &vertex, &light, radiance);
             }
         }
         tracer.ask_for_caustics(&vertex, &bsdf);
-        let bounce = scatter(tracer, &vertex, &bsdf);
-        tracer.queue_path(&vertex, &bsdf, russian_roulette(bounce, tracer.wave.step));
+        let bounce = scatter(tracer, &vertex, &bsdf, &vertex.path.sampler);
+        tracer.queue_path(&vertex, &bsdf, tracer.roulette.of_path(bounce, tracer.wave.step));
     })
 }
 
@@ -90,25 +92,8 @@ pub(super) fn direct_light<S: Simd>(
 
 /// Lets the BSDF choose where each path goes next.
 #[inline(always)]
-pub(super) fn scatter<S: Simd>(tracer: &Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>) -> Bounce<S> {
-    let sampler = &vertex.path.sampler;
+pub(super) fn scatter<S: Simd>(tracer: &Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>, sampler: &Sampler<S>) -> Bounce<S> {
     let [coin, roulette] = sampler.pair(Purpose::Decide, tracer.wave.step);
     let sample = bsdf.sample(coin.token(), sampler.pair(Purpose::Scatter, tracer.wave.step), coin);
     vertex.bounce(&sample, roulette)
-}
-
-/// Ends dim paths by chance. Those that go on are brightened to make up for the others, so nothing is lost.
-#[inline(always)]
-pub(super) fn russian_roulette<S: Simd>(mut bounce: Bounce<S>, step: u32) -> Bounce<S> {
-    /// From this step on, even a path that has lost no light may be ended, so that every path does end.
-    const LONG_PATH: u32 = 256;
-    let brightness = bounce.path.throughput.max_element();
-    let survival = match step {
-        0 => (brightness * 1e6).clamp(0.0, 1.0),
-        1..LONG_PATH => (brightness * 2.0).clamp(0.0, 1.0),
-        _ => brightness.clamp(0.0, 0.98),
-    };
-    bounce.path.lanes &= bounce.roulette.lt(survival);
-    bounce.path.throughput *= 1.0 / survival;
-    bounce
 }

@@ -3,13 +3,19 @@
 //! Lights cast no shadows, and surfaces do not light each other. Every direction sees the environment, dimmed by the
 //! occlusion map, but for those through glass, which see the scene.
 
-use super::path::{direct_light, escape, gather_emission, russian_roulette, scatter};
+use super::mis;
+use super::path::{direct_light, escape, gather_emission, scatter};
 use super::rows::Group;
+use super::sampler::Sampler;
 use super::tracer::{Batch, Tracer};
 use super::vertex::Vertex;
-use crate::material::{Bending, occlusion};
-use crate::simd::{Float, Mask, Simd, kernel};
+use crate::lights::LightChoice;
+use crate::material::{Bending, Bsdf, occlusion};
+use crate::simd::{Float, Mask, Simd, Vec3, kernel};
 use crate::surface::Sides;
+
+/// With no ray to cast, a look at the environment costs far less than finding the surface did. So each takes this many.
+const SKY_SAMPLES: u32 = 4;
 
 pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
     tracer.leave_camera(s, batch);
@@ -25,32 +31,65 @@ pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
 #[inline(never)]
 fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
     kernel!(s, {
-        let mut vertex = tracer.vertex(s, group);
+        let mut vertex = tracer.wave.vertex(s, group);
+        tracer.record(s, &vertex);
         gather_emission(tracer, &vertex);
         if !vertex.may_go_on.any() {
             return;
         }
         use_shading_horizon(&mut vertex);
-        let occlusion = occlusion(s, &tracer.world.meshes(), &vertex.surface, vertex.path.lanes);
         let bsdf = vertex.bsdf();
-
-        for choice in tracer.world.lights.choices() {
-            let light = tracer.sample_light(choice, &vertex, &bsdf);
-            if let Some(radiance) = direct_light(s, tracer, &vertex, &bsdf, &light) {
-                let beyond = !vertex.encounter.sides.is_above(light.direction);
-                let ambient = (!sees_scene(&vertex, beyond)).select(occlusion, 0.0);
-                tracer.add_unshadowed(&vertex, radiance * (!light.is_punctual()).select(ambient, 1.0));
-            }
+        gather_light(s, tracer, &vertex, &bsdf);
+        if vertex.inputs.is_glass().any() {
+            let mut bounce = scatter(tracer, &vertex, &bsdf, &vertex.path.sampler);
+            bounce.path.lanes &= sees_scene(&vertex, bounce.is_beyond);
+            // No light sample went that way.
+            bounce.path.pdf = Float::splat(s, f32::INFINITY);
+            tracer.queue_path(&vertex, &bsdf, tracer.roulette.of_path(bounce, tracer.wave.step));
         }
+    })
+}
 
-        let mut bounce = scatter(tracer, &vertex, &bsdf);
-        let sees_scene = sees_scene(&vertex, bounce.is_beyond);
-        let next = &mut bounce.path;
-        next.reach = sees_scene.select(next.reach, 0.0);
-        next.throughput = sees_scene.select(next.throughput, next.throughput * occlusion);
-        // No light sample went that way.
-        next.pdf = sees_scene.select(Float::splat(s, f32::INFINITY), next.pdf);
-        tracer.queue_path(&vertex, &bsdf, russian_roulette(bounce, tracer.wave.step));
+/// The light of the punctual lamps and of the environment, from the directions that do not see the scene.
+#[inline(always)]
+fn gather_light<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>) {
+    let lights = &tracer.world.lights;
+    let mut punctual = Vec3::zero(s);
+    for index in 0..lights.singles.len() {
+        punctual += by_light_sample(s, tracer, vertex, bsdf, LightChoice::Single(index), &vertex.path.sampler);
+    }
+    if lights.sky.is_black() {
+        return tracer.add_unshadowed(vertex, punctual);
+    }
+    let mut ambient = Vec3::zero(s);
+    for which in 0..SKY_SAMPLES {
+        let sampler = vertex.path.sampler.one_of(SKY_SAMPLES, which);
+        if lights.sky.is_sampled() {
+            ambient += by_light_sample(s, tracer, vertex, bsdf, LightChoice::Shared, &sampler);
+        }
+        let bounce = scatter(tracer, vertex, bsdf, &sampler);
+        let sky = lights.environment(bounce.path.direction);
+        let radiance = bounce.path.throughput * sky.radiance * mis::bsdf_weight(tracer.world, bounce.path.pdf, sky.pdf);
+        ambient += (bounce.path.lanes & !sees_scene(vertex, bounce.is_beyond)).select(radiance.max(0.0), 0.0);
+    }
+    let occlusion = occlusion(s, &tracer.world.meshes(), &vertex.surface, vertex.path.lanes);
+    tracer.add_unshadowed(vertex, punctual + ambient * (occlusion / SKY_SAMPLES as f32));
+}
+
+#[inline(never)]
+fn by_light_sample<S: Simd>(
+    s: S,
+    tracer: &Tracer,
+    vertex: &Vertex<S>,
+    bsdf: &Bsdf<S>,
+    choice: LightChoice,
+    sampler: &Sampler<S>,
+) -> Vec3<S> {
+    kernel!(s, {
+        let light = tracer.sample_light(choice, vertex, bsdf, sampler);
+        let Some(radiance) = direct_light(s, tracer, vertex, bsdf, &light) else { return Vec3::zero(s) };
+        let beyond = !vertex.encounter.sides.is_above(light.direction);
+        (light.is_punctual() | !sees_scene(vertex, beyond)).select(radiance.max(0.0), 0.0)
     })
 }
 

@@ -20,6 +20,8 @@ pub(super) enum Purpose {
     Chain,
     /// A light path's own decisions.
     Adjoint,
+    /// Whether to cast a dim shadow ray.
+    Shadow,
 }
 
 /// Wellons's `lowbias32`: each input bit flips each output bit about half the time.
@@ -75,10 +77,16 @@ impl<S: Simd> Sampler<S> {
         Sampler { key: mix(self.key ^ mix(number)), ..*self }
     }
 
+    /// The numbers of one of `count` samples that stand in for this one. `count` is a power of two.
+    #[inline(always)]
+    pub fn one_of(&self, count: u32, which: u32) -> Self {
+        Sampler { key: self.key, reversed_index: (self.reversed_index >> count.ilog2()) | which.reverse_bits() }
+    }
+
     /// `step` counts along the path.
     #[inline(always)]
     fn dimension(&self, purpose: Purpose, step: impl Spread<S, Int<S>>) -> Int<S> {
-        mix(self.key + ((step.spread(self.key.token()) << 3) + purpose as u32 + 1) * 0x9e37_79b9)
+        mix(self.key + ((step.spread(self.key.token()) << 4) + purpose as u32 + 1) * 0x9e37_79b9)
     }
 
     /// Each pair takes the points in an order of its own, so that pairs are independent of each other.

@@ -24,6 +24,10 @@ impl Sorted {
         self.hit.chunks(LANES).map(Group::new)
     }
 
+    pub fn miss_count(&self) -> usize {
+        self.missed.len()
+    }
+
     pub fn hit_count(&self) -> usize {
         self.hit.len()
     }

@@ -2,11 +2,13 @@
 
 use super::casters::Casters;
 use super::media::Media;
+use super::roulette::Roulette;
 use super::splitting::Splitting;
 use crate::lights::Emission;
 
 #[derive(Default)]
 pub(crate) struct Strategy {
+    pub roulette: Roulette,
     pub light_paths: Option<LightPaths>,
     pub chains: Option<Chains>,
     /// Whether some light in view can be found only by rare paths, which the estimate of the error cannot foresee.

@@ -4,6 +4,7 @@
 use super::camera_share::CameraShare;
 use super::chains::ChainSolver;
 use super::paths::Path;
+use super::roulette::Roulette;
 use super::rows::Group;
 use super::sampler::{Purpose, Sampler};
 use super::shadows::{self, Shadows};
@@ -30,17 +31,23 @@ pub(crate) struct Batch {
     pub seed: [u32; 2],
     /// Whether to note the first surface, for the layers.
     pub with_surfaces: bool,
+    pub counts_vertices: bool,
 }
 
 pub(crate) struct Tracer<'a> {
     pub(super) world: &'a World<'a>,
     pub(super) wave: Wavefront<'a>,
+    pub(super) roulette: Roulette,
     shadows: Shadows,
     pub(super) terminator: TerminatorRays,
     pub(super) share: CameraShare<'a>,
     chains: Option<ChainSolver<'a>>,
     pub samples: Samples,
     pub camera_hits: u64,
+    /// Paths that hit something, and later left the scene.
+    pub(super) escapes: u64,
+    /// By slot, if the batch asks for them.
+    pub(super) vertex_counts: Vec<u32>,
 }
 
 impl<'a> Tracer<'a> {
@@ -48,12 +55,15 @@ impl<'a> Tracer<'a> {
         Tracer {
             world,
             wave: Wavefront::new(world),
+            roulette: strategy.roulette,
             shadows: Shadows::default(),
             terminator: TerminatorRays::default(),
             share: CameraShare::new(world, strategy.light_paths.as_ref()),
             chains: strategy.chains.as_ref().map(|plan| ChainSolver::new(world, plan)),
             samples: Samples::default(),
             camera_hits: 0,
+            escapes: 0,
+            vertex_counts: Vec::new(),
         }
     }
 
@@ -81,6 +91,8 @@ impl<'a> Tracer<'a> {
             self.wave.begin(batch.pixels.len(), RayKind::Camera, self.world.camera_media);
             self.share.begin(batch.pixels.len());
             self.samples.reset(batch.pixels.len());
+            self.vertex_counts.clear();
+            self.vertex_counts.resize(if batch.counts_vertices { batch.pixels.len() } else { 0 }, 0);
             if batch.with_surfaces {
                 self.samples.keep_surfaces();
             }
@@ -116,19 +128,24 @@ impl<'a> Tracer<'a> {
 
             if self.wave.step == 0 {
                 self.camera_hits += sorted.hit_count() as u64;
+            } else {
+                self.escapes += sorted.miss_count() as u64;
             }
             self.wave.advance(sorted);
         })
     }
 
-    /// A group of paths that hit something.
+    /// Keeps what the layers and the pilot render want to know of a vertex.
     #[inline(always)]
-    pub(super) fn vertex<S: Simd>(&mut self, s: S, group: &Group) -> Vertex<S> {
-        let vertex = self.wave.vertex(s, group);
+    pub(super) fn record<S: Simd>(&mut self, s: S, vertex: &Vertex<S>) {
         if self.wave.step == 0 && !self.samples.surfaces.is_empty() {
-            first_hit::describe(s, self.world, &vertex, &mut self.samples);
+            first_hit::describe(s, self.world, vertex, &mut self.samples);
         }
-        vertex
+        if !self.vertex_counts.is_empty() {
+            vertex.path.slot.to_array()[..vertex.group.count]
+                .iter()
+                .for_each(|&slot| self.vertex_counts[slot as usize] += 1);
+        }
     }
 
     /// Of a group of paths that hit nothing, shows the camera rays the background. Gives those that the environment
@@ -172,6 +189,7 @@ impl<'a> Tracer<'a> {
         choice: LightChoice,
         vertex: &Vertex<S>,
         bsdf: &Bsdf<S>,
+        sampler: &Sampler<S>,
     ) -> LightSample<S> {
         let s = vertex.may_scatter.token();
         let lights = &self.world.lights;
@@ -181,8 +199,8 @@ impl<'a> Tracer<'a> {
                 LightSample { source, ..lights.singles[index].sample(s, vertex.surface.position) }
             }
             LightChoice::Shared => {
-                let random = vertex.path.sampler.pair(Purpose::Light, self.wave.step);
-                let dither = vertex.path.sampler.noise(Purpose::Light, self.wave.step);
+                let random = sampler.pair(Purpose::Light, self.wave.step);
+                let dither = sampler.noise(Purpose::Light, self.wave.step);
                 lights.sample(s, &self.world.meshes(), &receiver(vertex, bsdf), random, dither, vertex.may_scatter)
             }
         }

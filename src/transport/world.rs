@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::media::Media;
@@ -21,7 +22,7 @@ pub(crate) struct World<'a> {
     pub scene: &'a Scene,
     geometry: Cow<'a, Geometry>,
     transforms: Transforms,
-    pub bvh: Bvh,
+    pub bvh: Arc<Bvh>,
     pub lights: Lights,
     pub view: View,
     pub camera: Projector,
@@ -32,6 +33,13 @@ pub(crate) struct World<'a> {
     pub camera_media: Media,
     /// How much of the time to make all this went to decoding images.
     pub decoding_time: Duration,
+}
+
+/// What renders of one scene can share, whatever their cameras and environments. It starts empty.
+#[derive(Default)]
+pub(crate) struct Prepared {
+    bvh: Option<Arc<Bvh>>,
+    lights: Option<(Sources, Lights)>,
 }
 
 /// Each kind of ray sees a little different scene.
@@ -51,12 +59,15 @@ impl<'a> World<'a> {
         view: &View,
         sky: Sky,
         engine: Engine,
+        prepared: &mut Prepared,
     ) -> Result<World<'a>> {
         let camera = Projector::new(view, scene.origin, settings.filter);
         let mut geometry = Cow::Borrowed(&scene.geometry);
         if !geometry.lines.is_empty() {
             scene.budget.branch().charge(geometry.lines.len(), 640, "the points and lines")?;
             geometry = Cow::Owned(with_lines(&geometry, &camera));
+            // Their triangles face the camera.
+            *prepared = Prepared::default();
         }
         let transforms = Transforms::new(&geometry);
         let meshes = Meshes { geometry: &geometry, materials: &scene.properties.materials, transforms: &transforms };
@@ -64,20 +75,31 @@ impl<'a> World<'a> {
         // Each of these has long stretches on one thread, so they run side by side.
         let decode = || decode_images(scene, &meshes, settings.transport);
         let tabulate = || meshes.used_materials().for_each(|material| prepare_tables(material, settings.brdf));
-        let ((decoding_time, ()), mut bvh) = rayon::join(|| rayon::join(decode, tabulate), || Bvh::new(&geometry));
+        let known = prepared.bvh.take();
+        let is_new = known.is_none();
+        let build = || known.unwrap_or_else(|| Arc::new(Bvh::new(&geometry)));
+        let ((decoding_time, ()), mut bvh) = rayon::join(|| rayon::join(decode, tabulate), build);
         let decoding_time = decoding_time.map_err(|error| error.at(&scene.asset.0.name))?;
-        let flags: Vec<u32> = geometry.looks.iter().map(|look| flags(look, &meshes.materials[look.material])).collect();
-        bvh.set_flags(&geometry, &flags);
+        if let Some(bvh) = Arc::get_mut(&mut bvh).filter(|_| is_new) {
+            let flags: Vec<u32> =
+                geometry.looks.iter().map(|look| flags(look, &meshes.materials[look.material])).collect();
+            bvh.set_flags(&geometry, &flags);
+        }
+        prepared.bvh = Some(bvh.clone());
 
         let sources = if settings.transport == Transport::Raster { Sources::PunctualAndSky } else { Sources::All };
-        let lights = Lights::new(scene, &meshes, sky, sources)?;
+        let lights = match prepared.lights.take() {
+            Some((known, lights)) if known == sources => lights,
+            _ => Lights::new(scene, &meshes, sources)?,
+        };
+        prepared.lights = Some((sources, lights.clone()));
         let has_volumes = meshes.used_materials().any(|material| material.volume.is_some());
         Ok(World {
             scene,
             geometry,
             transforms,
             bvh,
-            lights,
+            lights: lights.under(sky),
             view: view.clone(),
             camera,
             settings: settings.clone(),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::case::{Case, Subject, file_name};
@@ -15,8 +16,10 @@ use crate::judge::compare::{Comparison, Criteria};
 use crate::judge::report::{Outcome, Status};
 use crate::options::Options;
 use crate::output::{Format, is_stamped};
-use crate::pose::Scene;
+use crate::pose::{Pose, Scene};
+use crate::render::Renderer;
 use crate::settings::{Environment, Layer, Settings};
+use crate::transport::Prepared;
 
 /// What the cases of one run share.
 #[derive(Default)]
@@ -25,6 +28,9 @@ pub(super) struct Runner {
     pub keep: Option<PathBuf>,
     /// The last scene and environment map, and what they were loaded from. Cases in a row often share them.
     loaded: Option<Loaded>,
+    /// The last pose of that scene, and what has been built to render it.
+    posed: Option<(Pose, Arc<Scene>)>,
+    prepared: Prepared,
     /// The references that are now up to date.
     claims: HashMap<PathBuf, Claim>,
 }
@@ -104,7 +110,7 @@ impl Runner {
         let mut update = Update::Skipped;
         if let Some(path) = &case.scene {
             let asset = self.load(path, &mut options)?;
-            let scene = scene.insert(asset.pose(&options.pose)?);
+            let scene = scene.insert(self.pose(&asset, &options.pose)?);
             outcome.notes.extend(asset.warnings().iter().chain(scene.warnings()).map(ToString::to_string));
             if let Environment::Map(map) = &options.settings.environment {
                 outcome.notes.extend(map.warnings().iter().chain(map.notes()).map(ToString::to_string));
@@ -147,7 +153,7 @@ impl Runner {
             (_, scene) => {
                 let scene = scene.as_ref().ok_or_else(|| Error::usage("the case needs a scene or an image"))?;
                 let reusable = fresh.filter(|_| case.reference_samples.is_none());
-                let image = reusable.map_or_else(|| scene.render(&options.settings), Ok)?;
+                let image = reusable.map_or_else(|| self.render(scene, &options.settings), Ok)?;
                 self.keep(case, Format::Exr, || image.encode(Format::Exr, &options.display))?;
                 image
             }
@@ -166,7 +172,11 @@ impl Runner {
         let source = format!("{:?}", (path, &options.load, &options.environment_file));
         let Loaded { source, asset, environment } = match self.loaded.take().filter(|loaded| loaded.source == source) {
             Some(loaded) => loaded,
-            None => Loaded { source, asset: options.open(path)?, environment: options.settings.environment.clone() },
+            None => {
+                self.posed = None;
+                self.prepared = Prepared::default();
+                Loaded { source, asset: options.open(path)?, environment: options.settings.environment.clone() }
+            }
         };
         if options.environment_file.is_some() {
             options.settings.environment = environment.clone();
@@ -174,6 +184,23 @@ impl Runner {
         options.settle_keywords(&asset);
         self.loaded = Some(Loaded { source, asset: asset.clone(), environment });
         Ok(asset)
+    }
+
+    fn pose(&mut self, asset: &Asset, pose: &Pose) -> Result<Arc<Scene>> {
+        let scene = match self.posed.take().filter(|(last, _)| last == pose) {
+            Some((_, scene)) => scene,
+            None => {
+                self.prepared = Prepared::default();
+                Arc::new(asset.pose(pose)?)
+            }
+        };
+        self.posed = Some((pose.clone(), scene.clone()));
+        Ok(scene)
+    }
+
+    /// `scene` is the last that was posed.
+    fn render(&mut self, scene: &Scene, settings: &Settings) -> Result<Image> {
+        Renderer::reusing(scene, settings, &mut self.prepared)?.render()
     }
 
     /// Renders the reference, unless it is of the case just as that now stands.
@@ -218,7 +245,7 @@ impl Runner {
             )));
         }
         create_folder_for(path).and_then(|()| check_writable(path))?;
-        let image = scene.render(&settings)?;
+        let image = self.render(scene, &settings)?;
         image.save_with(path, &options.display)?;
         outcome.updated = true;
         Ok(Update::Rendered(image))

@@ -12,6 +12,9 @@ use crate::simd::{Float, Int, Simd, Vec3, load_rows};
 /// mean is taken off every weight (Karlík et al. 2019, "MIS Compensation").
 const COMPENSATION: f32 = 0.9;
 
+/// A texel that is this many times the mean is part of a sun.
+const SUN: f32 = 300.0;
+
 /// A cell is the square between four texel centres.
 pub(crate) struct Panorama {
     width: usize,
@@ -42,7 +45,12 @@ impl Panorama {
             sum += texels[row * stride..].iter().map(|texel| f64::from(texel[3])).sum::<f64>() * f64::from(sine(row));
             area += stride as f64 * f64::from(sine(row));
         }
-        let threshold = (sum / area) as f32 * COMPENSATION;
+        // A sun is left out of that mean, which it would raise above all the rest of the sky.
+        let sun = (sum / area) as f32 * SUN;
+        let without_sun = |(row, texels): (usize, &[[f32; 4]])| {
+            texels.iter().map(|texel| f64::from(texel[3].min(sun))).sum::<f64>() * f64::from(sine(row))
+        };
+        let threshold = (texels.chunks(stride).enumerate().map(without_sun).sum::<f64>() / area) as f32 * COMPENSATION;
         let mut peak = 0.0f32;
         for (row, texels) in texels.chunks_mut(stride).enumerate() {
             let sine = sine(row);

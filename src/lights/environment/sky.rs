@@ -24,6 +24,9 @@ pub(crate) struct Sky {
 }
 
 impl Sky {
+    pub(crate) const BLACK: Sky =
+        Sky { radiance: Radiance::Constant(glam::Vec3::ZERO), intensity: 0.0, rotation: Mat3::IDENTITY };
+
     pub(crate) fn is_sampled(&self) -> bool {
         self.intensity > 0.0 && matches!(&self.radiance, Radiance::Map(map) if map.is_sampled())
     }

@@ -10,6 +10,7 @@ use crate::transport::camera_media::media_at;
 use crate::transport::casters::{Casters, RoughnessMaps};
 use crate::transport::light_tracer::Splat;
 use crate::transport::media::Media;
+use crate::transport::roulette::Roulette;
 use crate::transport::splitting::Splitting;
 use crate::transport::strategy::{Chains, LightPaths, Strategy};
 use crate::transport::world::World;
@@ -56,11 +57,17 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
     if settings.transport != Transport::Full || settings.bounces.is_some_and(|bounces| bounces < 2) {
         return Strategy::default();
     }
+    let alone = CameraTrial::new(world, &Strategy::default(), (pixel_count(world) as usize / 32).clamp(256, 2048));
+    let brightness = Brightness::new(world, &alone, None).map_or(0.0, |brightness| brightness.usual);
+    let roulette = Roulette::suited_to(alone.openness(), brightness);
+
     let maps = if wants_chains(world) { RoughnessMaps::Searched } else { RoughnessMaps::TakenAsRough };
     let casters = Casters::new(&world.meshes(), maps);
     let chains = (wants_chains(world) && !casters.is_empty()).then(|| Chains { casters: casters.clone(), rate: 1.0 });
 
-    let mut strategy = Pilot::new(world, &casters).map(|pilot| pilot.light_paths(chains.is_some())).unwrap_or_default();
+    let mut strategy =
+        Pilot::new(world, &casters, alone).map(|pilot| pilot.light_paths(chains.is_some())).unwrap_or_default();
+    strategy.roulette = roulette;
     strategy.chains = chains;
     if strategy.chains.is_some() {
         let rate = chain_rate(world, &strategy);
@@ -98,7 +105,7 @@ struct Pilot<'a> {
 
 impl<'a> Pilot<'a> {
     /// `None` if there is nothing for light paths to do.
-    fn new(world: &'a World<'a>, casters: &Casters) -> Option<Pilot<'a>> {
+    fn new(world: &'a World<'a>, casters: &Casters, alone: CameraTrial) -> Option<Pilot<'a>> {
         let settings = &world.settings;
         // Culled backs make visibility depend on a ray's direction, so a path cannot be followed backward.
         if settings.backfaces == Backfaces::All
@@ -107,7 +114,6 @@ impl<'a> Pilot<'a> {
             return None;
         }
         let scene = Sphere::around(world.bvh.bounds()?.into_iter())?;
-        let alone = CameraTrial::new(world, &Strategy::default(), (pixel_count(world) as usize / 32).clamp(256, 2048));
         let in_view = Sphere::around(alone.points.iter().copied());
         let lamps = Lamps::new(&world.lights, &world.meshes(), in_view.unwrap_or(scene).radius);
         let prior = lamps.prior();

@@ -5,6 +5,8 @@
 
 mod decide;
 mod guide;
+mod noise;
 mod trial;
 
 pub(crate) use decide::{casts_punctual_caustics, choose_strategy};
+pub(crate) use noise::{Noise, NoiseTile, TILE};

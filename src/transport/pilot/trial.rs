@@ -50,6 +50,8 @@ pub(super) struct CameraTrial {
     pub chain_rays: f64,
     /// The share of the samples that see a rough surface in a mirror or through glass, where light paths cannot help.
     pub stranded: f64,
+    /// The share of the samples that hit something, and later left the scene.
+    escapes: f64,
 }
 
 impl CameraTrial {
@@ -65,6 +67,7 @@ impl CameraTrial {
                 indices: own.flat_map(|i| [2 * i as u32, 2 * i as u32 + 1]).collect(),
                 seed: seed(0),
                 with_surfaces: true,
+                ..Batch::default()
             };
             CameraTrial::of_batch(world, strategy, &batch)
         };
@@ -75,6 +78,7 @@ impl CameraTrial {
             pixels,
             rays: per_sample(|part| part.rays),
             chain_rays: per_sample(|part| part.chain_rays),
+            escapes: per_sample(|part| part.escapes),
             stranded: per_sample(|part| part.stranded),
             points: parts.iter().flat_map(|part| &part.points).copied().collect(),
             pairs: parts.into_iter().flat_map(|part| part.pairs).collect(),
@@ -107,6 +111,7 @@ impl CameraTrial {
             points: covered.map(|slot| color(slot, column::POSITION).into()).collect(),
             rays: (tracer.rays() - tracer.chain_rays()) as f64,
             chain_rays: tracer.chain_rays() as f64,
+            escapes: tracer.escapes as f64,
             stranded: tracer.share.is_stranded.iter().filter(|&&is_stranded| is_stranded).count() as f64,
         }
     }
@@ -114,6 +119,11 @@ impl CameraTrial {
     /// The share of the picture that sees a surface.
     pub fn coverage(&self) -> f64 {
         self.pairs.len() as f64 / self.pixels as f64
+    }
+
+    /// The share of the paths that, having hit something, leave the scene.
+    pub fn openness(&self) -> f64 {
+        (self.escapes / self.coverage().max(1e-9)).min(1.0)
     }
 
     /// The relative variance of one sample, over the whole picture: of the paths.
