@@ -1,16 +1,13 @@
 //! Emissive triangles as lights.
 //!
-//! Each patch of a flattened triangle is a source in the light tree. An instance of an emissive shape is one source
-//! however many triangles it has, and a patch within it is chosen by a tree of the shape's own.
-
-use std::ops::Range;
+//! Each patch of a flattened triangle is a source in the light tree, and so is each instance of an emissive shape.
 
 use glam::{DVec3, Vec2};
 
-use super::cdf::Cdfs;
+use super::instances::{ChosenPatch, Instances, Shape};
 use super::patches::{Cell, Grid, Lit, lit_triangles};
 use super::sample::{LightSample, Receiver};
-use super::tree::{Choice, Source, Tree};
+use super::tree::{Choice, Source};
 use super::triangle::Triangle;
 use crate::accel::{Hit, NOTHING};
 use crate::asset::material::AlphaMode;
@@ -18,7 +15,7 @@ use crate::error::Result;
 use crate::io::Budget;
 use crate::material::{Inputs, coverage};
 use crate::pose::NO_INSTANCE;
-use crate::simd::{BELOW_ONE, Float, Int, LANES, Mask, Row, Simd, Vec3, gather_int, kernel, rows_at, to_rows};
+use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};
 use crate::surface::{Meshes, ROUNDING, Surface};
 
 /// It emits from its back too.
@@ -37,20 +34,6 @@ struct Patch {
     triangle: u32,
     flags: u32,
     unused: [u32; 2],
-}
-
-/// An emissive shape that has instances.
-struct Shape {
-    patches: Range<usize>,
-    /// The choice among them for a path that leaves the light, and for a receiver in the shape's own space.
-    by_power: Cdfs,
-    tree: Tree,
-}
-
-struct ChosenPatch<S: Simd> {
-    patch: Int<S>,
-    instance: Int<S>,
-    chance: Float<S>,
 }
 
 /// A point that light leaves.
@@ -87,10 +70,8 @@ pub(super) struct Emitters {
     /// Those of the shapes, and then the flattened ones.
     patches: Vec<Patch>,
     first_flattened: usize,
-    /// `None` for a shape that does not emit.
-    shapes: Vec<Option<Shape>>,
-    /// For each instance, its shape. Instances are the first sources, and flattened patches follow.
-    instances: Vec<u32>,
+    /// They are the first sources, and flattened patches follow.
+    instances: Instances,
     /// For each triangle, its grid and where its cells start in `cells`. Empty if nothing emits.
     grids: Vec<(Grid, u32)>,
     /// For each cell, its patch or `NOTHING`.
@@ -118,31 +99,11 @@ impl Emitters {
             .map(|shape| first_patch(shape.triangles.start)..first_patch(shape.triangles.end))
             .collect();
         emitters.first_flattened = first_patch(geometry.flattened().start);
-        let wholes: Vec<Source> = ranges
-            .iter()
-            .map(|range| patch_sources[range.clone()].iter().fold(Source::default(), Source::plus))
-            .collect();
-        for (range, whole) in ranges.into_iter().zip(&wholes) {
-            emitters.shapes.push((whole.power > 0.0).then(|| {
-                let mut cdf = Cdfs::new(range.len());
-                cdf.push(
-                    &patch_sources[range.clone()]
-                        .iter()
-                        .map(|source| (source.power / whole.power) as f32)
-                        .collect::<Vec<_>>(),
-                );
-                Shape { tree: Tree::new(&patch_sources[range.clone()]), patches: range, by_power: cdf }
-            }));
-        }
-        let placed = geometry.instances.iter().map(|instance| {
-            let whole = &wholes[instance.shape as usize];
-            let matrix = &instance.to_world;
-            let area = libm::cbrt(matrix.matrix3.determinant().powi(2));
-            let facing = (crate::pose::normal_matrix(&matrix.matrix3) * whole.facing()).normalize_or_zero()
-                * whole.facing().length();
-            Source::new(whole.power * area, matrix.transform_point3(whole.centre()), whole.spread() * area, facing)
-        });
-        emitters.instances = geometry.instances.iter().map(|instance| instance.shape).collect();
+        emitters.instances = Instances {
+            shapes: ranges.into_iter().map(|range| Shape::new(range, &patch_sources)).collect(),
+            shape_of: geometry.instances.iter().map(|instance| instance.shape).collect(),
+        };
+        let placed = geometry.instances.iter().map(|instance| emitters.instances.source(instance));
         emitters.sources = placed.chain(patch_sources[emitters.first_flattened..].iter().copied()).collect();
         Ok(emitters)
     }
@@ -187,7 +148,7 @@ impl Emitters {
     /// The number of sources.
     #[inline]
     pub fn count(&self) -> usize {
-        self.instances.len() + self.patches.len() - self.first_flattened
+        self.instances.count() + self.patches.len() - self.first_flattened
     }
 
     /// The patch as a triangle seen from `from`, and its second row.
@@ -218,108 +179,13 @@ impl Emitters {
 
     /// Each lane's source as a patch. That of an instance is still to be chosen.
     #[inline(always)]
-    fn patch_of<S: Simd>(&self, source: Int<S>, lanes: Mask<S>) -> ChosenPatch<S> {
+    fn patch_of<S: Simd>(&self, source: Int<S>, rest: Float<S>, lanes: Mask<S>) -> ChosenPatch<S> {
         ChosenPatch {
-            patch: source - self.instances.len() as u32 + self.first_flattened as u32,
-            instance: (lanes & source.lt(self.instances.len() as u32)).select(source, NO_INSTANCE),
+            patch: source - self.instances.count() as u32 + self.first_flattened as u32,
+            instance: (lanes & source.lt(self.instances.count() as u32)).select(source, NO_INSTANCE),
             chance: Float::splat(lanes.token(), 1.0),
+            rest,
         }
-    }
-
-    /// For the `lanes` that are instances: their shapes, and the receivers in those shapes' space.
-    #[inline(never)]
-    fn enter_instances<S: Simd>(
-        &self,
-        meshes: &Meshes,
-        instance: Int<S>,
-        receiver: &Receiver<S>,
-        lanes: Mask<S>,
-    ) -> (Int<S>, Receiver<S>) {
-        kernel!(lanes.token(), {
-            let mut local = *receiver;
-            if let Some(transform) = meshes.transforms.of(instance) {
-                local.position = transform.local_point(receiver.position);
-                local.normal = transform.local_normal(receiver.normal);
-            }
-            (gather_int(&self.instances, lanes.select(instance, 0)), local)
-        })
-    }
-
-    /// One of each lane's source's patches, by what it sends to the receiver. What is left of `u` can be used again.
-    #[inline(always)]
-    fn choose_patch_for<S: Simd>(
-        &self,
-        meshes: &Meshes,
-        choice: &Choice<S>,
-        receiver: &Receiver<S>,
-        u: &mut Float<S>,
-        lanes: Mask<S>,
-    ) -> ChosenPatch<S> {
-        let mut chosen = self.patch_of(choice.source, lanes);
-        let mut instanced = !chosen.instance.eq(NO_INSTANCE);
-        if !instanced.any() {
-            return chosen;
-        }
-        let (shapes, local) = self.enter_instances(meshes, chosen.instance, receiver, instanced);
-        while let Some((shape, group)) = shapes.next_group(&mut instanced) {
-            let Some(shape) = &self.shapes[shape] else { continue };
-            let within = shape.tree.choose(lanes.token(), &local, choice.rest, choice.dither, group);
-            group.set(&mut chosen.patch, within.chance.gt(0.0).select(within.source, 0) + shape.patches.start as u32);
-            group.set(&mut chosen.chance, within.chance);
-            group.set(u, within.rest);
-        }
-        chosen
-    }
-
-    /// The chance that [`Self::choose_patch_for`] gives each lane's `patch`.
-    #[inline(always)]
-    fn chance_of_patch<S: Simd>(
-        &self,
-        meshes: &Meshes,
-        patch: Int<S>,
-        instance: Int<S>,
-        receiver: &Receiver<S>,
-        lanes: Mask<S>,
-    ) -> Float<S> {
-        let s = lanes.token();
-        let mut chance = Float::splat(s, 1.0);
-        let mut instanced = lanes & !instance.eq(NO_INSTANCE);
-        if !instanced.any() {
-            return chance;
-        }
-        let (shapes, local) = self.enter_instances(meshes, instance, receiver, instanced);
-        while let Some((shape, group)) = shapes.next_group(&mut instanced) {
-            let Some(shape) = &self.shapes[shape] else { continue };
-            group.set(&mut chance, shape.tree.chance_of(s, &local, patch - shape.patches.start as u32, group));
-        }
-        chance
-    }
-
-    /// One of each lane's source's patches, by power. What is left of `u` can be used again.
-    #[inline(always)]
-    fn choose_patch<S: Simd>(&self, source: Int<S>, u: &mut Float<S>, lanes: Mask<S>) -> ChosenPatch<S> {
-        let s = lanes.token();
-        let mut chosen = self.patch_of(source, lanes);
-        let instanced = !chosen.instance.eq(NO_INSTANCE);
-        if instanced.any() {
-            let sources = source.to_array();
-            let mut patches = chosen.patch.to_array();
-            let mut numbers = u.to_array();
-            let mut chances = [1.0; LANES];
-            for lane in instanced.lanes() {
-                let Some(shape) = &self.shapes[self.instances[sources[lane] as usize] as usize] else {
-                    continue;
-                };
-                let (index, [start, end]) = shape.by_power.find(s, 0, numbers[lane]);
-                patches[lane] = (shape.patches.start + index) as u32;
-                chances[lane] = end - start;
-                numbers[lane] = ((numbers[lane] - start) / (end - start)).min(BELOW_ONE);
-            }
-            chosen.patch = Int::load(s, &patches);
-            chosen.chance = Float::load(s, &chances);
-            *u = Float::load(s, &numbers);
-        }
-        chosen
     }
 
     /// A point on each lane's `source`, with no regard to where it is seen from.
@@ -329,10 +195,12 @@ impl Emitters {
         s: S,
         meshes: &Meshes,
         source: Int<S>,
-        [mut u, v]: [Float<S>; 2],
+        [u, v]: [Float<S>; 2],
         lanes: Mask<S>,
     ) -> EmitterPoint<S> {
-        let ChosenPatch { patch, instance, chance } = self.choose_patch(source, &mut u, lanes);
+        let mut chosen = self.patch_of(source, u, lanes);
+        self.instances.choose_by_power(&mut chosen);
+        let ChosenPatch { patch, instance, chance, rest: u } = chosen;
         let (mut triangle, [_, x, y, step, number, flags, ..]) =
             self.load(meshes, patch, instance, Vec3::zero(s), lanes);
         triangle.sample_by_area();
@@ -354,7 +222,8 @@ impl Emitters {
     pub fn describe<'a>(&'a self, meshes: &'a Meshes) -> impl Iterator<Item = Described> + 'a {
         let area_of = |patch: &Patch| glam::Vec3::from(patch.edges[0]).cross(patch.edges[1].into()).length() / 2.0;
         let shape_area = |shape: &Shape| self.patches[shape.patches.clone()].iter().map(area_of).sum();
-        let shape_areas: Vec<f32> = self.shapes.iter().map(|shape| shape.as_ref().map_or(0.0, shape_area)).collect();
+        let shape_areas: Vec<f32> =
+            self.instances.shapes.iter().map(|shape| shape.as_ref().map_or(0.0, shape_area)).collect();
         self.sources.iter().enumerate().map(move |(index, source)| {
             let centre = source.centre().as_vec3();
             if let Some(instance) = meshes.geometry.instances.get(index) {
@@ -365,7 +234,7 @@ impl Emitters {
                 let position = Some(centre).filter(|centre| centre.is_finite() && !is_solid);
                 return Described { power: source.power, area, node: instance.node, position };
             }
-            let patch = &self.patches[index - self.instances.len() + self.first_flattened];
+            let patch = &self.patches[index - self.instances.count() + self.first_flattened];
             let in_front = source.facing().as_vec3() * (centre.abs().max_element() * 1e-5 + 1e-20);
             Described {
                 power: source.power,
@@ -389,9 +258,9 @@ impl Emitters {
     ) -> LightSample<S> {
         kernel!(s, {
             let from = receiver.position;
-            let mut u = choice.rest;
-            let ChosenPatch { patch, instance, chance } =
-                self.choose_patch_for(meshes, choice, receiver, &mut u, lanes);
+            let mut chosen = self.patch_of(choice.source, choice.rest, lanes);
+            self.instances.choose_for(meshes, receiver, choice, &mut chosen);
+            let ChosenPatch { patch, instance, chance, rest: u } = chosen;
             let (triangle, [_, x, y, z, number, flags, ..]) = self.load(meshes, patch, instance, from, lanes);
             let weights = triangle.sample([u, v]);
             let offset = triangle.offset_to(weights);
@@ -469,8 +338,8 @@ impl Emitters {
                 return Located { source: patch, pdf: Float::splat(s, 0.0), known };
             }
             let pdf = self.load(meshes, patch, point.instance, from, known).0.pdf(surface.position - from)
-                * self.chance_of_patch(meshes, patch, point.instance, receiver, known);
-            let flattened = patch + self.instances.len() as u32 - self.first_flattened as u32;
+                * self.instances.chance_of(meshes, receiver, point.instance, patch, known);
+            let flattened = patch + self.instances.count() as u32 - self.first_flattened as u32;
             let source = point.instance.eq(NO_INSTANCE).select(flattened, point.instance);
             Located { source, pdf, known: known & pdf.is_finite() }
         })

@@ -4,6 +4,7 @@ mod cdf;
 mod emission;
 mod emitters;
 mod environment;
+mod instances;
 mod patches;
 mod punctual;
 mod sample;

@@ -19,7 +19,7 @@ mod transform;
 mod usage;
 mod volumes;
 
-pub(crate) use geometry::{Geometry, Look, NO_INSTANCE, Style, Triangle, vertex};
+pub(crate) use geometry::{Geometry, Instance, Look, NO_INSTANCE, Style, Triangle, vertex};
 pub use info::{AnimationInfo, CameraInfo, Info, LightInfo};
 pub use options::{Animations, Pose};
 pub(crate) use scene::Placed;

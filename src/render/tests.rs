@@ -10,12 +10,15 @@ mod rooms;
 #[path = "../../scenes/generator/shapes.rs"]
 mod shapes;
 
+use std::sync::Arc;
+
 use serde_json::json;
 
 use self::gltf::{Gltf, aimed, glowing, merged, pbr};
 use self::shapes::Mesh;
 use crate::settings::{Environment, Estimator, Layer};
-use crate::{Asset, Brdf, Pose, Scene, Settings};
+use crate::transport::{Prepared, choose_strategy};
+use crate::{Asset, Brdf, Pose, Renderer, Scene, Settings};
 
 /// The sum of a part of the picture.
 #[derive(Clone, Copy, Default)]
@@ -98,4 +101,39 @@ fn light_paths_camera_paths_and_their_mix_agree() {
         let settings = Settings { brdf, environment, bounces: Some(6), ..Settings::new(32, 16, 8192) };
         assert_agree(&scene, &settings, &[Estimator::WithLightPaths, Estimator::LightPathsAlone], 4, 0.05);
     }
+}
+
+/// Two rooms, with a lamp in one, the camera in the other, and a slit between them.
+fn ajar() -> Scene {
+    let mut scene = Gltf::new();
+    let wall = pbr([0.7; 3], 0.0, 1.0);
+    scene.object(&Mesh::cube().inside_out(), wall.clone(), json!({ "scale": [2, 1, 1] }));
+    for z in [-1.04, 1.04] {
+        scene.object(&Mesh::cube(), wall.clone(), json!({ "translation": [0, 0, z], "scale": [0.02, 1.1, 1] }));
+    }
+    let lamp = merged(aimed([1.2, 0.95, 0.5], [1.3, 0.0, 0.5]), json!({ "scale": [0.1, 0.1, 1] }));
+    scene.object(&Mesh::square(), merged(glowing([1.0; 3], 1000.0), json!({ "doubleSided": true })), lamp);
+    scene.camera(rooms::perspective(70.0, 1.0), aimed([-0.2, 0.0, 0.8], [-2.0, 0.0, -0.5]));
+    posed(&scene)
+}
+
+#[test]
+fn light_paths_that_split_beyond_a_gap_keep_their_light() {
+    let scene = ajar();
+    let settings = Settings { environment: Environment::None, bounces: Some(8), ..Settings::new(32, 32, 2048) };
+    let forced = Settings { estimator: Estimator::LightPathsAlone, ..settings.clone() };
+    let strategy = choose_strategy(&Renderer::new(&scene, &forced).unwrap().world);
+    assert!(strategy.light_paths.unwrap().splitting.is_some());
+    assert_agree(&scene, &settings, &[Estimator::WithLightPaths, Estimator::LightPathsAlone], 2, 0.1);
+}
+
+#[test]
+fn renders_of_one_scene_share_what_was_built_and_keep_their_bits() {
+    let scene = posed(&rooms::cornell());
+    let mut prepared = Prepared::default();
+    let first = Renderer::reusing(&scene, &Settings::new(8, 8, 4), &mut prepared).unwrap();
+    let settings = Settings { environment: Environment::None, ..Settings::new(12, 8, 4) };
+    let second = Renderer::reusing(&scene, &settings, &mut prepared).unwrap();
+    assert!(Arc::ptr_eq(&first.world.bvh, &second.world.bvh));
+    assert_eq!(second.render().unwrap().pixels(), scene.render(&settings).unwrap().pixels());
 }

@@ -149,7 +149,7 @@ fn a_film_that_no_render_could_have_made_is_refused_though_its_hash_is_right() {
 /// Past two million copied triangles, meshes are instanced. The crowd that brings that about is out of sight.
 #[test]
 fn instanced_meshes_and_lamps_look_as_flattened_ones_do() {
-    let picture = |crowd: usize| {
+    let scene = |crowd: usize| {
         let mut scene = card(matte([0.7; 3]));
         let meshes = [pbr([0.8, 0.4, 0.2], 0.0, 0.4), glowing([1.0; 3], 5.0)]
             .map(|material| scene.mesh(&Mesh::sphere(32), material));
@@ -160,11 +160,13 @@ fn instanced_meshes_and_lamps_look_as_flattened_ones_do() {
         for i in 0..crowd {
             scene.root(json!({ "mesh": meshes[usize::from(i < 3)], "translation": [0, 0, -1000.0 - i as f64], "scale": [0.01, 0.01, 0.01] }));
         }
-        // Instanced lamps are the noisier: about 0.4% at this count.
-        render(&scene, "size=2 spp=262144 filter=box")
+        scene
     };
-    let (flat, instanced) = (picture(0), picture(1200));
+    let scenes = [scene(0), scene(1200)];
+    let [flat, instanced] = scenes.each_ref().map(|scene| render(scene, "size=2 spp=262144 filter=box"));
     for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
         assert_close(rgb(&instanced, x, y), rgb(&flat, x, y), 0.02);
     }
+    let [flat, instanced] = scenes.map(|scene| render(&scene, "size=64 spp=16 aov=variance").error().unwrap());
+    assert!(instanced < 1.1 * flat, "an error of {instanced} with instances, and of {flat} without");
 }

@@ -16,6 +16,7 @@ mod support;
 mod twins;
 
 mod accessors;
+mod allocation;
 mod bad_input;
 mod cameras;
 mod caustics;

@@ -3,8 +3,10 @@
 //! It has its own random numbers and always sees the whole frame, so every crop, shard and resumed run decides the
 //! same. What it decides changes only densities and weights: a poor guess costs noise, and never bias.
 
+mod costs;
 mod decide;
 mod guide;
+mod light_paths;
 mod noise;
 mod trial;
 
