@@ -171,6 +171,8 @@ pub(crate) enum Estimator {
     Lights,
     Bsdf,
     Camera,
+    /// Camera paths that resample their direct light, though that may not be worth its time.
+    Resampled,
     /// Light paths too, though they may not be worth their time.
     WithLightPaths,
     /// Light paths for all that they can find.

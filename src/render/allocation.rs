@@ -26,7 +26,7 @@ struct Stage {
 const STAGES: [Stage; 6] = [
     Stage { last_sample: EVEN_SAMPLES, rounds: 0 },
     Stage { last_sample: 16, rounds: 1 },
-    Stage { last_sample: 64, rounds: 3 },
+    Stage { last_sample: 64, rounds: 2 },
     Stage { last_sample: 256, rounds: 8 },
     Stage { last_sample: 1024, rounds: 20 },
     Stage { last_sample: u32::MAX, rounds: 48 },
@@ -47,7 +47,7 @@ pub(super) fn cost_of_going_on(done: u32) -> u32 {
 }
 
 /// The fewest paths for each sample, in case the pilot missed something: where it saw a surface, and where it saw none.
-const LEAST_RATE: f32 = 1.0 / 4.0;
+const LEAST_RATE: f32 = 1.0 / 2.0;
 const LEAST_BACKGROUND_RATE: f32 = 1.0 / 8.0;
 
 /// The usual noise is judged from at most this many tiles of the whole frame.

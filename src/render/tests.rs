@@ -16,7 +16,7 @@ use serde_json::json;
 
 use self::gltf::{Gltf, aimed, glowing, merged, pbr};
 use self::shapes::Mesh;
-use crate::settings::{Environment, Estimator, Layer};
+use crate::settings::{Environment, Estimator, GlassShadows, Layer};
 use crate::transport::{Prepared, choose_strategy};
 use crate::{Asset, Brdf, Pose, Renderer, Scene, Settings};
 
@@ -136,4 +136,25 @@ fn renders_of_one_scene_share_what_was_built_and_keep_their_bits() {
     let second = Renderer::reusing(&scene, &settings, &mut prepared).unwrap();
     assert!(Arc::ptr_eq(&first.world.bvh, &second.world.bvh));
     assert_eq!(second.render().unwrap().pixels(), scene.render(&settings).unwrap().pixels());
+}
+
+#[test]
+fn resampling_the_direct_light_changes_no_picture() {
+    let mut gltf = everything();
+    for material in gltf.json["materials"].as_array_mut().unwrap() {
+        if let Some(extensions) = material.get_mut("extensions").and_then(|extensions| extensions.as_object_mut()) {
+            extensions.retain(|name, _| {
+                !["transmission", "volume", "dispersion"].map(|glass| format!("KHR_materials_{glass}")).contains(name)
+            });
+        }
+    }
+    gltf.light(json!({ "type": "point", "intensity": 20 }), json!({ "translation": [0, 4, 3] }));
+    let settings = Settings {
+        environment: Environment::Studio,
+        environment_intensity: 4.0,
+        glass_shadows: GlassShadows::Straight,
+        bounces: Some(2),
+        ..Settings::new(32, 16, 2048)
+    };
+    assert_agree(&posed(&gltf), &settings, &[Estimator::Resampled], 4, 0.02);
 }

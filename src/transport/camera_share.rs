@@ -83,28 +83,38 @@ impl<'a> CameraShare<'a> {
                 (is_specular & bsdf.is_bent()) | (at_terminator & (is_specular | vertex.inputs.is_glass()));
             let is_one_way = scatters & (is_one_way | self.is_line(vertex));
 
-            let mut density = Float::splat(s, f32::INFINITY);
+            let so_far = gather(&self.densities, next.slot);
+            let mut density = so_far * mis::asymmetry(vertex, next.direction, surface.view);
             if is_first.any() {
                 let pixel_density = self.world.camera.ray_density(surface.position);
                 let cosine_ratio = (surface.geometric.dot(surface.view) / surface.geometric.dot(next.direction)).abs();
-                density = (!is_one_way).select(mis::camera_density(pixel_density, cosine_ratio, next.pdf), density);
+                is_first.set(&mut density, mis::camera_density(pixel_density, cosine_ratio, next.pdf));
             }
+            is_one_way.set(&mut density, f32::INFINITY);
             let slots = next.slot.to_array();
-            for lane in (scatters & !is_specular & !gather(&self.densities, next.slot).is_finite()).lanes() {
+            for lane in (scatters & !is_specular & !so_far.is_finite()).lanes() {
                 self.is_stranded[slots[lane] as usize] = true;
             }
             let density = density.to_array();
-            for lane in (is_first | is_one_way).lanes() {
+            for lane in scatters.lanes() {
                 self.densities[slots[lane] as usize] = density[lane];
             }
         })
     }
 
-    /// `lanes` are those whose light has scattered more than once.
+    /// `lanes` are those whose light has scattered more than once. `asymmetry` is that of a last vertex which the path
+    /// has not gone on from.
     #[inline(always)]
-    fn of<S: Simd>(&self, plan: &LightPaths, path: &Path<S>, end: &LightEnd<S>, lanes: Mask<S>) -> Float<S> {
+    fn of<S: Simd>(
+        &self,
+        plan: &LightPaths,
+        path: &Path<S>,
+        end: &LightEnd<S>,
+        asymmetry: Float<S>,
+        lanes: Mask<S>,
+    ) -> Float<S> {
         let s = lanes.token();
-        let density = gather(&self.densities, path.slot);
+        let density = gather(&self.densities, path.slot) * asymmetry;
         let lanes = lanes & density.is_finite();
         if !lanes.any() {
             return Float::splat(s, 1.0);
@@ -130,7 +140,8 @@ impl<'a> CameraShare<'a> {
             sky_pdf: self.world.lights.sky_pdf(light.pdf),
             bsdf_pdf,
         };
-        self.of(plan, &vertex.path, &end, lanes & !vertex.path.bounces.eq(0))
+        let asymmetry = mis::asymmetry(vertex, light.direction, vertex.surface.view);
+        self.of(plan, &vertex.path, &end, asymmetry, lanes & !vertex.path.bounces.eq(0))
     }
 
     /// The path has come from a vertex at `from`.
@@ -141,7 +152,7 @@ impl<'a> CameraShare<'a> {
         let sky_pdf = Float::splat(lanes.token(), 0.0);
         let light = vertex.surface.position;
         let end = LightEnd { source, surface: from, light, to_light: path.direction, sky_pdf, bsdf_pdf: path.pdf };
-        self.of(plan, path, &end, lanes & !path.bounces.lt(2))
+        self.of(plan, path, &end, Float::splat(lanes.token(), 1.0), lanes & !path.bounces.lt(2))
     }
 
     /// `light_pdf` is that of a light sample in the path's direction.
@@ -157,6 +168,6 @@ impl<'a> CameraShare<'a> {
             sky_pdf: self.world.lights.sky_pdf(light_pdf),
             bsdf_pdf: path.pdf,
         };
-        self.of(plan, path, &end, path.lanes & !path.bounces.lt(2))
+        self.of(plan, path, &end, Float::splat(s, 1.0), path.lanes & !path.bounces.lt(2))
     }
 }

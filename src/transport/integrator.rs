@@ -2,13 +2,14 @@
 
 use super::light_tracer::{LightBatch, LightTracer};
 use super::tracer::{Batch, Tracer};
-use super::{light_path, path, raster};
+use super::{light_path, path, raster, resampling};
 use crate::settings::Transport;
 use crate::simd::dispatch;
 
 /// Leaves what the batch's paths found in the tracer's samples.
 pub(crate) fn trace(tracer: &mut Tracer, batch: &Batch) {
     match tracer.world.settings.transport {
+        Transport::Full if tracer.resamples => dispatch!(tracer.world.engine, s => resampling::trace(s, tracer, batch)),
         Transport::Full => dispatch!(tracer.world.engine, s => path::trace(s, tracer, batch)),
         Transport::Raster => dispatch!(tracer.world.engine, s => raster::trace(s, tracer, batch)),
     }

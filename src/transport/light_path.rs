@@ -224,6 +224,8 @@ fn scatter<S: Simd>(
             let advantage = tracer.advantage(vertex, state, bsdf_pdf);
             (is_first & scatters).set(&mut state.advantage, advantage);
         }
+        state.advantage =
+            scatters.select(state.advantage / mis::asymmetry(vertex, light, proposal.direction), state.advantage);
         weight *= (scatters & !is_specular).select(state.leave_chain(lanes & scatters & !is_specular), 1.0);
         state.is_caustic |= state.is_punctual & is_first & is_specular;
         state.has_tunnelled = proposal.tunnels;

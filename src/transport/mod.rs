@@ -23,6 +23,7 @@ mod paths;
 mod pilot;
 mod probe;
 mod raster;
+mod resampling;
 mod roulette;
 mod rows;
 mod sampler;

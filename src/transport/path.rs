@@ -26,7 +26,7 @@ pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
 
 /// One step of sixteen paths that hit a surface.
 #[inline(never)]
-fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
+pub(super) fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
     kernel!(s, {
         let vertex = tracer.wave.vertex(s, group);
         tracer.record(s, &vertex);

@@ -4,7 +4,7 @@ use super::rows::{Group, Rays, Rows};
 use super::sampler::Sampler;
 use crate::accel::Ray;
 use crate::lights::Receiver;
-use crate::simd::{Float, Int, Mask, Simd, Vec3};
+use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3};
 
 /// A path on its way from the camera, in each lane.
 #[derive(Clone, Copy)]
@@ -24,6 +24,10 @@ pub(super) struct Path<S: Simd> {
     pub slot: Int<S>,
     pub sampler: Sampler<S>,
 }
+
+/// Places in the row of a path's state.
+const PDF: usize = 3;
+const SLOT: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Paths {
@@ -46,7 +50,18 @@ impl Paths {
 
     #[inline]
     pub fn slot(&self, index: usize) -> usize {
-        self.states.all()[index][4].to_bits() as usize
+        self.states.all()[index][SLOT].to_bits() as usize
+    }
+
+    /// Those of a group whose last bounce was specular, if there are any.
+    pub fn specular_among(&self, group: &Group) -> Option<Group> {
+        let mut indices = [0; LANES];
+        let mut count = 0;
+        for &index in &group.indices[..group.count] {
+            indices[count] = index;
+            count += usize::from(self.states.all()[index as usize][PDF].is_infinite());
+        }
+        (count > 0).then(|| Group::new(&indices[..count]))
     }
 
     /// Moves all of another's paths to the end.

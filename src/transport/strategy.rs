@@ -9,6 +9,8 @@ use crate::lights::Emission;
 #[derive(Default)]
 pub(crate) struct Strategy {
     pub roulette: Roulette,
+    /// Whether the first surface draws several samples of its direct light. See `resampling`.
+    pub resamples: bool,
     pub light_paths: Option<LightPaths>,
     pub chains: Option<Chains>,
     /// Whether some light in view can be found only by rare paths, which the estimate of the error cannot foresee.

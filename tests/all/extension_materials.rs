@@ -302,7 +302,10 @@ fn a_physical_white_sphere_vanishes_in_a_white_furnace() {
             let mut scene = stage();
             scene.object(&Mesh::sphere(48), material, json!({}));
             // From the centre of the sphere to its rim.
-            let image = render(&scene, "size=10 crop=5,5,5,1 spp=8192 filter=box env=1,1,1 brdf=physical");
+            // Paths stay long in milky glass: at 8,192 samples, the mean has a noise of half the tolerance.
+            let samples = if name == "milky glass" { 65_536 } else { 8192 };
+            let image =
+                render(&scene, &format!("size=10 crop=5,5,5,1 spp={samples} filter=box env=1,1,1 brdf=physical"));
             assert!(
                 image.pixels().iter().all(|pixel| (pixel[1] - 1.0).abs() < 0.02),
                 "{name} at {roughness}: {:?}",

@@ -31,10 +31,14 @@ fn layers_are_exact_at_the_centre_of_a_pixel() {
 fn direct_light_is_a_render_of_one_bounce_and_indirect_is_the_rest() {
     let asset = Asset::load(our_scene("cornell")).unwrap();
     let [all, once] =
-        ["aov=direct,indirect", "bounces=1"].map(|flags| try_render(&asset, &format!("spp=64 {flags}")).unwrap());
+        ["aov=direct,indirect", "bounces=1"].map(|flags| try_render(&asset, &format!("spp=16384 {flags}")).unwrap());
     for (x, y) in (0..64).map(|i| (i % 8, i / 8)) {
         let [direct, indirect] = ["direct", "indirect"].map(|name| layer(&all, name, RGB, x, y));
-        assert_close(direct, rgb(&once, x, y), 1e-4);
+        // The two renders give the pixel different numbers of paths, so they differ by noise.
+        assert!(
+            (0..3).all(|c| (direct[c] - rgb(&once, x, y)[c]).abs() < 2e-3 * (direct[c] + 0.1)),
+            "{x},{y}: {direct:?}"
+        );
         assert_close([0, 1, 2].map(|c| direct[c] + indirect[c]), rgb(&all, x, y), 1e-4);
     }
 }

@@ -1,9 +1,9 @@
-//! Chooses a render's strategy: its roulette, and whether it has light paths and chains.
+//! Chooses a render's strategy: its roulette, and whether it has resampling, light paths and chains.
 
 use super::costs::{LIGHT_RAY_COST, balance};
 use super::light_paths::Pilot;
 use super::trial::{Brightness, CameraTrial, pixel_count};
-use crate::settings::{GlassShadows, Transport};
+use crate::settings::{Estimator, GlassShadows, Transport};
 use crate::transport::casters::{Casters, RoughnessMaps};
 use crate::transport::roulette::Roulette;
 use crate::transport::strategy::{Chains, Strategy};
@@ -27,9 +27,14 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
     if settings.transport != Transport::Full || settings.bounces.is_some_and(|bounces| bounces < 2) {
         return Strategy::default();
     }
-    let alone = CameraTrial::new(world, &Strategy::default(), (pixel_count(world) as usize / 32).clamp(256, 2048));
-    let brightness = Brightness::new(world, &alone, None).map_or(0.0, |brightness| brightness.usual);
-    let roulette = Roulette::suited_to(alone.openness(), brightness);
+    let alone = CameraTrial::new(world, &Strategy::default(), first_trial_pixels(world));
+    let brightness = Brightness::new(world, &alone, None);
+    let roulette =
+        Roulette::suited_to(alone.openness(), brightness.as_ref().map_or(0.0, |brightness| brightness.usual));
+    let resamples = match settings.estimator {
+        Estimator::Best => brightness.is_some_and(|brightness| resampling_pays(world, &alone, &brightness)),
+        other => other == Estimator::Resampled,
+    };
 
     let maps = if wants_chains(world) { RoughnessMaps::Searched } else { RoughnessMaps::TakenAsRough };
     let casters = Casters::new(&world.meshes(), maps);
@@ -38,12 +43,33 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
     let mut strategy =
         Pilot::new(world, &casters, alone).map(|pilot| pilot.light_paths(chains.is_some())).unwrap_or_default();
     strategy.roulette = roulette;
+    strategy.resamples = resamples && strategy.light_paths.is_none();
     strategy.chains = chains;
     if strategy.chains.is_some() {
         let rate = chain_rate(world, &strategy);
         strategy.chains.iter_mut().for_each(|chains| chains.rate = rate);
     }
     strategy
+}
+
+fn first_trial_pixels(world: &World) -> usize {
+    (pixel_count(world) as usize / 32).clamp(256, 2048)
+}
+
+/// `plain` is a trial without it.
+fn resampling_pays(world: &World, plain: &CameraTrial, brightness: &Brightness) -> bool {
+    /// A path takes nearly twice as long with it. And a pair of paths overstates its gain, since many stratified paths
+    /// get some of that anyway.
+    const LEAST_GAIN: f64 = 3.4;
+    /// A smaller picture is wanted quickly, and its trial is too small to tell.
+    const FEWEST_PIXELS: f64 = 128.0 * 128.0;
+    let has_glass = world.meshes().used_materials().any(|material| material.transmission.is_some());
+    if has_glass || !world.lights.sky.is_sampled() || plain.openness() < 0.5 || pixel_count(world) < FEWEST_PIXELS {
+        return false;
+    }
+    let resampled =
+        CameraTrial::new(world, &Strategy { resamples: true, ..Strategy::default() }, first_trial_pixels(world));
+    plain.variance(brightness) > LEAST_GAIN * resampled.variance(brightness)
 }
 
 fn chain_rate(world: &World, strategy: &Strategy) -> f32 {

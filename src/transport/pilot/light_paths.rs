@@ -52,7 +52,10 @@ impl<'a> Pilot<'a> {
         let settings = &world.settings;
         // Culled backs make visibility depend on a ray's direction, so a path cannot be followed backward.
         if settings.backfaces == Backfaces::All
-            || matches!(settings.estimator, Estimator::Lights | Estimator::Bsdf | Estimator::Camera)
+            || matches!(
+                settings.estimator,
+                Estimator::Lights | Estimator::Bsdf | Estimator::Camera | Estimator::Resampled
+            )
         {
             return None;
         }

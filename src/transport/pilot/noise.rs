@@ -15,10 +15,13 @@ pub(crate) const TILE: u32 = 32;
 const SIDE: usize = TILE as usize / 2;
 
 /// A path that meets no surface costs this much, and each vertex adds 1.
-const COST_OF_A_MISS: f32 = 0.15;
+const COST_OF_A_MISS: f32 = 0.1;
 
 /// The background has only smooth changes, which stratified samples follow far better than a pair suggests.
 const BACKGROUND_DISCOUNT: f32 = 0.3;
+
+/// The stated error all but ignores dark pixels. A higher exposure would not, so their relative noise counts this much.
+const DARK_WEIGHT: f32 = 0.01;
 
 /// One firefly must not take all of the samples.
 const MOST_VARIANCE: f32 = 20.0;
@@ -101,7 +104,9 @@ impl NoiseTile {
         let near_pairs = window_sums(&pairs);
         let relative = |(index, cell): (usize, &Cell)| {
             let color = colors[index] / near_pairs[index].max(1.0);
-            let variance = cell.variance / (color * color + 0.01).with_w(1.0);
+            let square = (color * color).with_w(1.0);
+            let variance = cell.variance / (square + 0.01)
+                + DARK_WEIGHT * cell.variance.with_w(0.0) / (square.truncate().max_element() + 1e-6);
             (variance.element_sum() / 3.0).min(MOST_VARIANCE * cell.pairs)
         };
         let variances: Vec<f32> = self.cells.iter().enumerate().map(relative).collect();

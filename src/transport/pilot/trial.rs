@@ -1,5 +1,7 @@
 //! Small renders with one kind of path, and what they show.
 
+use std::f64::consts::SQRT_2;
+
 use rayon::prelude::*;
 
 use crate::film::{PixelPosition, column};
@@ -128,17 +130,17 @@ impl CameraTrial {
 
     /// The relative variance of one sample, over the whole picture: of the paths.
     pub fn variance(&self, brightness: &Brightness) -> f64 {
-        self.relative_variance(brightness, |pair| pair.scattered)
+        self.mean_square(brightness, |pair| (pair.scattered[0] - pair.scattered[1]) / SQRT_2)
     }
 
+    /// Chains are looked for by chance. So even light that they find without any noise adds its square to the variance.
     pub fn chain_variance(&self, brightness: &Brightness) -> f64 {
-        self.relative_variance(brightness, |pair| pair.by_chains)
+        self.mean_square(brightness, |pair| libm::hypot(pair.by_chains[0], pair.by_chains[1]) / SQRT_2)
     }
 
-    fn relative_variance(&self, brightness: &Brightness, values: fn(&Pair) -> [f64; 2]) -> f64 {
+    fn mean_square(&self, brightness: &Brightness, value: fn(&Pair) -> f64) -> f64 {
         // One firefly must not decide.
-        let own =
-            |pair: &Pair| ((values(pair)[0] - values(pair)[1]) / brightness.cells[pair.cell]).powi(2).min(1024.0) / 2.0;
+        let own = |pair: &Pair| (value(pair) / brightness.cells[pair.cell]).powi(2).min(512.0);
         self.pairs.iter().map(own).sum::<f64>() / self.pixels as f64
     }
 }
