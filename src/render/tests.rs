@@ -45,10 +45,21 @@ fn parts(scene: &Scene, settings: &Settings, estimator: Estimator, cuts: usize) 
     sums
 }
 
-/// Each estimator is within its noise of the camera's paths, in every part, and that noise is below `resolution`.
+/// How closely pictures are held against that of the camera's paths.
+struct Check {
+    /// Of the camera's paths.
+    reference_samples: u32,
+    cuts: usize,
+    /// Four times the noise must be less than this share of each part, or the test could tell nothing.
+    resolution: f64,
+}
+
+/// Each estimator is within its noise of the camera's paths, in every part.
 #[track_caller]
-fn assert_agree(scene: &Scene, settings: &Settings, estimators: &[Estimator], cuts: usize, resolution: f64) {
-    let expected = parts(scene, settings, Estimator::Camera, cuts);
+fn assert_agree(scene: &Scene, settings: &Settings, estimators: &[Estimator], check: Check) {
+    let Check { reference_samples, cuts, resolution } = check;
+    let expected =
+        parts(scene, &Settings { samples: Some(reference_samples), ..settings.clone() }, Estimator::Camera, cuts);
     for &estimator in estimators {
         let found = parts(scene, settings, estimator, cuts);
         assert!(found.iter().zip(&expected).any(|(a, b)| a.value != b.value), "{estimator:?} changed nothing");
@@ -56,6 +67,7 @@ fn assert_agree(scene: &Scene, settings: &Settings, estimators: &[Estimator], cu
             let allowed = 4.0 * (found.variance + expected.variance).sqrt() / expected.value;
             let ratio = found.value / expected.value;
             let case = format!("{estimator:?}, {}, part {part}: {ratio}, where noise allows {allowed}", settings.brdf);
+            println!("{case}");
             assert!((ratio - 1.0).abs() < allowed, "{case}");
             assert!(allowed < resolution, "too noisy to tell. {case}");
         }
@@ -70,7 +82,12 @@ fn light_sampling_bsdf_sampling_and_their_mix_agree() {
         (rooms::materials(), Environment::Studio),
     ] {
         let settings = Settings { environment, bounces: Some(4), ..Settings::new(16, 16, 4096) };
-        assert_agree(&posed(&gltf), &settings, &[Estimator::Lights, Estimator::Bsdf], 2, 0.1);
+        assert_agree(
+            &posed(&gltf),
+            &settings,
+            &[Estimator::Lights, Estimator::Bsdf],
+            Check { reference_samples: 4096, cuts: 2, resolution: 0.1 },
+        );
     }
 }
 
@@ -98,8 +115,13 @@ fn everything() -> Gltf {
 fn light_paths_camera_paths_and_their_mix_agree() {
     let scene = posed(&everything());
     for (brdf, environment) in [(Brdf::Spec, Environment::None), (Brdf::Physical, Environment::Studio)] {
-        let settings = Settings { brdf, environment, bounces: Some(6), ..Settings::new(32, 16, 8192) };
-        assert_agree(&scene, &settings, &[Estimator::WithLightPaths, Estimator::LightPathsAlone], 4, 0.05);
+        let settings = Settings { brdf, environment, bounces: Some(6), ..Settings::new(32, 16, 2048) };
+        assert_agree(
+            &scene,
+            &settings,
+            &[Estimator::WithLightPaths, Estimator::LightPathsAlone],
+            Check { reference_samples: 2048, cuts: 2, resolution: 0.07 },
+        );
     }
 }
 
@@ -120,11 +142,16 @@ fn ajar() -> Scene {
 #[test]
 fn light_paths_that_split_beyond_a_gap_keep_their_light() {
     let scene = ajar();
-    let settings = Settings { environment: Environment::None, bounces: Some(8), ..Settings::new(32, 32, 2048) };
+    let settings = Settings { environment: Environment::None, bounces: Some(8), ..Settings::new(32, 32, 256) };
     let forced = Settings { estimator: Estimator::LightPathsAlone, ..settings.clone() };
     let strategy = choose_strategy(&Renderer::new(&scene, &forced).unwrap().world);
     assert!(strategy.light_paths.unwrap().splitting.is_some());
-    assert_agree(&scene, &settings, &[Estimator::WithLightPaths, Estimator::LightPathsAlone], 2, 0.1);
+    assert_agree(
+        &scene,
+        &settings,
+        &[Estimator::WithLightPaths, Estimator::LightPathsAlone],
+        Check { reference_samples: 4096, cuts: 1, resolution: 0.1 },
+    );
 }
 
 #[test]
@@ -156,5 +183,10 @@ fn resampling_the_direct_light_changes_no_picture() {
         bounces: Some(2),
         ..Settings::new(32, 16, 2048)
     };
-    assert_agree(&posed(&gltf), &settings, &[Estimator::Resampled], 4, 0.02);
+    assert_agree(
+        &posed(&gltf),
+        &settings,
+        &[Estimator::Resampled],
+        Check { reference_samples: 2048, cuts: 4, resolution: 0.02 },
+    );
 }

@@ -27,7 +27,7 @@ impl Roulette {
     ///
     /// Among lone objects a path soon ends by itself, so to cut it short saves little. In a room it never does.
     pub(super) fn suited_to(openness: f64, brightness: f64) -> Roulette {
-        Roulette { dim_path: (1.0 / (2.0 + 8.0 * openness * openness)) as f32, dim_light: (0.1 * brightness) as f32 }
+        Roulette { dim_path: (1.0 / (2.0 + 8.0 * openness * openness)) as f32, dim_light: (0.01 * brightness) as f32 }
     }
 
     #[inline(always)]
@@ -56,7 +56,7 @@ impl Roulette {
         let brightness = radiance.max_element();
         // Direct light may be all that a dark pixel has.
         let dim =
-            vertex.path.bounces.eq(0).select(Float::splat(brightness.token(), self.dim_light / 16.0), self.dim_light);
+            vertex.path.bounces.eq(0).select(Float::splat(brightness.token(), self.dim_light / 4.0), self.dim_light);
         let is_dim = brightness.gt(0.0) & brightness.lt(dim) & !light.is_punctual();
         if !is_dim.any() {
             return radiance;

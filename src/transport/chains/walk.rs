@@ -218,7 +218,9 @@ impl<'a> Walker<'a> {
                         let to_light =
                             self.wave.world.lights.punctual_light(progress.light).direction_from(exit.origin).1;
                         let is_past_light = exit.origin.distance(Vector::from_slice(&rows[lane])) > to_light;
-                        let lets_shadow_ray_through = is_thin.bits() >> lane & 1 == 1 && odds[1] > 0.0;
+                        // Within a volume, its far side is still to come.
+                        let lets_shadow_ray_through =
+                            is_thin.bits() >> lane & 1 == 1 && odds[1] > 0.0 && exit.media.is_air();
                         if is_past_light || lets_shadow_ray_through { 0.85 } else { 0.03 }
                     });
                     let goes_on = random.next() >= stop_chance && progress.ray.chain.length < Chain::LONGEST;
