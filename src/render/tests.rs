@@ -116,12 +116,11 @@ fn light_paths_camera_paths_and_their_mix_agree() {
     let scene = posed(&everything());
     for (brdf, environment) in [(Brdf::Spec, Environment::None), (Brdf::Physical, Environment::Studio)] {
         let settings = Settings { brdf, environment, bounces: Some(6), ..Settings::new(32, 16, 2048) };
-        assert_agree(
-            &scene,
-            &settings,
-            &[Estimator::WithLightPaths, Estimator::LightPathsAlone],
-            Check { reference_samples: 2048, cuts: 2, resolution: 0.07 },
-        );
+        let check = Check { reference_samples: 2048, cuts: 2, resolution: 0.04 };
+        assert_agree(&scene, &settings, &[Estimator::WithLightPaths], check);
+        // By themselves they have fireflies wherever a surface is glossy, so only the whole picture is steady.
+        let check = Check { reference_samples: 2048, cuts: 1, resolution: 0.05 };
+        assert_agree(&scene, &settings, &[Estimator::LightPathsAlone], check);
     }
 }
 
