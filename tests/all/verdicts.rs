@@ -84,10 +84,16 @@ fn patched(image: &Image, left: usize, top: usize) -> Image {
 #[test]
 fn a_bright_patch_is_found_where_it_is() {
     let asset = Asset::load(our_scene("cornell")).unwrap();
-    let [reference, other] =
-        [0, 1].map(|seed| try_render(&asset, &format!("size=64 spp=256 filter=box aov=variance seed={seed}")).unwrap());
-    for (left, top) in [(30, 18), (5, 33), (41, 57), (14, 6)] {
-        let comparison = compare(&reference, &patched(&other, left as usize, top as usize));
+    let pair = |samples: u32| {
+        [0, 1].map(|seed| {
+            try_render(&asset, &format!("size=64 spp={samples} filter=box aov=variance seed={seed}")).unwrap()
+        })
+    };
+    let short = pair(256);
+    // The last place is in the ball's shadow, among its fireflies. At 256 samples it is found for only some seeds.
+    let long = pair(1024);
+    for ([reference, other], left, top) in [(&short, 30, 18), (&short, 5, 33), (&short, 14, 6), (&long, 41, 57)] {
+        let comparison = compare(reference, &patched(other, left as usize, top as usize));
         let [x, y, width, height] = comparison.region.unwrap_or_else(|| panic!("{left},{top}: {comparison:?}"));
         assert!(x.abs_diff(left) < 4 && y.abs_diff(top) < 4 && width.max(height) <= 8, "{comparison:?}");
     }
