@@ -322,7 +322,7 @@ struct LocalShape {
     distance: f32,
     geometric: Vector,
     normal: Vector,
-    /// See [`crate::material::NormalGradient`].
+    /// See [`normal_gradient`].
     duals: [Vector; 2],
     slopes: [Vector; 2],
 }

@@ -2,7 +2,7 @@
 
 use super::costs::{LIGHT_RAY_COST, balance};
 use super::light_paths::Pilot;
-use super::trial::{Brightness, CameraTrial, pixel_count};
+use super::trial::{Brightness, CameraTrial, pixel_count, stratified_deviation};
 use crate::settings::{Estimator, GlassShadows, Transport};
 use crate::transport::casters::{Casters, RoughnessMaps};
 use crate::transport::roulette::Roulette;
@@ -27,12 +27,12 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
     if settings.transport != Transport::Full || settings.bounces.is_some_and(|bounces| bounces < 2) {
         return Strategy::default();
     }
-    let alone = CameraTrial::new(world, &Strategy::default(), first_trial_pixels(world));
+    let alone = CameraTrial::new(world, &Strategy::default(), (pixel_count(world) as usize / 32).clamp(256, 2048));
     let brightness = Brightness::new(world, &alone, None);
     let roulette =
         Roulette::suited_to(alone.openness(), brightness.as_ref().map_or(0.0, |brightness| brightness.usual));
     let resamples = match settings.estimator {
-        Estimator::Best => brightness.is_some_and(|brightness| resampling_pays(world, &alone, &brightness)),
+        Estimator::Best => resampling_pays(world, alone.openness()),
         other => other == Estimator::Resampled,
     };
 
@@ -52,24 +52,20 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
     strategy
 }
 
-fn first_trial_pixels(world: &World) -> usize {
-    (pixel_count(world) as usize / 32).clamp(256, 2048)
-}
-
-/// `plain` is a trial without it.
-fn resampling_pays(world: &World, plain: &CameraTrial, brightness: &Brightness) -> bool {
-    /// A path takes nearly twice as long with it. And a pair of paths overstates its gain, since many stratified paths
-    /// get some of that anyway.
-    const LEAST_GAIN: f64 = 3.4;
+fn resampling_pays(world: &World, openness: f64) -> bool {
+    /// A path takes nearly twice as long with it.
+    const LEAST_GAIN: f64 = 2.2;
     /// A smaller picture is wanted quickly, and its trial is too small to tell.
     const FEWEST_PIXELS: f64 = 128.0 * 128.0;
     let has_glass = world.meshes().used_materials().any(|material| material.transmission.is_some());
-    if has_glass || !world.lights.sky.is_sampled() || plain.openness() < 0.5 || pixel_count(world) < FEWEST_PIXELS {
+    if has_glass || !world.lights.sky.is_sampled() || openness < 0.5 || pixel_count(world) < FEWEST_PIXELS {
         return false;
     }
-    let resampled =
-        CameraTrial::new(world, &Strategy { resamples: true, ..Strategy::default() }, first_trial_pixels(world));
-    plain.variance(brightness) > LEAST_GAIN * resampled.variance(brightness)
+    let pixels = (pixel_count(world) as usize / 128).min(1024);
+    let deviation = |resamples| stratified_deviation(world, &Strategy { resamples, ..Strategy::default() }, pixels);
+    // Once pixels share the paths by their noise, the error goes by the square of the deviations' sum.
+    let (plain, resampled) = rayon::join(|| deviation(false), || deviation(true));
+    plain.powi(2) > LEAST_GAIN * resampled.powi(2)
 }
 
 fn chain_rate(world: &World, strategy: &Strategy) -> f32 {

@@ -33,6 +33,35 @@ fn mean(color: &[f32]) -> f64 {
     f64::from(color[0] + color[1] + color[2]) / 3.0
 }
 
+/// Any number of the first of these are spread over the picture: Roberts's sequence, from the plastic number.
+fn spread_pixel(world: &World, index: usize) -> PixelPosition {
+    let place = |step: f64, size: u32| ((0.5 + index as f64 * step).fract() * f64::from(size)) as u32;
+    place(0.569_840_291, world.view.height) << 16 | place(0.754_877_666, world.view.width)
+}
+
+/// The sum, over so many pixels, of how far apart two runs of stratified samples are, relative to the pixel. Single
+/// samples would differ by much that stratification takes away.
+pub(super) fn stratified_deviation(world: &World, strategy: &Strategy, pixels: usize) -> f64 {
+    const RUN: usize = 16;
+    let mut tracer = Tracer::new(world, strategy);
+    let mut sum = 0.0;
+    for some in (0..pixels).collect::<Vec<_>>().chunks(BATCH / RUN) {
+        let batch = Batch {
+            pixels: some.iter().flat_map(|&index| [spread_pixel(world, index); 2 * RUN]).collect(),
+            indices: some.iter().flat_map(|_| 0..2 * RUN as u32).collect(),
+            seed: seed(0),
+            ..Batch::default()
+        };
+        trace(&mut tracer, &batch);
+        for rows in tracer.samples.light.chunks(2 * RUN) {
+            let [a, b] =
+                [&rows[..RUN], &rows[RUN..]].map(|run| run.iter().map(|row| mean(row)).sum::<f64>() / RUN as f64);
+            sum += (a - b).abs() / ((a + b) / 2.0 + 0.1);
+        }
+    }
+    sum
+}
+
 /// Two samples of a pixel that sees a surface.
 struct Pair {
     cell: usize,
@@ -59,13 +88,10 @@ pub(super) struct CameraTrial {
 impl CameraTrial {
     /// Of about so many pixels, spread over the picture.
     pub fn new(world: &World, strategy: &Strategy, pixels: usize) -> CameraTrial {
-        // Roberts's sequence, from the plastic number.
-        let place = |i: usize, step: f64, size: u32| ((0.5 + i as f64 * step).fract() * f64::from(size)) as u32;
-        let pixel = |i| place(i, 0.569_840_291, world.view.height) << 16 | place(i, 0.754_877_666, world.view.width);
         let run = |first: usize| {
             let own = first..pixels.min(first + BATCH / 2);
             let batch = Batch {
-                pixels: own.clone().flat_map(|i| [pixel(i); 2]).collect(),
+                pixels: own.clone().flat_map(|i| [spread_pixel(world, i); 2]).collect(),
                 indices: own.flat_map(|i| [2 * i as u32, 2 * i as u32 + 1]).collect(),
                 seed: seed(0),
                 with_surfaces: true,
