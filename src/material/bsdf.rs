@@ -72,6 +72,12 @@ impl<'a, S: Simd> Bsdf<'a, S> {
         self.base_chances.diffuse_transmission.gt(0.0) | self.base.has_rough_transmission()
     }
 
+    /// The lanes that have a layer over the base.
+    #[inline(always)]
+    pub(crate) fn is_layered(&self) -> Mask<S> {
+        layer::sum(&self.layer_chances, Float::splat(self.view.token(), 1.0)).gt(0.0)
+    }
+
     /// The lanes where a shading normal had to be bent.
     #[inline(always)]
     pub(crate) fn is_bent(&self) -> Mask<S> {

@@ -15,7 +15,7 @@ use super::paths::Path;
 use super::rows::Group;
 use super::sampler::Purpose;
 use super::vertex::Vertex;
-use crate::material::{Bsdf, SpecularEvent};
+use crate::material::{Brdf, Bsdf, SpecularEvent};
 use crate::simd::{Float, Frame, Mask, Simd, Vec3, kernel};
 
 pub(super) fn trace<S: Simd>(s: S, tracer: &mut LightTracer, batch: &LightBatch) {
@@ -88,6 +88,9 @@ struct Proposal<S: Simd> {
     passes: Mask<S>,
     /// Straight into a curved surface. See [`tunnel_chance`].
     tunnels: Mask<S>,
+    /// The lanes where the BSDF is the same both ways, so that its `value` here, with the cosine, is the last word.
+    is_reciprocal: Mask<S>,
+    value: Vec3<S>,
     roulette: Float<S>,
 }
 
@@ -139,7 +142,12 @@ fn propose<S: Simd>(s: S, tracer: &LightTracer, vertex: &Vertex<S>, state: &Ligh
         let chance = (!state.has_tunnelled & !vertex.inputs.is_glass()).select(tunnel_chance(vertex), 0.0);
         let tunnels = tunnel_coin.lt(chance);
         event.lanes &= !tunnels;
+        let is_plain =
+            !vertex.inputs.may_transmit() & !bsdf.is_layered() & (tracer.wave.world.settings.brdf != Brdf::Physical);
+        let is_reflected = !sample.event.lanes & surface.geometric.dot(direction).gt(1e-4) & !bsdf.is_bent();
         Proposal {
+            is_reciprocal: is_plain & is_flat & is_reflected & !state.has_tunnelled,
+            value: sample.weight * sample.pdf,
             direction: tunnels.select(-surface.view, direction),
             pdf: tunnels.select(chance, pdf * (1.0 - chance)),
             event,
@@ -196,7 +204,61 @@ fn scatter<S: Simd>(
 
         // As everywhere, a punctual light gets the formula on the shading normal as it is.
         let unbent = state.is_punctual & scatters & (is_first | (state.is_caustic & is_specular));
-        let adjoint = Adjoint::new(s, &tracer.wave, vertex, proposal.direction, lanes & !proposal.tunnels, unbent);
+        let mut weight = proposal.tunnels.select(Vec3::splat(s, [1.0; 3]), proposal.value);
+        let mut bsdf_pdf = Float::splat(s, f32::INFINITY);
+        // The first vertex needs the camera path's density too.
+        let reversed = lanes & !proposal.tunnels & (is_first | !proposal.is_reciprocal);
+        if reversed.any() {
+            let found = reverse(s, tracer, vertex, proposal, reversed, unbent);
+            reversed.set(&mut weight, found.weight);
+            reversed.set(&mut bsdf_pdf, found.pdf);
+            lanes &= !(reversed & scatters & (found.at_terminator ^ state.has_tunnelled));
+        }
+
+        if (lanes & is_first & scatters).any() {
+            let advantage = tracer.advantage(vertex, state, bsdf_pdf);
+            (is_first & scatters).set(&mut state.advantage, advantage);
+        }
+        state.advantage =
+            scatters.select(state.advantage / mis::asymmetry(vertex, light, proposal.direction), state.advantage);
+        weight *= (scatters & !is_specular).select(state.leave_chain(lanes & scatters & !is_specular), 1.0);
+        state.is_caustic |= state.is_punctual & is_first & is_specular;
+        state.has_tunnelled = proposal.tunnels;
+        Path {
+            lanes: lanes & !(state.is_caustic & !tracer.has_caustics()),
+            direction: proposal.direction,
+            reach: Float::splat(s, f32::INFINITY),
+            throughput: old.throughput * weight / proposal.pdf,
+            bounces: scatters.select(old.bounces + 1, old.bounces),
+            ..*old
+        }
+    })
+}
+
+/// A proposal, as the camera path that comes the other way would weigh it.
+struct Reversed<S: Simd> {
+    /// Still to be divided by the proposal's density.
+    weight: Vec3<S>,
+    /// The camera path's density toward the light.
+    pdf: Float<S>,
+    at_terminator: Mask<S>,
+}
+
+#[inline(never)]
+fn reverse<S: Simd>(
+    s: S,
+    tracer: &LightTracer,
+    vertex: &Vertex<S>,
+    proposal: &Proposal<S>,
+    lanes: Mask<S>,
+    unbent: Mask<S>,
+) -> Reversed<S> {
+    kernel!(s, {
+        let light = vertex.surface.view;
+        let event = &proposal.event;
+        let scatters = !proposal.passes;
+        let is_specular = event.lanes & scatters;
+        let adjoint = Adjoint::new(s, &tracer.wave, vertex, proposal.direction, lanes, unbent);
         let bsdf = adjoint.bsdf();
         let mut weight = Vec3::splat(s, [1.0; 3]);
         let mut bsdf_pdf = Float::splat(s, f32::INFINITY);
@@ -218,25 +280,8 @@ fn scatter<S: Simd>(
         if (lanes & proposal.passes).any() {
             proposal.passes.set(&mut weight, bsdf.straight_transmittance() * adjoint.flux_factor);
         }
-        lanes &= !scatters | !(adjoint.at_terminator ^ state.has_tunnelled);
 
-        if (lanes & is_first & scatters).any() {
-            let advantage = tracer.advantage(vertex, state, bsdf_pdf);
-            (is_first & scatters).set(&mut state.advantage, advantage);
-        }
-        state.advantage =
-            scatters.select(state.advantage / mis::asymmetry(vertex, light, proposal.direction), state.advantage);
-        weight *= (scatters & !is_specular).select(state.leave_chain(lanes & scatters & !is_specular), 1.0);
-        state.is_caustic |= state.is_punctual & is_first & is_specular;
-        state.has_tunnelled = proposal.tunnels;
-        Path {
-            lanes: lanes & !(state.is_caustic & !tracer.has_caustics()),
-            direction: proposal.direction,
-            reach: Float::splat(s, f32::INFINITY),
-            throughput: old.throughput * weight / proposal.pdf,
-            bounces: scatters.select(old.bounces + 1, old.bounces),
-            ..*old
-        }
+        Reversed { weight, pdf: bsdf_pdf, at_terminator: adjoint.at_terminator }
     })
 }
 
