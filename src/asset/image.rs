@@ -11,6 +11,7 @@ use super::file::{Bytes, Files, Json, file_name};
 use crate::error::Result;
 use crate::imaging::{Bitmap, Footprint};
 use crate::io::Budget;
+use crate::sorting;
 
 /// An image file, shared by every texture and every pose that uses it.
 #[derive(Debug)]
@@ -37,7 +38,7 @@ impl ImageFile {
     /// Decodes the `images` on the asset's `budget`, if the `job` has room for all of them.
     pub(crate) fn decode_all(mut images: Vec<&ImageFile>, budget: &Budget, job: &Budget) -> Result<()> {
         // The largest start first, so that no thread is left with a long one at the end.
-        images.sort_by_key(|image| std::cmp::Reverse(image.bytes.len()));
+        sorting::sort_by_key(&mut images, |image| std::cmp::Reverse(image.bytes.len()));
         let job = job.branch();
         let mut scratches = Vec::new();
         for image in images.iter().filter(|image| image.decoded.get().is_none()) {
@@ -46,7 +47,7 @@ impl ImageFile {
             scratches.push(footprint.scratch);
         }
         // Where memory is short, they take turns.
-        scratches.sort_unstable();
+        sorting::sort(&mut scratches);
         if scratches.iter().rev().take(rayon::current_num_threads()).all(|&bytes| job.charge(bytes, 1, "").is_ok()) {
             images.iter().par_bridge().for_each(|image| _ = image.decode(budget));
         }

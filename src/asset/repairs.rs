@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use crate::error::Warning;
+use crate::sorting;
 
 /// Where and how often one kind of repair was made.
 struct Tally {
@@ -45,7 +46,7 @@ impl Repairs {
 
     pub(crate) fn into_warnings(self, file: &str) -> Vec<Warning> {
         let mut kinds: Vec<_> = self.kinds.into_inner().into_iter().collect();
-        kinds.sort_by_key(|(_, kind)| kind.rank);
+        sorting::sort_by_key(&mut kinds, |(_, kind)| kind.rank);
         let warning = |(what, tally): (String, Tally)| match (tally.first_place.as_str(), tally.repeats) {
             ("", _) => Warning::new(format!("{file}: {what}")),
             (place, 0) => Warning::new(format!("{file}: {place}: {what}")),

@@ -8,6 +8,7 @@ use super::samples::column;
 use super::sums::Film;
 use crate::imaging::{Channel, Image};
 use crate::settings::Layer;
+use crate::sorting;
 
 /// The version of what an EXR's header and layers mean.
 const IMAGE_FORMAT: u32 = 1;
@@ -66,7 +67,7 @@ impl Film {
                 channels.push(Channel { name: format!("{layer}.{name}"), values });
             }
         }
-        channels.sort_by(|a, b| a.name.cmp(&b.name));
+        sorting::sort_by(&mut channels, |a, b| a.name.cmp(&b.name));
         Image {
             width,
             height,

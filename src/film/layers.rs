@@ -2,6 +2,7 @@
 
 use super::samples::column;
 use crate::settings::Layer;
+use crate::sorting;
 
 pub(super) struct LayerSource {
     pub channels: &'static [&'static str],
@@ -38,7 +39,7 @@ pub(super) fn columns(layers: impl Iterator<Item = Layer>) -> Vec<usize> {
         columns.extend(first_column.into_iter().flat_map(|first| first..first + channels.len()));
         columns.extend((layer == Layer::Position).then_some(column::COVERED));
     }
-    columns.sort_unstable();
+    sorting::sort(&mut columns);
     columns.dedup();
     columns
 }

@@ -53,6 +53,7 @@ pub(super) struct Fresnel<'a, S: Simd> {
     pub dielectric_f0: Vec3<S>,
     pub specular: Float<S>,
     pub coating: Option<&'a dyn Coating<S>>,
+    metallic: Float<S>,
 }
 
 /// The reflectance of each kind of microfacet, at one angle.
@@ -80,7 +81,13 @@ impl<'a, S: Simd> Fresnel<'a, S> {
     #[inline(always)]
     pub fn new(inputs: &CoreInputs<S>, eta: Float<S>, coating: Option<&'a dyn Coating<S>>) -> Self {
         let dielectric_f0 = (inputs.specular_color * f0_between(eta, Float::splat(eta.token(), 1.0))).min(1.0);
-        Fresnel { metal_f0: inputs.base_color, dielectric_f0, specular: inputs.specular, coating }
+        Fresnel {
+            metal_f0: inputs.base_color,
+            dielectric_f0,
+            specular: inputs.specular,
+            coating,
+            metallic: inputs.metallic,
+        }
     }
 
     #[inline(always)]
@@ -111,10 +118,18 @@ impl<'a, S: Simd> Fresnel<'a, S> {
         let mut dielectric = schlick(self.dielectric_f0, schlick_weight(on_dielectric)) * self.specular;
         if let Some(coating) = self.coating {
             let weight = coating.weight();
-            let coated_metal = coating.reflectance(self.metal_f0, on_metal.abs());
-            let coated_dielectric = coating.reflectance(self.dielectric_f0 * self.specular, on_dielectric.abs());
-            metal = weight.gt(0.0).select(metal.mix(coated_metal, weight), metal);
-            dielectric = weight.gt(0.0).select(dielectric.mix(coated_dielectric, weight), dielectric);
+            // A coating is costly, and most surfaces are all metal or all dielectric.
+            let has_metal = weight.gt(0.0) & self.metallic.gt(0.0);
+            if has_metal.any() {
+                let coated = metal.mix(coating.reflectance(self.metal_f0, on_metal.abs()), weight);
+                has_metal.set(&mut metal, coated);
+            }
+            let has_dielectric = weight.gt(0.0) & self.metallic.lt(1.0);
+            if has_dielectric.any() {
+                let f0 = self.dielectric_f0 * self.specular;
+                let coated = dielectric.mix(coating.reflectance(f0, on_dielectric.abs()), weight);
+                has_dielectric.set(&mut dielectric, coated);
+            }
         }
         Reflectance { metal, dielectric }
     }

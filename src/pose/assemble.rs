@@ -16,6 +16,7 @@ use super::usage::{Placement, Usage, find_usages};
 use crate::asset::{Document, Primitive, Repairs};
 use crate::error::{Error, Result};
 use crate::io::Budget;
+use crate::sorting;
 
 /// Rays are fastest through one flat BVH. Meshes are shared only when copies would add more triangles than this.
 const MOST_COPIED_TRIANGLES: u64 = 1 << 21;
@@ -68,7 +69,7 @@ pub(super) fn assemble(
     // Of two surfaces in one place the later shows, as in a rasteriser, so triangles are numbered in drawing order.
     let mut rank = vec![0; document.nodes.len()];
     nodes.iter().enumerate().for_each(|(i, &node)| rank[node] = i);
-    flattened.sort_by_key(|(_, placement)| rank[placement.node]);
+    sorting::sort_by_key(&mut flattened, |(_, placement)| rank[placement.node]);
 
     let stored = || shared.iter().copied().chain(flattened.iter().map(|(usage, _)| *usage));
     charge_triangles(stored().map(|usage| &usages[usage]), budget)?;

@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::workers::on_all_threads;
 use crate::error::Result;
 use crate::film::{MOST_PATHS_PER_SAMPLE, PixelPosition};
 use crate::io::Budget;
@@ -100,24 +100,19 @@ impl Allocation {
             return ControlFlow::Continue(());
         }
         let queue = Mutex::new(self.tiles.iter_mut());
-        let stopped = AtomicBool::new(false);
-        let next = || queue.lock().ok().filter(|_| !stopped.load(Relaxed))?.next();
-        let work = || {
+        on_all_threads(&|stop| {
+            let next = || queue.lock().ok().filter(|_| !stop.is_asked())?.next();
             let mut tracer = Tracer::new(world, strategy);
             while let Some((&corner, tile)) = next() {
                 if tile.rounds > rounds {
                     *tile = NoiseTile::new(corner);
                 }
-                while tile.rounds < rounds && !stopped.load(Relaxed) {
+                while tile.rounds < rounds && !stop.is_asked() {
                     tile.add_round(&mut tracer);
-                    stopped.fetch_or(proceed().is_break(), Relaxed);
+                    _ = stop.heed(proceed());
                 }
             }
-        };
-        rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
-        if stopped.into_inner() {
-            return ControlFlow::Break(());
-        }
+        })?;
 
         let noise: BTreeMap<_, _> = self.tiles.iter().map(|(&corner, tile)| (corner, tile.noise())).collect();
         let usual: Vec<Noise> = self.probes.iter().flat_map(|corner| &noise[corner]).flatten().copied().collect();

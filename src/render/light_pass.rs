@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::workers::on_all_threads;
 use crate::film::{Job, LightPathPlan, RUN, Shard, Splats};
 use crate::transport::{LightBatch, LightPaths, LightTracer, World, spread_seed, trace_light_paths};
 
@@ -33,9 +34,8 @@ impl LightPass<'_> {
         let seed = spread_seed(self.world.settings.seed).map(|word| word.rotate_left(13) ^ 0x5bd1_e995);
         let next_path = Mutex::new(splats.next_path);
         let traced = AtomicU64::new(0);
-        let stopped = AtomicBool::new(false);
         let next = || {
-            let mut next_path = next_path.lock().ok().filter(|_| !stopped.load(Relaxed))?;
+            let mut next_path = next_path.lock().ok()?;
             while *next_path < end {
                 let first = *next_path;
                 *next_path = end.min((first / RUN + 1) * RUN);
@@ -45,23 +45,22 @@ impl LightPass<'_> {
             }
             None
         };
-        let work = || {
+        let flow = on_all_threads(&|stop| {
             let mut tracer = LightTracer::new(self.world, self.plan, self.job.region);
-            while let Some(batch) = next() {
+            while !stop.is_asked()
+                && let Some(batch) = next()
+            {
                 trace_light_paths(&mut tracer, &batch);
                 for splat in &tracer.splats {
                     splats.add(self.job.offset(splat.pixel), splat.value, splat.dither);
                 }
                 traced.fetch_add(batch.count as u64, Relaxed);
-                if proceed(batch.count as u64).is_break() {
-                    stopped.store(true, Relaxed);
-                }
+                _ = stop.heed(proceed(batch.count as u64));
             }
             self.rays.fetch_add(tracer.rays(), Relaxed);
-        };
-        rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
+        });
         splats.next_path = next_path.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
         splats.traced += traced.into_inner();
-        if stopped.into_inner() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        flow
     }
 }

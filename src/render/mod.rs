@@ -3,14 +3,15 @@
 mod allocation;
 mod corrections;
 mod diagnosis;
-mod exposure;
 mod light_pass;
 mod pass;
+mod passes;
 mod plan;
 mod renderer;
 mod schedule;
 mod shortcuts;
 mod stats;
+mod workers;
 
 pub(crate) use plan::Plan;
 pub use renderer::Renderer;

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use super::workers::on_all_threads;
 use crate::film::{Film, Pixel, PixelPosition, Samples, column};
 use crate::transport::{Batch, Strategy, Tracer, World, spread_seed, trace};
 
@@ -71,9 +72,8 @@ impl Pass<'_> {
 
         // Threads take chunks in order from one queue, so they work on neighbouring parts of the scene, and end together.
         let queue = Mutex::new(whole);
-        let stopped = AtomicBool::new(false);
-        let next = || queue.lock().ok().filter(|_| !stopped.load(Relaxed))?.split_off_first(columns.len());
-        let work = || {
+        on_all_threads(&|stop| {
+            let next = || queue.lock().ok().filter(|_| !stop.is_asked())?.split_off_first(columns.len());
             let mut tracer = Tracer::new(self.world, self.strategy);
             let mut batch = Batch {
                 seed: spread_seed(self.world.settings.seed),
@@ -84,8 +84,7 @@ impl Pass<'_> {
                 while self.fill(&mut batch, &chunk) {
                     trace(&mut tracer, &batch);
                     self.collect(&tracer.samples, &mut chunk, &columns);
-                    if proceed(batch.pixels.len() as u64).is_break() {
-                        stopped.store(true, Relaxed);
+                    if stop.heed(proceed(batch.pixels.len() as u64)).is_break() {
                         break;
                     }
                 }
@@ -93,9 +92,7 @@ impl Pass<'_> {
             self.counters.rays.fetch_add(tracer.rays(), Relaxed);
             self.counters.camera_hits.fetch_add(tracer.camera_hits, Relaxed);
             self.counters.went_straight.fetch_or(tracer.went_straight(), Relaxed);
-        };
-        rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
-        if stopped.into_inner() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
     }
 
     /// Lists the chunk's next samples, and says whether there are any.

@@ -11,6 +11,7 @@ use crate::film::Job;
 use crate::lights::{Radiance, Sky, from_cube, studio};
 use crate::pose::Scene;
 use crate::settings::{Background, Environment, GlassShadows, Settings};
+use crate::sorting;
 
 pub(crate) struct Plan {
     pub view: View,
@@ -49,7 +50,7 @@ impl Plan {
             inputs.update(map.hash.as_bytes());
         }
         let mut layers: Vec<String> = settings.layers.iter().map(|layer| layer.to_string()).collect();
-        layers.sort();
+        sorting::sort(&mut layers);
         layers.dedup();
         let job = Job {
             version: env!("CARGO_PKG_VERSION").to_owned(),

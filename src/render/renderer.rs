@@ -9,9 +9,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::allocation::Allocation;
 use super::corrections::corrections;
-use super::exposure::Exposure;
 use super::light_pass::film_plan;
 use super::pass::Counters;
+use super::passes::Passes;
 use super::plan::Plan;
 use super::schedule;
 use super::stats::{Progress, Stats};
@@ -153,7 +153,7 @@ impl<'a> Renderer<'a> {
 
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
         let mut allocation = self.allocation.lock().ok().and_then(|mut kept| kept.take());
-        let exposure = Exposure {
+        let passes = Passes {
             world: &self.world,
             strategy,
             counters: &self.counters,
@@ -161,7 +161,7 @@ impl<'a> Renderer<'a> {
             budget: &budget,
             began: start.checked_sub(earlier).unwrap_or(start),
         };
-        let flow = within(&self.pool, || exposure.run(film, &mut allocation, observer));
+        let flow = within(&self.pool, || passes.run(film, &mut allocation, observer));
         if let Ok(mut kept) = self.allocation.lock() {
             *kept = allocation;
         }

@@ -140,6 +140,13 @@ pub(crate) struct Frame<S: Simd> {
 }
 
 impl<S: Simd> Frame<S> {
+    /// A direction on the normal's side, with a density in proportion to its cosine, from two random numbers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn by_cosine(&self, [u, turns]: [Float<S>; 2]) -> Vec3<S> {
+        let (sin, cos) = turns.sin_cos_turns();
+        self.to_world(Vec3::new(u.sqrt() * cos, u.sqrt() * sin, (1.0 - u).sqrt()))
+    }
+
     /// Some frame around a unit normal (Duff et al. 2017, "Building an Orthonormal Basis, Revisited").
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn around(normal: Vec3<S>) -> Self {

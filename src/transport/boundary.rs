@@ -53,16 +53,21 @@ impl Crossing {
         let near = Optics::of(interface.near.innermost(materials));
         let far = Optics::of(if is_solid { interface.far.innermost(materials) } else { Some(material) });
         let dispersed = |optics: Optics| dispersed_ior(optics.ior, optics.dispersion, color);
+        let disperses = near.dispersion.max(far.dispersion) > 0.0;
         let eta = far.ior / near.ior;
         let mut crossing = Crossing {
             interface,
             eta,
-            dispersed_eta: dispersed(far) / dispersed(near),
+            dispersed_eta: if disperses {
+                dispersed(far) / dispersed(near)
+            } else {
+                far.ior.max(1.0) / near.ior.max(1.0)
+            },
             arrival_weight: glam::Vec3::ONE,
             crossing_weight: glam::Vec3::splat(if refracts { radiance_scale(model, eta) } else { 1.0 }),
             has_equal_indices: refracts && interface.has_equal_indices(materials),
         };
-        if is_solid && !interface.near.is_one_color && near.dispersion.max(far.dispersion) > 0.0 {
+        if is_solid && !interface.near.is_one_color && disperses {
             crossing.narrow_to(color);
         }
         crossing

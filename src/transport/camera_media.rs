@@ -8,6 +8,7 @@ use super::media::Media;
 use super::world::World;
 use crate::accel::{Caster, Crossings, Hit, NOTHING, Query, Ray, flag};
 use crate::simd::dispatch;
+use crate::sorting;
 
 const DIRECTIONS: [[f32; 3]; 4] = [[0.48, 0.6, 0.64], [-0.6, 0.64, -0.48], [0.64, -0.48, -0.6], [-0.36, -0.8, 0.48]];
 
@@ -72,7 +73,7 @@ fn boundary(world: &World, ray: &Ray, hit: &Hit) -> Option<Crossed> {
 /// The materials around a ray's origin, outermost first.
 fn enclosing(mut crossed: Vec<Crossed>) -> Vec<usize> {
     // Coming back along the ray from far outside, each boundary is crossed the other way.
-    crossed.sort_by(|a, b| b.distance.total_cmp(&a.distance));
+    sorting::sort_by(&mut crossed, |a, b| b.distance.total_cmp(&a.distance));
     let mut inside = Vec::new();
     for Crossed { material, is_entered, .. } in crossed {
         match inside.iter().rposition(|&other| other == material) {

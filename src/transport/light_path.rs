@@ -130,7 +130,7 @@ fn propose<S: Simd>(s: S, tracer: &LightTracer, vertex: &Vertex<S>, state: &Ligh
             if is_defensive.any() {
                 is_defensive.set(
                     &mut direction,
-                    by_cosine(coin.lt(far_share).select(-surface.geometric, surface.geometric), random),
+                    Frame::around(coin.lt(far_share).select(-surface.geometric, surface.geometric)).by_cosine(random),
                 );
                 is_defensive.set(&mut pdf, own_share(s, &bsdf, direction, share));
             }
@@ -161,12 +161,6 @@ fn propose<S: Simd>(s: S, tracer: &LightTracer, vertex: &Vertex<S>, state: &Ligh
 #[inline(always)]
 fn own_share<S: Simd>(s: S, bsdf: &Bsdf<S>, direction: Vec3<S>, defensive_share: Float<S>) -> Float<S> {
     bsdf.evaluate(s, direction).pdf * (1.0 - defensive_share)
-}
-
-#[inline(always)]
-fn by_cosine<S: Simd>(normal: Vec3<S>, [u, turns]: [Float<S>; 2]) -> Vec3<S> {
-    let (sin, cos) = turns.sin_cos_turns();
-    Frame::around(normal).to_world(Vec3::new(u.sqrt() * cos, u.sqrt() * sin, (1.0 - u).sqrt()))
 }
 
 /// At the shadow terminator of a coarse mesh, a camera path takes light from behind its triangle. That light has grazed

@@ -5,6 +5,7 @@
 //! multiple importance sampling (Veach 1997, chapter 9).
 
 use super::mis;
+use super::paths::Path;
 use super::rows::Group;
 use super::sampler::{Purpose, Sampler};
 use super::tracer::{Batch, Tracer};
@@ -18,7 +19,7 @@ pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
     tracer.leave_camera(s, batch);
     while let Some(cast) = tracer.wave.cast(s) {
         cast.misses().for_each(|group| escape(s, tracer, &group));
-        cast.hits().for_each(|group| shade(s, tracer, &group));
+        cast.hits().for_each(|group| shade::<S, OneSample>(s, tracer, &group));
         tracer.finish_step(s, cast);
     }
     tracer.gather_caustics(s);
@@ -26,7 +27,7 @@ pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
 
 /// One step of sixteen paths that hit a surface.
 #[inline(never)]
-pub(super) fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
+pub(super) fn shade<S: Simd, Direct: DirectLighting>(s: S, tracer: &mut Tracer, group: &Group) {
     kernel!(s, {
         let vertex = tracer.wave.vertex(s, group);
         tracer.record(s, &vertex);
@@ -35,17 +36,32 @@ pub(super) fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
             return;
         }
         let bsdf = vertex.bsdf();
-        for choice in tracer.world.lights.choices() {
-            let light = tracer.sample_light(choice, &vertex, &bsdf, &vertex.path.sampler);
-            if let Some(radiance) = direct_light(s, tracer, &vertex, &bsdf, &light) {
-                let radiance = tracer.roulette.of_shadow_ray(&vertex, &light, radiance, tracer.wave.step);
-                tracer.queue_shadow_ray(choice, &vertex, &light, radiance);
-            }
-        }
+        Direct::gather(s, tracer, &vertex, &bsdf);
         tracer.ask_for_caustics(&vertex, &bsdf);
         let bounce = scatter(tracer, &vertex, &bsdf, &vertex.path.sampler);
         tracer.queue_path(&vertex, &bsdf, tracer.roulette.of_path(bounce, tracer.wave.step));
     })
+}
+
+/// A way to estimate the light that comes to a surface straight from the lights.
+pub(super) trait DirectLighting {
+    fn gather<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>);
+}
+
+/// One light sample, and one shadow ray to it.
+pub(super) struct OneSample;
+
+impl DirectLighting for OneSample {
+    #[inline(always)]
+    fn gather<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>) {
+        for choice in tracer.world.lights.choices() {
+            let light = tracer.sample_light(choice, vertex, bsdf, &vertex.path.sampler);
+            if let Some(radiance) = direct_light(s, tracer, vertex, bsdf, &light) {
+                let radiance = tracer.roulette.of_shadow_ray(vertex, &light, radiance, tracer.wave.step);
+                tracer.queue_shadow_ray(choice, vertex, &light, radiance);
+            }
+        }
+    }
 }
 
 /// Paths that hit nothing see the environment.
@@ -53,10 +69,16 @@ pub(super) fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
 pub(super) fn escape<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
     kernel!(s, {
         let Some(path) = tracer.past_background(s, group) else { return };
-        let sky = tracer.world.lights.environment(path.direction);
-        let weight = mis::bsdf_weight(tracer.world, path.pdf, sky.pdf) * tracer.share.of_sky(&path, sky.pdf);
-        tracer.add_light(&path, path.lanes, path.throughput * sky.radiance * weight);
+        tracer.add_light(&path, path.lanes, sky_light(tracer, &path));
     })
+}
+
+/// What the environment sends back along paths that the BSDF chose, if nothing is in their way.
+#[inline(always)]
+pub(super) fn sky_light<S: Simd>(tracer: &Tracer, path: &Path<S>) -> Vec3<S> {
+    let sky = tracer.world.lights.environment(path.direction);
+    let weight = mis::bsdf_weight(tracer.world, path.pdf, sky.pdf) * tracer.share.of_sky(path, sky.pdf);
+    path.throughput * sky.radiance * weight
 }
 
 /// Light that the paths have run into.

@@ -3,8 +3,7 @@
 //! Lights cast no shadows, and surfaces do not light each other. Every direction sees the environment, dimmed by the
 //! occlusion map, but for those through glass, which see the scene.
 
-use super::mis;
-use super::path::{direct_light, escape, gather_emission, scatter};
+use super::path::{direct_light, escape, gather_emission, scatter, sky_light};
 use super::rows::Group;
 use super::sampler::Sampler;
 use super::tracer::{Batch, Tracer};
@@ -68,8 +67,7 @@ fn gather_light<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &B
             ambient += by_light_sample(s, tracer, vertex, bsdf, LightChoice::Shared, &sampler);
         }
         let bounce = scatter(tracer, vertex, bsdf, &sampler);
-        let sky = lights.environment(bounce.path.direction);
-        let radiance = bounce.path.throughput * sky.radiance * mis::bsdf_weight(tracer.world, bounce.path.pdf, sky.pdf);
+        let radiance = sky_light(tracer, &bounce.path);
         ambient += (bounce.path.lanes & !sees_scene(vertex, bounce.is_beyond)).select(radiance.max(0.0), 0.0);
     }
     let occlusion = occlusion(s, &tracer.world.meshes(), &vertex.surface, vertex.path.lanes);

@@ -5,9 +5,7 @@
 //! the way. One of each kind, chosen by its part of that sum, then casts a shadow ray for all of them (Talbot, Cline and
 //! Egbert 2005, "Importance Resampling for Global Illumination").
 
-use super::mis;
-use super::path::{self, direct_light, escape, gather_emission, scatter};
-use super::rows::Group;
+use super::path::{DirectLighting, OneSample, direct_light, escape, scatter, shade, sky_light};
 use super::sampler::Purpose;
 use super::tracer::{Batch, Tracer};
 use super::vertex::Vertex;
@@ -29,41 +27,33 @@ pub(super) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
                 escape(s, tracer, &group);
             }
         }
-        let shade = if step == 0 { shade_first } else { path::shade };
+        let shade = if step == 0 { shade::<S, Resampled> } else { shade::<S, OneSample> };
         cast.hits().for_each(|group| shade(s, tracer, &group));
         tracer.finish_step(s, cast);
     }
     tracer.gather_caustics(s);
 }
 
-#[inline(never)]
-fn shade_first<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
-    kernel!(s, {
-        let vertex = tracer.wave.vertex(s, group);
-        tracer.record(s, &vertex);
-        gather_emission(tracer, &vertex);
-        if !vertex.may_go_on.any() {
-            return;
-        }
-        let bsdf = vertex.bsdf();
+struct Resampled;
+
+impl DirectLighting for Resampled {
+    #[inline(always)]
+    fn gather<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>) {
         let sampler = &vertex.path.sampler;
         let [light_coin, bsdf_coin] = sampler.pair(Purpose::Shadow, 0);
         for choice in tracer.world.lights.choices() {
             let count = if choice == LightChoice::Shared { CANDIDATES } else { 1 };
             let mut reservoir = Reservoir::new(light_coin);
             for which in 0..count {
-                let light = tracer.sample_light(choice, &vertex, &bsdf, &sampler.one_of(count, which));
-                if let Some(radiance) = direct_light(s, tracer, &vertex, &bsdf, &light) {
+                let light = tracer.sample_light(choice, vertex, bsdf, &sampler.one_of(count, which));
+                if let Some(radiance) = direct_light(s, tracer, vertex, bsdf, &light) {
                     reservoir.offer(&light, radiance / count as f32);
                 }
             }
-            reservoir.queue_shadow_ray(tracer, choice, &vertex);
+            reservoir.queue_shadow_ray(tracer, choice, vertex);
         }
-        sky_by_bsdf(s, tracer, &vertex, &bsdf, bsdf_coin);
-        tracer.ask_for_caustics(&vertex, &bsdf);
-        let bounce = scatter(tracer, &vertex, &bsdf, sampler);
-        tracer.queue_path(&vertex, &bsdf, tracer.roulette.of_path(bounce, 0));
-    })
+        sky_by_bsdf(s, tracer, vertex, bsdf, bsdf_coin);
+    }
 }
 
 #[inline(always)]
@@ -71,8 +61,7 @@ fn sky_by_bsdf<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bs
     let mut reservoir = Reservoir::new(coin);
     for which in 0..CANDIDATES {
         let path = scatter(tracer, vertex, bsdf, &vertex.path.sampler.one_of(CANDIDATES, which)).path;
-        let sky = tracer.world.lights.environment(path.direction);
-        let radiance = path.throughput * sky.radiance * mis::bsdf_weight(tracer.world, path.pdf, sky.pdf);
+        let radiance = sky_light(tracer, &path);
         let light = LightSample { direction: path.direction, distant: Mask::splat(s, true), ..LightSample::none(s) };
         reservoir.offer(&light, (path.lanes & path.pdf.is_finite()).select(radiance / CANDIDATES as f32, 0.0));
     }

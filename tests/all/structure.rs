@@ -13,6 +13,8 @@ const ORDER: &[&str] = &[
     "error",
     "typography",
     "keyword",
+    "sorting",
+    "huge_pages",
     "simd",
     "io",
     "imaging",

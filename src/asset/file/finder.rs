@@ -10,6 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
 use crate::io::decode_legacy;
+use crate::sorting;
 
 /// The most links that lead nowhere on one path. Past that, they go round in a circle.
 const MOST_LINKS: usize = 40;
@@ -97,7 +98,7 @@ fn folded(name: &OsStr) -> String {
 /// Of names that fold alike, the least is kept.
 fn list(folder: &Path) -> HashMap<String, OsString> {
     let mut names: Vec<_> = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|e| e.file_name()).collect();
-    names.sort_unstable();
+    sorting::sort(&mut names);
     names.into_iter().rev().map(|name| (folded(&name), name)).collect()
 }
 

@@ -21,6 +21,9 @@ use std::process::ExitCode;
 
 use crate::outcome::Outcome;
 
+#[global_allocator]
+static ALLOCATOR: gltf_trace::HugePages = gltf_trace::HugePages;
+
 fn run() -> Outcome {
     let Some(matches) = program::read() else { return Ok(ExitCode::from(2)) };
     interrupt::survive_full_files()?;

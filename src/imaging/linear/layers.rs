@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::image::{Channel, Image};
+use crate::sorting;
 
 /// The layer of a channel, and its own name: `ViewLayer.Combined` and `R`.
 pub(crate) fn split(channel: &str) -> (&str, &str) {
@@ -31,7 +32,7 @@ impl Image {
         if channels.len() > 1 {
             channels.retain(|channel| role(&channel.name) != "A");
         }
-        channels.sort_by_key(|channel| "RGBXYZUVW".find(&role(&channel.name)).unwrap_or(usize::MAX));
+        sorting::sort_by_key(&mut channels, |channel| "RGBXYZUVW".find(&role(&channel.name)).unwrap_or(usize::MAX));
         let value = |c: usize, i: usize| match channels[..] {
             [only] => only.values[i],
             _ => channels.get(c).map_or(0.0, |channel| channel.values[i]),

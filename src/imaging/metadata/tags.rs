@@ -4,6 +4,7 @@ use std::io::Read;
 
 use crate::imaging::bitmap::{jpeg, ktx2};
 use crate::imaging::color::primaries::Primaries;
+use crate::sorting;
 
 /// The most bytes that a zipped profile or XMP packet may grow to.
 const MOST_INFLATED: u64 = 16 << 20;
@@ -102,7 +103,7 @@ impl<'a> Tags<'a> {
             }
         }
         if !profile_pieces.is_empty() {
-            profile_pieces.sort_by_key(|(index, _)| **index);
+            sorting::sort_by_key(&mut profile_pieces, |(index, _)| **index);
             self.profile = Some(profile_pieces.into_iter().flat_map(|(_, piece)| piece).copied().collect());
         }
     }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::criteria::Criteria;
 use super::pair::{Pair, Side};
 use super::plane::around;
+use crate::sorting;
 
 /// The variance of a pixel comes from four to seven blocks of its samples.
 const LEAST_FREEDOM: f64 = 3.0;
@@ -84,7 +85,7 @@ impl<'a> NoiseModel<'a> {
         };
         let counted = (0..self.counted.len()).into_par_iter().filter(|&pixel| self.counted[pixel]);
         let mut ranked: Vec<(f64, usize)> = counted.map(|pixel| (excess(pixel), pixel)).collect();
-        ranked.par_sort_by(|a, b| b.0.total_cmp(&a.0));
+        sorting::sort_by(&mut ranked, |a, b| b.0.total_cmp(&a.0));
         let dropped =
             ranked.iter().take((share * ranked.len() as f64) as usize).take_while(|(excess, _)| *excess > 1.0);
         dropped.for_each(|&(_, pixel)| self.counted[pixel] = false);

@@ -8,13 +8,14 @@ use super::entries::{Entry, summary};
 use super::markup::escaped;
 use super::outcome::{Outcome, Status};
 use crate::judge::compare::Comparison;
+use crate::sorting;
 
 /// The page may run its own script, and load nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 pub(super) fn document(title: &str, entries: &[Entry]) -> String {
     let mut sorted: Vec<_> = entries.iter().collect();
-    sorted.sort_by_key(|entry| entry.status);
+    sorting::sort_by_key(&mut sorted, |entry| entry.status);
     format!(
         r#"<!doctype html>
 <html lang="en">

@@ -12,6 +12,7 @@ use crate::options::Options;
 use crate::pose::Scene;
 use crate::render::{Plan, Renderer};
 use crate::settings::{Layer, Settings};
+use crate::sorting;
 
 /// The settings that leave the expected picture alone.
 const NOISE: [&str; 3] = ["seed", "spp", "aov"];
@@ -143,7 +144,7 @@ fn input_files(wanted: &Wanted) -> String {
 /// that version 0.1 stamped.
 fn could_have(job: &Job, fingerprint: &str) -> bool {
     let mut all: Vec<&str> = Layer::NAMES.to_vec();
-    all.sort_unstable();
+    sorting::sort(&mut all);
     let layer_lists = [job.settings.get("aov").cloned(), None, Some("variance".to_owned()), Some(all.join(","))];
     let seeds = job.settings.get("seed").cloned().into_iter().chain((0..256).map(|seed| seed.to_string()));
     let mut other = job.clone();

@@ -173,9 +173,7 @@ fn leave_emitter<S: Simd>(
     let [u, turns] = aim.random;
     let is_back = point.is_two_sided & u.ge(0.5);
     let u = point.is_two_sided.select(is_back.select(u * 2.0 - 1.0, u * 2.0), u);
-    let (sin, cos) = turns.sin_cos_turns();
-    let local = Vec3::new(u.sqrt() * cos, u.sqrt() * sin, (1.0 - u).sqrt());
-    let own = Frame::around(is_back.select(-point.front, point.front)).to_world(local);
+    let own = Frame::around(is_back.select(-point.front, point.front)).by_cosine([u, turns]);
     let direction = aim.direction(point.position, own);
     let cosine = point.front.dot(direction).abs();
 

@@ -132,7 +132,7 @@ impl<S: Simd> Glass<S> {
         let mut chance = (reflected / (reflected + transmitted)).clamp(0.0, 0.95);
         chance = chance.max((chance * 2.5).min(0.1));
         if let Some(coating) = surface.fresnel.coating {
-            chance = chance.max((coating.weight() * 2.5).min(0.15));
+            chance = chance.max((coating.weight() * 2.5).min(0.1));
         }
         let is_total = self.eta.lt(1.0) & snell(cosine, self.eta).is_total;
         (self.tint.mean().gt(0.0) & !is_total).select(chance, 1.0)
@@ -153,7 +153,7 @@ impl<S: Simd> Glass<S> {
         let thin = specular::evaluate(&self.ggx, self.masking, v, mirrored(l), h);
         let mut value = thin.value * entering * self.scale;
         let mut pdf = thin.pdf * (1.0 - reflection_chance);
-        if self.is_solid.any() {
+        if (self.is_solid & l.z.lt(0.0)).any() {
             let h = refraction::half_vector(v, l, self.eta);
             let lobe = refraction::evaluate(&surface.ggx, self.eta, v, l, h);
             let entering = surface.fresnel.at_interface(v.dot(h), self.eta).entering();

@@ -16,6 +16,7 @@ use crate::asset::{Properties, Repairs};
 use crate::error::Result;
 use crate::io::Budget;
 use crate::pose::geometry::{Geometry, Look, NO_INSTANCE};
+use crate::sorting;
 
 /// Only so many of the largest shells are asked whether they enclose another, which bounds the time.
 const MOST_ENCLOSING: usize = 4096;
@@ -131,7 +132,7 @@ impl Repair<'_> {
         if solids.iter().all(|solid| solid.volume > 0.0 && !solid.was_doubled) {
             return;
         }
-        solids.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
+        sorting::sort_by(solids, |a, b| b.volume.abs().total_cmp(&a.volume.abs()));
         let nodes: Vec<u32> = solids.iter().map(|solid| node_of(solid.faces[0].triangle)).collect();
         let indices: Vec<f32> = solids.iter().map(|solid| self.material(solid.faces[0].triangle).ior).collect();
         let enclosing = |inner: usize| {

@@ -29,12 +29,8 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
     }
     let alone = CameraTrial::new(world, &Strategy::default(), (pixel_count(world) as usize / 32).clamp(256, 2048));
     let brightness = Brightness::new(world, &alone, None);
-    let roulette =
-        Roulette::suited_to(alone.openness(), brightness.as_ref().map_or(0.0, |brightness| brightness.usual));
-    let resamples = match settings.estimator {
-        Estimator::Best => resampling_pays(world, alone.openness()),
-        other => other == Estimator::Resampled,
-    };
+    let openness = alone.openness();
+    let roulette = Roulette::suited_to(openness, brightness.as_ref().map_or(0.0, |brightness| brightness.usual));
 
     let maps = if wants_chains(world) { RoughnessMaps::Searched } else { RoughnessMaps::TakenAsRough };
     let casters = Casters::new(&world.meshes(), maps);
@@ -43,7 +39,11 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
     let mut strategy =
         Pilot::new(world, &casters, alone).map(|pilot| pilot.light_paths(chains.is_some())).unwrap_or_default();
     strategy.roulette = roulette;
-    strategy.resamples = resamples && strategy.light_paths.is_none();
+    strategy.resamples = match settings.estimator {
+        _ if strategy.light_paths.is_some() => false,
+        Estimator::Best => resampling_pays(world, openness),
+        other => other == Estimator::Resampled,
+    };
     strategy.chains = chains;
     if strategy.chains.is_some() {
         let rate = chain_rate(world, &strategy);
@@ -53,8 +53,8 @@ pub(crate) fn choose_strategy(world: &World) -> Strategy {
 }
 
 fn resampling_pays(world: &World, openness: f64) -> bool {
-    /// A path takes nearly twice as long with it.
-    const LEAST_GAIN: f64 = 2.2;
+    /// A path takes nearly twice as long with it, and the trial's short runs make the gain seem half as large again.
+    const LEAST_GAIN: f64 = 3.0;
     /// A smaller picture is wanted quickly, and its trial is too small to tell.
     const FEWEST_PIXELS: f64 = 128.0 * 128.0;
     let has_glass = world.meshes().used_materials().any(|material| material.transmission.is_some());

@@ -8,6 +8,7 @@ use std::f32::consts::{PI, TAU};
 use glam::Vec3;
 
 use crate::lights::{Lamps, Sphere, Target};
+use crate::sorting;
 use crate::transport::light_tracer::Start;
 
 const MOST_SPHERES: usize = 12;
@@ -114,13 +115,13 @@ fn clusters(examples: &[Example]) -> Vec<Sphere> {
     };
     let mut groups = vec![(waste(examples), examples.to_vec())];
     while groups.len() < MOST_SPHERES {
-        groups.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sorting::sort_by(&mut groups, |a, b| a.0.total_cmp(&b.0));
         let Some((_, mut group)) = groups.pop_if(|(waste, _)| *waste > 0.0) else { break };
         let points = || group.iter().map(|example| example.start.first_hit);
         let low = points().fold(Vec3::INFINITY, Vec3::min);
         let high = points().fold(Vec3::NEG_INFINITY, Vec3::max);
         let axis = (high - low).max_position();
-        group.sort_by(|a, b| a.start.first_hit[axis].total_cmp(&b.start.first_hit[axis]));
+        sorting::sort_by(&mut group, |a, b| a.start.first_hit[axis].total_cmp(&b.start.first_hit[axis]));
         let middle = group.partition_point(|example| example.start.first_hit[axis] < (low[axis] + high[axis]) / 2.0);
         let other = group.split_off(middle.clamp(FEWEST, group.len() - FEWEST));
         groups.extend([group, other].map(|group| (waste(&group), group)));

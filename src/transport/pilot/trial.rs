@@ -5,6 +5,7 @@ use std::f64::consts::SQRT_2;
 use rayon::prelude::*;
 
 use crate::film::{PixelPosition, column};
+use crate::sorting;
 use crate::transport::integrator::{trace, trace_light_paths};
 use crate::transport::light_tracer::{LightBatch, LightTracer, Record, RecordedVertex, Splat, Start};
 use crate::transport::sampler::spread_seed;
@@ -280,7 +281,7 @@ impl Brightness {
         }
         let cells: [f64; CELLS] = std::array::from_fn(|cell| sums[cell] / f64::max(counts[cell], 1.0));
         let mut lit: Vec<f64> = cells.into_iter().filter(|&cell| cell > 0.0).collect();
-        lit.sort_by(f64::total_cmp);
+        sorting::sort_by(&mut lit, f64::total_cmp);
         let usual = *lit.get(lit.len() / 2)?;
         Some(Brightness { cells: cells.map(|cell| cell.max(usual / 4.0)), usual })
     }

@@ -14,6 +14,7 @@ use crate::imaging::linear::image::{Channel, Image};
 use crate::imaging::linear::layers::{role, split};
 use crate::imaging::linear::source::{Purpose, Remarks, Source};
 use crate::io::{Budget, check_image_size, guarded};
+use crate::sorting;
 
 pub(crate) const MAGIC: &[u8] = b"\x76\x2f\x31\x01";
 
@@ -63,7 +64,7 @@ pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<
                 Err(error) => image.source.remarks.fault(format!("its part '{name}' is left out: {error}")),
             }
         }
-        channels.sort_by(|a, b| a.name.cmp(&b.name));
+        sorting::sort_by(&mut channels, |a, b| a.name.cmp(&b.name));
         Ok(Image { channels, ..image })
     })
 }

@@ -15,7 +15,7 @@ use crate::film::{Film, PixelPosition};
 use crate::io::Budget;
 use crate::transport::{Strategy, World};
 
-pub(super) struct Exposure<'a> {
+pub(super) struct Passes<'a> {
     pub world: &'a World<'a>,
     pub strategy: &'a Strategy,
     pub counters: &'a Counters,
@@ -29,8 +29,8 @@ pub(super) struct Exposure<'a> {
 /// Is told of so many samples of the whole film having been done, in fractions too, and may stop the work.
 type Proceed<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
 
-impl Exposure<'_> {
-    /// `allocation` is made when it is first needed, and may be kept for the next exposure.
+impl Passes<'_> {
+    /// `allocation` is made when it is first needed, and may be kept for the next run.
     pub fn run(
         &self,
         film: &mut Film,
@@ -74,14 +74,16 @@ impl Exposure<'_> {
         target: u32,
         proceed: Proceed,
     ) -> ControlFlow<()> {
-        let Exposure { world, strategy, counters, places, .. } = *self;
-        let mut targets = vec![target; places.len()];
-        if let Some(allocation) = allocation {
-            let done = f64::from(film.samples());
-            allocation.learn(world, strategy, places, target, &|| proceed(done))?;
-            targets = allocation.paths(target);
-            film.begin_uneven_pass(target);
-        }
+        let Passes { world, strategy, counters, places, .. } = *self;
+        let targets = match allocation {
+            Some(allocation) => {
+                let done = f64::from(film.samples());
+                allocation.learn(world, strategy, places, target, &|| proceed(done))?;
+                film.begin_uneven_pass(target);
+                allocation.paths(target)
+            }
+            None => vec![target; places.len()],
+        };
 
         // Work is counted in paths, of both kinds.
         let mut total: u64 = targets.iter().copied().map(u64::from).sum();
