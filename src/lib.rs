@@ -20,7 +20,8 @@
 //! split across machines. The same inputs and settings always give the same bits.
 //!
 //! A [`Comparison`] says whether two images differ by more than noise, and a [`Suite`] runs many such cases.
-//! [`assert_suite`] and [`assert_matches`] do so in one line of a test.
+//! [`assert_suite`] and [`assert_matches`] do so in one line of a test. An [`Audit`] says which term of glTF a renderer
+//! gets wrong.
 //!
 //! The library prints nothing. What it repaired or ignored is in [`Asset::warnings`] and [`Scene::warnings`].
 
@@ -58,7 +59,8 @@ pub use film::Film;
 pub use huge_pages::HugePages;
 pub use imaging::{Channel, Image};
 pub use io::atomic::{check_writable, write_atomically};
-pub use judge::compare::{Comparison, Criteria};
+pub use judge::audit::{Audit, AuditOptions, AuditResults, Check, CheckStatus, Departures};
+pub use judge::compare::{Comparison, Criteria, ImageNoise, Likely, Sensitivity};
 pub use judge::fidelity::Scenario;
 pub use judge::report::{Outcome, Report, Status};
 pub use judge::suite::{Suite, SuiteOptions, assert_matches, assert_suite};

@@ -1,5 +1,6 @@
 //! `trace compare`: its metrics, tolerances and messages. `tests/peers` holds FLIP against NVIDIA's.
 
+mod diagnosis;
 mod eight_bits;
 
 use gltf_trace::{Comparison, Criteria};

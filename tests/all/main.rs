@@ -17,6 +17,7 @@ mod twins;
 
 mod accessors;
 mod allocation;
+mod audit;
 mod bad_input;
 mod cameras;
 mod caustics;

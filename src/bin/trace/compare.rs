@@ -39,6 +39,11 @@ fn criteria_flags() -> Vec<Arg> {
         flags::option("mask", "FILE", "Count only the pixels where this image is white")
             .value_hint(ValueHint::FilePath),
         flags::option("image-spp", "N", "The samples a pixel of a noisy image that trace did not render"),
+        flags::option(
+            "image-noise",
+            "none|unknown",
+            "none says that the image has no noise, as a rasteriser's has not",
+        ),
         flags::option("layer", "NAME", "Compare a layer, such as normal, in place of the colour"),
     ]
 }
@@ -91,6 +96,10 @@ fn table(comparison: &Comparison) -> String {
     };
     let mut rows = comparison.metrics();
     rows.push(("covered", covered));
+    rows.extend(comparison.likely.iter().map(|likely| ("likely", format!("{}: {}", likely.id, likely.message))));
+    rows.extend(
+        comparison.sensitivity.iter().filter(|_| comparison.max_abs > 0.0).map(|own| ("unseen", own.to_string())),
+    );
     rows.push((if comparison.differs { "DIFFER" } else { "match" }, comparison.reason.clone()));
     rows.iter().map(|(name, value)| format!("{name:9}{value}\n")).collect()
 }

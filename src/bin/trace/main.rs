@@ -1,5 +1,6 @@
 //! The `trace` command: flags, progress and messages around the library.
 
+mod audit;
 mod compare;
 mod completions;
 mod console;
@@ -30,6 +31,7 @@ fn run() -> Outcome {
     match matches.subcommand() {
         None => render::run(&matches),
         Some(("info", matches)) => info::run(matches),
+        Some(("audit", matches)) => audit::run(matches),
         Some(("compare", matches)) => compare::run(matches),
         Some(("convert", matches)) => convert::run(matches),
         Some(("test", matches)) => test::run(matches, &program::command()),

@@ -4,7 +4,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Command};
 
 use crate::flags::mistyped_flag;
-use crate::{compare, completions, console, convert, fidelity, info, man, merge, render, test};
+use crate::{audit, compare, completions, console, convert, fidelity, info, man, merge, render, test};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,6 +16,7 @@ Examples:
   trace compare reference.exr screenshot.png --report report.html
   trace convert out.exr --exposure 1 --tonemap agx -o out.png
   trace test suite.toml --update
+  trace audit -- ./viewer {settings}                Which terms of glTF it gets wrong
 
 Exit status: 0 success or a match, 1 the images differ, 2 bad usage or bad input.";
 
@@ -34,6 +35,7 @@ pub fn command() -> Command {
         compare::command(),
         convert::command(),
         test::command(),
+        audit::command(),
         fidelity::command(),
         merge::command(),
         completions::command(),
@@ -49,7 +51,8 @@ pub fn read() -> Option<ArgMatches> {
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => error,
     };
-    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    let mut words =
+        std::env::args_os().skip(1).take_while(|word| word != "--").map(|word| word.to_string_lossy().into_owned());
     if let Some(advice) = words.find_map(|word| mistyped_flag(&word, &command())) {
         console::message("error", advice);
         return None;

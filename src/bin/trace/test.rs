@@ -16,6 +16,7 @@ pub fn command() -> Command {
         Arg::new("names").value_name("NAME").num_args(0..).help("Run only the cases whose names hold one of these"),
         flags::option("filter", "NAME", "The same, as a flag; may repeat").id("name").action(ArgAction::Append),
         flags::switch("update", "Render the references that are missing, or whose inputs have changed"),
+        flags::switch("accept", "Record each case that differs as its baseline, which it is then held to"),
         flags::switch("list", "Run nothing, and print the names of the cases"),
         flags::report(),
         flags::path("junit", "FILE", "Write JUnit XML").long("junit"),
@@ -42,6 +43,7 @@ pub fn run(matches: &ArgMatches, program: &Command) -> Outcome {
 
     let mut options = SuiteOptions::default();
     options.update = matches.get_flag("update");
+    options.accept = matches.get_flag("accept");
     options.keep = matches.get_one("keep").cloned();
     options.filters = ["names", "name"].iter().filter_map(|id| matches.get_many(id)).flatten().cloned().collect();
     let mut idle_filters = options.filters.iter().filter(|filter| !suite.names().any(|name| name.contains(*filter)));

@@ -1,7 +1,9 @@
 //! What a comparison found.
 
-use super::digits::rounded;
+use super::likely::Likely;
 use super::pair::Pair;
+use super::sensitivity::Sensitivity;
+use crate::judge::digits::rounded;
 
 /// How far apart two images are, and whether that is a difference.
 ///
@@ -33,6 +35,13 @@ pub struct Comparison {
     pub excess: Option<f64>,
     /// What was assumed to bring the images together: an exposure from a stamp, or the encoding of a layer.
     pub notes: Vec<String>,
+    /// The plain mistakes that together explain the difference, the greatest first. It is empty if none does.
+    pub likely: Vec<Likely>,
+    /// For a match: how much it could have missed. It is `None` where limits on the metrics decide alone.
+    pub sensitivity: Option<Sensitivity>,
+    /// The flags that the reference was rendered with, if it says.
+    #[serde(skip)]
+    pub(crate) settings: Option<String>,
     #[serde(skip)]
     pub(crate) pair: Pair,
     #[serde(skip)]

@@ -2,12 +2,24 @@
 
 use std::path::Path;
 
-use super::digits::rounded;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
+use crate::judge::digits::rounded;
+use crate::keyword::keywords;
 use crate::options::{exposure, number_or_percent, whole};
 use crate::output::{Display, Exposure, Tonemap};
 use crate::typography::plain;
+
+keywords! {
+    /// How noisy an image is taken to be, if it does not say.
+    pub enum ImageNoise {
+        /// As noisy as the reference.
+        #[default]
+        Unknown = "unknown",
+        /// Not at all, as a rasteriser's. The verdict then sees smaller differences.
+        None = "none",
+    }
+}
 
 /// How two images are held against each other. By default they must agree within noise and rounding.
 ///
@@ -35,6 +47,8 @@ pub struct Criteria {
     pub layer: Option<String>,
     /// The samples a pixel of an image that does not say. Else it is taken to be no noisier than the reference.
     pub image_samples: Option<u32>,
+    /// Whether an image with no variance layer may have noise.
+    pub image_noise: ImageNoise,
     /// What a linear image goes through to meet an 8-bit one. If `trace` wrote that one, its stamp gives whichever of
     /// the exposure and the tone mapper is left at its default here, and was not [set](Criteria::set).
     pub display: Display,
@@ -55,6 +69,7 @@ impl Criteria {
         "mask",
         "layer",
         "image-spp",
+        "image-noise",
     ];
 
     /// Reads one flag of `trace compare`, named without its dashes. The path of a mask starts from `folder`.
@@ -77,6 +92,7 @@ impl Criteria {
                     return Ok(());
                 }
                 "image-spp" => return whole(text).map(|samples: u32| self.image_samples = Some(samples.max(1))),
+                "image-noise" => return text.parse().map(|noise| self.image_noise = noise),
                 "tolerance" => (&mut self.tolerance, if plain(text).contains('%') { f64::INFINITY } else { 1.0 }),
                 "outliers" => (&mut self.outliers, 1.0),
                 "max-flip" => (&mut self.max_flip, f64::INFINITY),
@@ -95,6 +111,11 @@ impl Criteria {
             }
         };
         set().map_err(|error| error.at(format!("--{name}")))
+    }
+
+    /// Without the limits on the metrics, which are set for the distance from a reference.
+    pub(super) fn for_baseline(&self) -> Criteria {
+        Criteria { max_flip: None, max_rmse: None, max_relmse: None, min_psnr: None, max_abs: None, ..self.clone() }
     }
 
     /// The display, with what was left open taken from an image's stamp.

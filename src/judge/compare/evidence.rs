@@ -19,6 +19,8 @@ pub(super) struct Evidence {
     pub pixels: f64,
     /// The reference's values.
     pub level: f64,
+    /// What a tolerance is a share of.
+    pub scale: f64,
     /// The image less the reference.
     pub difference: f64,
     /// The differences that may be fireflies which no variance speaks of, and their squares.
@@ -41,6 +43,7 @@ impl std::ops::Add for Evidence {
         Evidence {
             pixels: self.pixels + other.pixels,
             level: self.level + other.level,
+            scale: self.scale + other.scale,
             difference: self.difference + other.difference,
             strays: self.strays + other.strays,
             stray_squares: self.stray_squares + other.stray_squares,
@@ -107,7 +110,8 @@ impl<'a> NoiseModel<'a> {
             3 => 0.501 / if self.pair.on_screen { 255.0 } else { 1024.0 },
             _ => f64::from(side.slack[pixel][channel]),
         };
-        let slack = rounding(sides[0]) + rounding(sides[1]) + self.tolerance * (level * level + 0.01).sqrt();
+        let scale = (level * level + 0.01).sqrt();
+        let slack = rounding(sides[0]) + rounding(sides[1]) + self.tolerance * scale;
         let variances = self.samples.map_or([0.0; 2], |samples| self.variances(pixel, channel, samples));
         let difference = value - level;
         let variance = variances[0] + variances[1];
@@ -117,6 +121,7 @@ impl<'a> NoiseModel<'a> {
         Evidence {
             pixels: 1.0,
             level,
+            scale,
             difference,
             strays: difference,
             stray_squares: difference * difference,

@@ -3,7 +3,7 @@
 use super::comparison::Comparison;
 use super::criteria::Criteria;
 use super::pair::Pair;
-use super::{coverage, flip, verdict};
+use super::{coverage, diagnosis, flip, verdict};
 use crate::error::Result;
 use crate::imaging::Image;
 
@@ -25,7 +25,33 @@ impl Comparison {
     /// # Ok::<(), gltf_trace::Error>(())
     /// ```
     pub fn new(reference: &Image, image: &Image, criteria: &Criteria) -> Result<Comparison> {
-        let pair = Pair::new(reference, image, criteria)?;
+        let mut comparison = Comparison::of(Pair::new(reference, image, criteria)?, [reference, image], criteria);
+        if comparison.differs && criteria.layer.is_none() {
+            let light = (!reference.is_tone_mapped()).then(|| reference.pixels());
+            comparison.likely = diagnosis::diagnose(&comparison.pair, light);
+        }
+        Ok(comparison)
+    }
+
+    /// Holds an image against an earlier one of its renderer. The reference says how noisy both may be.
+    pub(crate) fn with_baseline(
+        reference: &Image,
+        baseline: &Image,
+        image: &Image,
+        criteria: &Criteria,
+    ) -> Result<Comparison> {
+        let criteria = &criteria.for_baseline();
+        let mut pair = Pair::new(reference, image, criteria)?;
+        let [_, earlier] = Pair::new(reference, baseline, criteria)?.sides;
+        if earlier.variance.is_some() {
+            pair.sides[0] = earlier;
+        } else {
+            pair.sides[0].values = earlier.values;
+        }
+        Ok(Comparison::of(pair, [baseline, image], criteria))
+    }
+
+    fn of(pair: Pair, [reference, image]: [&Image; 2], criteria: &Criteria) -> Comparison {
         let [expected, found] = pair.colors();
         let errors = match pair.on_screen {
             _ if expected == found => vec![0.0; found.len()],
@@ -59,11 +85,14 @@ impl Comparison {
             region: None,
             excess: None,
             notes: pair.notes.clone(),
+            likely: Vec::new(),
+            sensitivity: None,
+            settings: reference.attribute("settings").map(str::to_owned),
             pair,
             errors,
         };
         verdict::reach(&mut comparison, criteria, [reference, image]);
-        Ok(comparison)
+        comparison
     }
 }
 

@@ -4,14 +4,17 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::conversion::{display, layers};
-use super::criteria::Criteria;
+use super::criteria::{Criteria, ImageNoise};
 use super::plane::Plane;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, Storage, srgb};
-use crate::output::{Display, Exposure, quantize};
+use crate::output::{Display, Exposure, Tonemap, quantize};
 
 /// Rounding, as a share of a value: enough for 16-bit floats.
 const FLOAT_ROUNDING: f32 = 1.0 / 2048.0;
+
+/// What an image with no noise counts as having.
+const COUNTLESS_SAMPLES: f64 = 1e9;
 
 /// One image, in the space of the comparison.
 #[derive(Clone)]
@@ -37,6 +40,7 @@ pub(crate) struct Pair {
     pub on_screen: bool,
     /// The exposure that shows the reference.
     pub stops: f32,
+    pub(super) tonemap: Tonemap,
     /// 3 if either format has no alpha.
     pub(super) channels: usize,
     /// What was assumed on the way here.
@@ -80,6 +84,10 @@ impl Pair {
                 sides[own].borrow_variance(reference.width as usize);
             }
         }
+        if criteria.image_noise == ImageNoise::None && sides[0].variance.is_some() && sides[1].variance.is_none() {
+            sides[1].variance = Some(vec![Vec3::ZERO; counted.len()]);
+            sides[1].samples = Some(COUNTLESS_SAMPLES);
+        }
         if on_screen {
             sides.iter_mut().zip(images).for_each(|(side, image)| *side = side.shown(image, &display));
         }
@@ -89,6 +97,7 @@ impl Pair {
             counted,
             on_screen,
             stops,
+            tonemap: display.tonemap,
             channels: if images.iter().all(has_alpha) && criteria.layer.is_none() { 4 } else { 3 },
             notes,
         })

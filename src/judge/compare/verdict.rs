@@ -2,10 +2,10 @@
 
 use super::comparison::Comparison;
 use super::criteria::Criteria;
-use super::digits::rounded;
 use super::pair::Pair;
 use super::windows::{self, Finding};
 use crate::imaging::{Image, Storage};
+use crate::judge::digits::rounded;
 
 /// JPEG's own errors are too uneven to allow for pixel by pixel. In the files that `trace` writes, their FLIP
 /// is about half of this.
@@ -35,13 +35,15 @@ pub(super) fn reach(comparison: &mut Comparison, criteria: &Criteria, images: [&
         checks.iter_mut().for_each(|check| check.words += " for a JPEG");
     }
     if checks.is_empty() || is_loosened {
-        let finding = windows::search(&comparison.pair, criteria);
+        let (finding, sensitivity) = windows::search(&comparison.pair, criteria);
         let holds = finding.excess <= 1.0;
+        comparison.sensitivity = Some(sensitivity);
         comparison.excess = Some(finding.excess.min(f64::MAX));
         comparison.region = (!holds).then(|| finding.region.map(|value| value as u32));
         checks.push(Check { holds, words: explain(comparison, &finding, criteria) });
     }
     comparison.differs = checks.iter().any(|check| !check.holds);
+    comparison.sensitivity.take_if(|_| comparison.differs);
     let decisive = checks.into_iter().filter(|check| check.holds != comparison.differs);
     comparison.reason = decisive.map(|check| check.words).collect::<Vec<_>>().join("; ");
 }

@@ -10,6 +10,7 @@ use super::criteria::Criteria;
 use super::evidence::{Evidence, NoiseModel};
 use super::fireflies;
 use super::pair::Pair;
+use super::sensitivity::Sensitivity;
 
 /// The chance of a false alarm in one comparison, were the noise Gaussian. It is not, so this is set far too low.
 const FALSE_ALARM: f64 = 1e-5;
@@ -54,13 +55,54 @@ impl Grid {
     }
 }
 
-pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
+/// The side of the patch that a [`Sensitivity`] speaks of.
+const PATCH: usize = 8;
+
+/// How large a difference one window could hide, as a share like a tolerance.
+#[derive(Clone, Copy, Default)]
+struct Hiding {
+    share: f64,
+    /// The part of that which more samples would take away.
+    by_noise: f64,
+    region: [usize; 4],
+}
+
+impl Hiding {
+    fn new(evidence: &Evidence, rarity: f64, region: [usize; 4], pair: &Pair, criteria: &Criteria) -> Hiding {
+        if evidence.pixels == 0.0 {
+            return Hiding::default();
+        }
+        let share = (evidence.slack + student(rarity, freedom(evidence)) * evidence.variance.sqrt()) / evidence.scale;
+        let rounding = if pair.on_screen { evidence.pixels / 255.0 / evidence.scale } else { 1e-3 };
+        Hiding { share, by_noise: share - rounding - criteria.tolerance.unwrap_or(0.0), region }
+    }
+
+    fn or_greater(self, other: Hiding) -> Hiding {
+        if other.share > self.share { other } else { self }
+    }
+}
+
+fn sensitivity(whole: Hiding, patch: Hiding, pair: &Pair, criteria: &Criteria) -> Sensitivity {
+    let excess = patch.by_noise / criteria.tolerance.filter(|&tolerance| tolerance > 0.0).unwrap_or(0.01);
+    let needed = |samples: f64| ((samples * excess * excess).min(1e15).ceil() as u64).next_power_of_two();
+    Sensitivity {
+        whole: whole.share,
+        patch: patch.share,
+        region: patch.region.map(|value| value as u32),
+        samples: pair.sides[0].samples.filter(|_| excess > 1.0).map(needed),
+    }
+}
+
+/// The worst window, and how large a difference the windows could hide.
+pub(super) fn search(pair: &Pair, criteria: &Criteria) -> (Finding, Sensitivity) {
     let model = NoiseModel::new(pair, criteria);
     let pixels = pair.counted.len();
     let size = [pair.width, pixels / pair.width];
     let unknown_noise = model.has_unknown_noise();
     let scales = size[0].max(size[1]).ilog2() as usize + 2;
     let mut worst = Finding::default();
+    let mut whole = Hiding::default();
+    let mut patch = Hiding::default();
     for channel in 0..pair.channels {
         let mut cells: Vec<_> = (0..pixels).into_par_iter().map(|pixel| model.at(pixel, channel)).collect();
         if unknown_noise {
@@ -83,14 +125,26 @@ pub(super) fn search(pair: &Pair, criteria: &Criteria) -> Finding {
                 Finding { excess: by_sum.max(one_by_one), region, channel, scattered, evidence }
             };
             worst = worse(worst, (0..across * down).into_par_iter().map(judge).reduce(Finding::default, worse));
+            let is_last = span == SPAN && across * down == 1;
+            if channel < 3 && (is_last || (span == SPAN && span * grid.scale == PATCH)) {
+                let hiding = |i: usize| {
+                    let Finding { evidence, region, .. } = judge(i);
+                    // A sliver at the edge of a mask is no patch.
+                    let is_patch = is_last || 2.0 * evidence.pixels >= (region[2] * region[3]) as f64;
+                    if is_patch { Hiding::new(&evidence, rarity, region, pair, criteria) } else { Hiding::default() }
+                };
+                let greatest = (0..across * down).map(hiding).fold(Hiding::default(), Hiding::or_greater);
+                whole = if is_last { whole.or_greater(greatest) } else { whole };
+                patch = patch.or_greater(greatest);
+            }
             match span {
-                SPAN if across * down == 1 => break,
+                _ if is_last => break,
                 SPAN => grid = grid.coarser(),
                 _ => {}
             }
         }
     }
-    worst
+    (worst, sensitivity(whole, patch, pair, criteria))
 }
 
 fn worse(a: Finding, b: Finding) -> Finding {
@@ -100,17 +154,20 @@ fn worse(a: Finding, b: Finding) -> Finding {
 /// The difference of the sums, over the most that noise reaches with a chance of `exp(-rarity)`.
 fn shifted(evidence: &Evidence, rarity: f64, model: &NoiseModel) -> f64 {
     let unknown_noise = model.has_unknown_noise();
-    let &Evidence { pixels, difference, strays, stray_squares, slack, mut variance, doubt, .. } = evidence;
+    let &Evidence { pixels, difference, strays, stray_squares, slack, mut variance, .. } = evidence;
     if difference == 0.0 || (unknown_noise && pixels < 2.0 && strays != 0.0) {
         return 0.0;
     }
-    // Few pixels, or one that drowns the rest, give an estimate of the variance that is itself uncertain.
-    let freedom = if doubt > 0.0 { variance * variance / doubt - 2.0 } else { f64::INFINITY };
     // A firefly that no variance speaks of adds as much to the spread of the differences as to their sum.
     if unknown_noise {
         variance = variance.max((stray_squares - strays * strays / pixels) * pixels / (pixels - 1.0).max(1.0));
     }
-    difference.abs() / (slack + student(rarity, freedom) * variance.sqrt())
+    difference.abs() / (slack + student(rarity, freedom(evidence)) * variance.sqrt())
+}
+
+/// Few pixels, or one that drowns the rest, give an estimate of the variance that is itself uncertain.
+fn freedom(&Evidence { variance, doubt, .. }: &Evidence) -> f64 {
+    if doubt > 0.0 { variance * variance / doubt - 2.0 } else { f64::INFINITY }
 }
 
 /// A value that Student's t exceeds with a chance below `exp(-rarity)`. Wallace (1959, "Bounds on Normal Approximations

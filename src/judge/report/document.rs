@@ -1,8 +1,9 @@
 //! A report, from its first case to its file.
 
 use super::entries::{self, Entry};
+use super::html;
+use super::junit::{JunitCase, junit_document};
 use super::outcome::{Outcome, Status};
-use super::{html, junit};
 
 /// The outcomes of a run. Each is written up as it is added, so that its images need not stay in memory.
 #[derive(Clone)]
@@ -20,11 +21,9 @@ impl Report {
 
     /// Adds a case.
     pub fn add(&mut self, outcome: &Outcome) {
-        let Outcome { status, seconds, .. } = *outcome;
         let pixels = outcome.comparison.as_ref().filter(|_| self.with_pixels).map(html::pixels);
         let html = html::case(outcome, &pixels.unwrap_or_default());
-        let xml = junit::case(&self.title, outcome);
-        self.entries.push(Entry { status, seconds, html, xml });
+        self.entries.push(Entry { status: outcome.status, html, junit: JunitCase::of(outcome) });
     }
 
     /// How many cases ended so.
@@ -44,6 +43,6 @@ impl Report {
 
     /// JUnit XML.
     pub fn junit(&self) -> String {
-        junit::document(&self.title, &self.entries)
+        junit_document(&self.title, &self.entries.iter().map(|entry| entry.junit.clone()).collect::<Vec<_>>())
     }
 }

@@ -1,13 +1,13 @@
 //! The cases of a report, each already written up.
 
+use super::junit::JunitCase;
 use super::outcome::Status;
 
 #[derive(Clone)]
 pub(super) struct Entry {
     pub status: Status,
-    pub seconds: f64,
     pub html: String,
-    pub xml: String,
+    pub junit: JunitCase,
 }
 
 pub(super) fn count(entries: &[Entry], status: Status) -> usize {

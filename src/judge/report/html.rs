@@ -11,11 +11,16 @@ use crate::judge::compare::Comparison;
 use crate::sorting;
 
 /// The page may run its own script, and load nothing.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 pub(super) fn document(title: &str, entries: &[Entry]) -> String {
     let mut sorted: Vec<_> = entries.iter().collect();
     sorting::sort_by_key(&mut sorted, |entry| entry.status);
+    page(title, &summary(entries), &sorted.iter().map(|entry| entry.html.as_str()).collect::<String>())
+}
+
+/// `cases` are markup.
+pub(in crate::judge) fn page(title: &str, summary: &str, cases: &str) -> String {
     format!(
         r#"<!doctype html>
 <html lang="en">
@@ -32,8 +37,6 @@ pub(super) fn document(title: &str, entries: &[Entry]) -> String {
 </html>
 "#,
         title = escaped(title),
-        summary = summary(entries),
-        cases = sorted.iter().map(|entry| entry.html.as_str()).collect::<String>(),
         style = include_str!("page.css"),
         viewer = include_str!("viewer.html"),
         script = include_str!("page.js"),
@@ -43,11 +46,17 @@ pub(super) fn document(title: &str, entries: &[Entry]) -> String {
 pub(super) fn case(outcome: &Outcome, pixels: &str) -> String {
     let metrics = outcome.comparison.iter().flat_map(|comparison| comparison.all_metrics());
     let metrics: String = metrics.map(|(name, value)| format!("<div><dt>{name}</dt><dd>{value}</dd></div>")).collect();
-    let notes: String = outcome.notes.iter().map(|note| format!("<p class=\"note\">{}</p>", escaped(note))).collect();
+    let notes: String =
+        outcome.remarks().iter().map(|note| format!("<p class=\"note\">{}</p>", escaped(note))).collect();
+    let rendered = outcome.comparison.as_ref().and_then(|comparison| comparison.settings.as_deref());
+    let settings = [("Reference", rendered.unwrap_or("")), ("Verdict", &outcome.criteria)];
+    let setting =
+        |(name, flags): (&str, &str)| format!("<p class=\"settings\">{name}: <code>{}</code></p>", escaped(flags));
+    let settings: String = settings.into_iter().filter(|(_, flags)| !flags.is_empty()).map(setting).collect();
     let log = if outcome.log.is_empty() { String::new() } else { format!("<pre>{}</pre>", escaped(&outcome.log)) };
     format!(
         "<details class=\"case {class}\"{open}><summary><b>{status}</b><h2>{name}</h2><span>{reason}</span></summary>\
-         <dl>{metrics}</dl>{notes}{log}{pixels}</details>\n",
+         <dl>{metrics}</dl>{notes}{log}{pixels}{settings}</details>\n",
         class = if outcome.status == Status::Passed { "passed" } else { "failed" },
         open = if outcome.status != Status::Passed { " open" } else { "" },
         status = outcome.status.name(),

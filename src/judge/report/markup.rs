@@ -1,7 +1,7 @@
 //! Keeps text as text, in HTML and in XML.
 
 /// Safe between tags and in a quoted attribute. What XML does not allow at all is spelled out.
-pub(super) fn escaped(text: &str) -> String {
+pub(in crate::judge) fn escaped(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
         match c {

@@ -8,4 +8,7 @@ mod markup;
 mod outcome;
 
 pub use document::Report;
+pub(super) use html::page;
+pub(super) use junit::{JunitCase, JunitFault, junit_document};
+pub(super) use markup::escaped;
 pub use outcome::{Outcome, Status};

@@ -42,6 +42,8 @@ pub struct Outcome {
     pub updated: bool,
     /// Repairs to its scene, warnings of its images, and what the comparison assumed.
     pub notes: Vec<String>,
+    /// What its verdict was set to allow, as flags of `trace compare`.
+    pub(crate) criteria: String,
     /// The end of what its command printed.
     pub log: String,
     /// How long it took.
@@ -64,6 +66,7 @@ impl Outcome {
             comparison: None,
             updated: false,
             notes: Vec::new(),
+            criteria: String::new(),
             log: String::new(),
             seconds: 0.0,
         }
@@ -73,6 +76,17 @@ impl Outcome {
         self.stop(if comparison.differs { Status::Failed } else { Status::Passed }, &comparison.reason);
         self.notes.extend(comparison.notes.iter().map(|note| printable(note)));
         self.comparison = Some(comparison);
+    }
+
+    /// The likely mistakes, what a match could have missed, and the notes.
+    pub(crate) fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if let Some(comparison) = &self.comparison {
+            remarks.extend(comparison.likely.iter().map(|likely| format!("likely {}: {}", likely.id, likely.message)));
+            remarks.extend(comparison.sensitivity.iter().filter(|_| comparison.max_abs > 0.0).map(ToString::to_string));
+        }
+        remarks.extend(self.notes.iter().cloned());
+        remarks
     }
 
     pub(crate) fn stop(&mut self, status: Status, reason: &str) {
@@ -90,7 +104,7 @@ impl std::fmt::Display for Outcome {
             write!(f, " ({})", comparison.describe_flip())?;
         }
         let mut log = self.log.lines().filter(|_| self.status != Status::Passed);
-        self.notes.iter().try_for_each(|note| write!(f, "\n{:7}{note}", ""))?;
+        self.remarks().iter().try_for_each(|note| write!(f, "\n{:7}{note}", ""))?;
         log.try_for_each(|line| write!(f, "\n{:7}| {line}", ""))
     }
 }

@@ -32,7 +32,7 @@ async function unpack(text, count) {
   });
 }
 
-/** The two panes of one case, which zoom and pan together. */
+/** The panes of one case, which zoom and pan together. */
 class Viewer {
   /** @param {HTMLElement} root @param {DOMStringMap} data @param {Float32Array[]} planes */
   constructor(root, data, planes) {
@@ -41,10 +41,10 @@ class Viewer {
     this.region = data.region ? data.region.split(",").map(Number) : null;
     this.centre = [this.width / 2, this.height / 2];
     this.controls = root.querySelector("form").elements;
-    this.canvases = [...root.querySelectorAll("canvas")];
+    this.canvases = ["picture", "errors", "reference", "image", "ratio"].map((name) => root.querySelector(`.${name}`));
     const stops = Number(data.stops);
     Object.assign(this.controls.stops, { min: Math.round(stops) - 12, max: Math.round(stops) + 12, value: stops });
-    root.querySelector(".ramp").style.background = `linear-gradient(90deg, ${RAMP.map((color) => `rgb(${color})`)})`;
+    root.querySelector(".ramp:not(.signed)").style.background = `linear-gradient(90deg, ${RAMP.map((color) => `rgb(${color})`)})`;
 
     this.errors = this.paint((i) => (planes[8][i] < 0 ? [30, 50, 60] : ramp(planes[8][i])));
     this.ratio = this.paint((i) => this.difference(i));
@@ -79,8 +79,9 @@ class Viewer {
   /** Red where the image is brighter, and blue where it is darker. @param {number} pixel @returns {number[]} */
   difference(pixel) {
     const [expected, found] = [0, 1].map((side) => this.linear(side, pixel).reduce((sum, value) => sum + value) / 3);
-    const change = (found - expected) / Math.hypot(expected, 0.1);
-    const strength = Math.sqrt(Math.min(Math.abs(change) / 0.5, 1));
+    // The offset keeps the noise of dark pixels from counting as much.
+    const change = Math.log2((Math.max(found, 0) + 0.01) / (Math.max(expected, 0) + 0.01));
+    const strength = Math.sqrt(Math.min(Math.abs(change), 1));
     return (change > 0 ? [255, 90, 50] : [60, 150, 255]).map((value) => value * strength);
   }
 
@@ -97,9 +98,9 @@ class Viewer {
     );
   }
 
-  /** Where the image lies in a pane, in CSS pixels. @returns {{scale: number, left: number, top: number}} */
-  layout() {
-    const { clientWidth: across, clientHeight: down } = this.canvases[0];
+  /** Where the image lies in a pane, in CSS pixels. @param {HTMLCanvasElement} canvas @returns {{scale: number, left: number, top: number}} */
+  layout(canvas) {
+    const { clientWidth: across, clientHeight: down } = canvas;
     const scale = Math.min(across / this.width, down / this.height) * 2 ** this.controls.zoom.valueAsNumber;
     const within = (at, size, half) => (2 * half >= size ? size / 2 : clamp(at, half, size - half));
     this.centre = [within(this.centre[0], this.width, across / scale / 2), within(this.centre[1], this.height, down / scale / 2)];
@@ -108,10 +109,10 @@ class Viewer {
 
   draw() {
     const { view, wipe, stops, mark, zoomText, stopsText } = this.controls;
-    const { scale, left, top } = this.layout();
     const shown = { wipe: this.sides, reference: [this.sides[0]], image: [this.sides[1]], ratio: [this.ratio] }[view.value];
-    [shown, [this.errors]].forEach(([first, second], pane) => {
+    [shown, [this.errors], [this.sides[0]], [this.sides[1]], [this.ratio]].forEach(([first, second], pane) => {
       const canvas = this.canvases[pane];
+      const { scale, left, top } = this.layout(canvas);
       const { clientWidth: across, clientHeight: down } = canvas;
       [canvas.width, canvas.height] = [across * devicePixelRatio, down * devicePixelRatio];
       const context = canvas.getContext("2d");
@@ -141,18 +142,19 @@ class Viewer {
       wipe: ["Reference", "Image"],
       reference: ["Reference"],
       image: ["Image"],
-      ratio: ["Blue: the image is darker", "Red: brighter. Full at 50%"],
+      ratio: ["Blue: the image is darker", "Red: brighter. Full at twice"],
     }[view.value];
     this.root.querySelector(".sides").replaceChildren(
       ...captions.map((textContent) => Object.assign(document.createElement("span"), { textContent })),
     );
+    const { scale } = this.layout(this.canvases[0]);
     zoomText.value = `${scale.toFixed(scale < 10 ? 1 : 0)}×`;
     stopsText.value = `${stops.valueAsNumber > 0 ? "+" : ""}${stops.valueAsNumber.toFixed(1)}`;
   }
 
   /** @param {MouseEvent} event @returns {number[]} The place in the image. */
-  locate({ offsetX, offsetY }) {
-    const { scale, left, top } = this.layout();
+  locate({ offsetX, offsetY, target }) {
+    const { scale, left, top } = this.layout(target);
     return [(offsetX - left) / scale, (offsetY - top) / scale];
   }
 
@@ -217,7 +219,7 @@ const watcher = new IntersectionObserver((changes) => {
     });
   }
 });
-const cases = [...document.querySelectorAll(".case")];
+const cases = [...document.querySelectorAll(".case:not(.check)")];
 for (const details of cases) {
   const watch = () => details.open && watcher.observe(details.querySelector("dl"));
   details.addEventListener("toggle", watch);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::command::Template;
+use crate::judge::renderer::Template;
 use crate::options::Options;
 
 pub(super) struct Case {
@@ -25,6 +25,14 @@ impl Case {
         let named = [self.scene.as_ref(), Some(&self.reference), image, self.options.environment_file.as_ref()];
         let mask = self.criteria.iter().filter(|(name, _)| name == "mask").map(|(_, path)| Path::new(path));
         named.into_iter().flatten().map(PathBuf::as_path).chain(mask)
+    }
+
+    /// Its command, if that draws many cases in one run.
+    pub fn batch_command(&self) -> Option<&Template> {
+        match &self.subject {
+            Subject::Command(template) if template.takes_jobs => Some(template),
+            _ => None,
+        }
     }
 
     pub fn has_layer(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::baselines::Baselines;
 use super::case::Case;
 use super::file;
 use super::runner::Runner;
@@ -22,11 +23,16 @@ pub struct SuiteOptions {
     pub filters: Vec<String>,
     /// A folder to leave the images under test in.
     pub keep: Option<PathBuf>,
+    /// Records the image of each case that differs as its baseline, beside the suite's file. From then on, the case
+    /// passes if it matches either that or its reference.
+    pub accept: bool,
 }
 
 /// A list of cases. Running one runs the commands that it names, so trust a suite as you would a script.
 pub struct Suite {
     name: String,
+    /// If it came from one.
+    file: Option<PathBuf>,
     cases: Vec<Case>,
 }
 
@@ -35,7 +41,11 @@ impl Suite {
     pub fn load(path: impl AsRef<Path>) -> Result<Suite> {
         let path = path.as_ref();
         let suite = Suite::from_bytes(&read_file(path, &Budget::default())?, file::folder_of(path));
-        Ok(Suite { name: path.display().to_string(), ..suite.map_err(|error| error.at(path.display()))? })
+        Ok(Suite {
+            name: path.display().to_string(),
+            file: Some(path.into()),
+            ..suite.map_err(|error| error.at(path.display()))?
+        })
     }
 
     /// As [`Suite::load`], from memory. Paths start from `folder`.
@@ -46,7 +56,7 @@ impl Suite {
         let cases = file::read(&decode_text(bytes).0, folder.as_ref());
         let cases =
             cases.map_err(|error| identify(bytes).filter(|_| !bytes.is_empty()).map_or(error, Error::invalid))?;
-        Ok(Suite { name: "suite".to_owned(), cases })
+        Ok(Suite { name: "suite".to_owned(), file: None, cases })
     }
 
     /// The names of the cases, in order.
@@ -70,6 +80,12 @@ impl Suite {
         let mut runner = Runner::default();
         runner.update = options.update;
         runner.keep = options.keep.clone();
-        Ok(self.cases.iter().filter(is_wanted).collect::<Vec<_>>().into_iter().map(move |case| runner.run(case)))
+        runner.accept = options.accept;
+        runner.baselines = self.file.as_deref().map(Baselines::of).transpose()?;
+        if options.accept && self.file.is_none() {
+            return Err(Error::usage("baselines are kept beside a suite's file, so load the suite from one"));
+        }
+        let cases: Vec<&Case> = self.cases.iter().filter(is_wanted).collect();
+        Ok((0..cases.len()).map(move |index| runner.run(cases[index], &cases[index + 1..])))
     }
 }

@@ -8,10 +8,10 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::case::{Case, Subject, file_name};
-use super::command::Template;
 use super::syntax;
 use crate::error::{Error, Result};
 use crate::judge::compare::Criteria;
+use crate::judge::renderer::Template;
 use crate::options::{Options, number, whole};
 use crate::output::Format;
 use crate::typography::{is_keyword, locate, plain};

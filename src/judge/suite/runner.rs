@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::baselines::{Baseline, Baselines};
 use super::case::{Case, Subject, file_name};
 use super::changes::{self, Wanted};
-use super::settings_file;
 use crate::asset::Asset;
 use crate::error::{Error, ErrorKind, Result};
 use crate::imaging::Image;
 use crate::io::atomic::{check_writable, write_atomically};
 use crate::judge::compare::{Comparison, Criteria};
+use crate::judge::renderer::{self, Drawn, Job, Request, Template};
 use crate::judge::report::{Outcome, Status};
 use crate::options::Options;
 use crate::output::{Format, is_stamped};
@@ -26,6 +27,10 @@ use crate::transport::Prepared;
 pub(super) struct Runner {
     pub update: bool,
     pub keep: Option<PathBuf>,
+    pub accept: bool,
+    pub baselines: Option<Baselines>,
+    /// By name: the cases that a command with `{jobs}` has drawn ahead of their turn.
+    ahead: HashMap<String, Ahead>,
     /// The last scene and environment map, and what they were loaded from. Cases in a row often share them.
     loaded: Option<Loaded>,
     /// The last pose of that scene, and what has been built to render it.
@@ -40,6 +45,22 @@ struct Loaded {
     source: String,
     asset: Asset,
     environment: Environment,
+}
+
+struct Ahead {
+    drawn: Drawn,
+    /// Whether its reference was rendered anew on the way.
+    updated: bool,
+}
+
+/// A case with its scene posed and its reference read.
+struct Staged {
+    criteria: Criteria,
+    options: Options,
+    scene: Option<Arc<Scene>>,
+    reference: Image,
+    /// The reference as it was rendered just now, if it was.
+    fresh: Option<Image>,
 }
 
 /// What `--update` did about a reference.
@@ -74,12 +95,14 @@ impl From<Error> for Stop {
 }
 
 impl Runner {
-    pub fn run(&mut self, case: &Case) -> Outcome {
+    /// The `later` cases are those that are still to be run.
+    pub fn run(&mut self, case: &Case, later: &[&Case]) -> Outcome {
         let start = Instant::now();
         let mut outcome = Outcome::new(&case.name);
         let mut changes = Vec::new();
-        match self.compare(case, &mut outcome, &mut changes) {
-            Ok(comparison) => outcome.conclude(comparison),
+        outcome.criteria = case.criteria.iter().map(|(name, value)| format!("--{name} {value} ")).collect();
+        match self.compare(case, later, &mut outcome, &mut changes) {
+            Ok(()) => {}
             Err(Stop::Failed(reason)) => outcome.stop(Status::Failed, &reason),
             Err(Stop::Broken(error)) => outcome.stop(Status::Broken, &error.to_string()),
         }
@@ -98,7 +121,7 @@ impl Runner {
     }
 
     /// What has changed since the reference was rendered goes to `changes`.
-    fn compare(&mut self, case: &Case, outcome: &mut Outcome, changes: &mut Vec<String>) -> Result<Comparison, Stop> {
+    fn stage(&mut self, case: &Case, outcome: &mut Outcome, changes: &mut Vec<String>) -> Result<Staged, Stop> {
         let mut criteria = Criteria::default();
         case.criteria.iter().try_for_each(|(name, value)| criteria.set(name, value, ""))?;
         let mut options = case.options.clone();
@@ -139,32 +162,132 @@ impl Runner {
             let faults = changes::old_faults(&reference, scene, &options.settings)?;
             outcome.notes.extend(faults.map(|faults| format!("{faults}; --update renders it again")));
         }
+        Ok(Staged { criteria, options, scene, reference, fresh })
+    }
 
-        let image = match (&case.subject, &scene) {
+    fn compare(
+        &mut self,
+        case: &Case,
+        later: &[&Case],
+        outcome: &mut Outcome,
+        changes: &mut Vec<String>,
+    ) -> Result<(), Stop> {
+        let mut staged = self.stage(case, outcome, changes)?;
+        let image = self.image_under_test(case, &mut staged, later, outcome)?;
+        let Staged { criteria, reference, .. } = &staged;
+        let warnings = [reference, &image].into_iter().chain(&criteria.mask).flat_map(Image::warnings);
+        outcome.notes.extend(warnings.map(ToString::to_string));
+        let comparison = Comparison::new(reference, &image, criteria).map_err(|error| match error.kind() {
+            ErrorKind::Usage if (reference.width, reference.height) != (image.width, image.height) => {
+                Stop::Failed(error.to_string())
+            }
+            _ => Stop::Broken(error),
+        })?;
+        outcome.conclude(comparison);
+        // A difference from a stale reference is not the renderer's.
+        if changes.is_empty() {
+            self.apply_baseline(case, &staged, &image, outcome)?;
+        }
+        Ok(())
+    }
+
+    /// Records the case's baseline, or holds a case that has failed against it.
+    fn apply_baseline(&mut self, case: &Case, staged: &Staged, image: &Image, outcome: &mut Outcome) -> Result<()> {
+        let Some(baselines) = &mut self.baselines else { return Ok(()) };
+        let Staged { criteria, reference, .. } = staged;
+        let difference = outcome.reason.clone();
+        if outcome.status == Status::Passed {
+            return if self.accept { baselines.forget(&case.name) } else { Ok(()) };
+        }
+        if self.accept && image.pixels().as_flattened().iter().all(|value| value.is_finite()) {
+            baselines.record(&case.name, reference, image, &difference)?;
+            outcome.stop(Status::Passed, &format!("its difference is now accepted: {difference}"));
+            return Ok(());
+        }
+        match baselines.get(&case.name, reference)? {
+            Baseline::None => {}
+            Baseline::Stale => outcome
+                .notes
+                .push("its baseline was accepted against another reference; --accept records a new one".to_owned()),
+            Baseline::Image(baseline) => match Comparison::with_baseline(reference, &baseline, image, criteria)? {
+                since if since.differs => outcome.notes.push(format!(
+                    "it has changed since it was accepted: {}",
+                    since.reason.replace("the reference", "the baseline")
+                )),
+                since => {
+                    outcome.stop(
+                        Status::Passed,
+                        &format!(
+                            "it differs from the reference as was accepted; against its baseline, {}",
+                            since.reason
+                        ),
+                    );
+                    outcome.notes.extend(since.sensitivity.filter(|_| since.max_abs > 0.0).map(|own| own.to_string()));
+                }
+            },
+        }
+        Ok(())
+    }
+
+    /// Runs a command with `{jobs}` once, for this case and for the later ones that have the same command.
+    fn draw_together(&mut self, template: &Template, first: Job, later: &[&Case], folder: &Path) -> Result<Drawn> {
+        let mut jobs = vec![first];
+        let mut others = Vec::new();
+        for case in later.iter().filter(|case| case.batch_command() == Some(template)) {
+            let mut outcome = Outcome::new(&case.name);
+            // A case that cannot be staged says why in its own turn.
+            let Ok(staged) = self.stage(case, &mut outcome, &mut Vec::new()) else { continue };
+            jobs.push(write_job(case, &staged, folder.join(format!("image-{}.{}", jobs.len(), template.format)))?);
+            others.push((&case.name, outcome.updated));
+        }
+        let mut drawn = renderer::run_all(template, &jobs)?;
+        for ((name, updated), drawn) in others.into_iter().zip(drawn.split_off(1)) {
+            self.ahead.insert(name.clone(), Ahead { drawn, updated });
+        }
+        Ok(drawn.remove(0))
+    }
+
+    fn draw(
+        &mut self,
+        case: &Case,
+        template: &Template,
+        staged: &Staged,
+        later: &[&Case],
+        outcome: &mut Outcome,
+    ) -> Result<Drawn> {
+        if let Some(Ahead { drawn, updated }) = self.ahead.remove(&case.name) {
+            outcome.updated |= updated;
+            return Ok(drawn);
+        }
+        let folder = tempfile::tempdir().map_err(|cause| Error::io("create", &std::env::temp_dir(), cause))?;
+        let job = write_job(case, staged, folder.path().join(format!("image.{}", template.format)))?;
+        if template.takes_jobs { self.draw_together(template, job, later, folder.path()) } else { template.run(&job) }
+    }
+
+    fn image_under_test(
+        &mut self,
+        case: &Case,
+        staged: &mut Staged,
+        later: &[&Case],
+        outcome: &mut Outcome,
+    ) -> Result<Image, Stop> {
+        Ok(match (&case.subject, &staged.scene) {
             (Subject::Image(path), _) => Image::load(path).map_err(|error| Stop::Failed(error.to_string()))?,
-            (Subject::Command(template), Some(scene)) => {
-                let folder = tempfile::tempdir().map_err(|cause| Error::io("create", &std::env::temp_dir(), cause))?;
-                let placeholders =
-                    settings_file::write(case, scene, &options, &reference, folder.path(), template.format)?;
-                let bytes = template.run(&placeholders, &mut outcome.log)?.map_err(Stop::Failed)?;
+            (Subject::Command(template), Some(_)) => {
+                let Drawn { image, log } = self.draw(case, template, staged, later, outcome)?;
+                outcome.log = log;
+                let bytes = image.map_err(Stop::Failed)?;
                 self.keep(case, template.format, || Ok(bytes.clone()))?;
                 Image::from_bytes(&bytes).map_err(|error| Stop::Failed(format!("the renderer's image: {error}")))?
             }
             (_, scene) => {
                 let scene = scene.as_ref().ok_or_else(|| Error::usage("the case needs a scene or an image"))?;
-                let reusable = fresh.filter(|_| case.reference_samples.is_none());
+                let options = &staged.options;
+                let reusable = staged.fresh.take().filter(|_| case.reference_samples.is_none());
                 let image = reusable.map_or_else(|| self.render(scene, &options.settings), Ok)?;
                 self.keep(case, Format::Exr, || image.encode(Format::Exr, &options.display))?;
                 image
             }
-        };
-        let warnings = [&reference, &image].into_iter().chain(&criteria.mask).flat_map(Image::warnings);
-        outcome.notes.extend(warnings.map(ToString::to_string));
-        Comparison::new(&reference, &image, &criteria).map_err(|error| match error.kind() {
-            ErrorKind::Usage if (reference.width, reference.height) != (image.width, image.height) => {
-                Stop::Failed(error.to_string())
-            }
-            _ => Stop::Broken(error),
         })
     }
 
@@ -263,6 +386,12 @@ impl Runner {
         create_folder_for(&path)?;
         write_atomically(path, &bytes()?)
     }
+}
+
+fn write_job(case: &Case, Staged { options, scene, reference, .. }: &Staged, output: PathBuf) -> Result<Job> {
+    let scene = scene.as_ref().ok_or_else(|| Error::usage("a case with a command needs a scene"))?;
+    let stops = options.display.stops(reference);
+    renderer::write_job(Request { name: &case.name, scene_file: case.scene.as_deref(), scene, options, stops, output })
 }
 
 fn create_folder_for(path: &Path) -> Result<()> {

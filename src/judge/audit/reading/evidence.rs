@@ -1,0 +1,145 @@
+//! All the pictures, and what is known so far of how to read them.
+
+use glam::{DAffine2, DVec3};
+
+use super::estimate::{Estimate, Skip};
+use super::picture::{Mean, Picture};
+use crate::judge::audit::probes::{Cell, Probe, Role, SheetId};
+use crate::judge::curves::{Curve, Inverse};
+use crate::judge::search::least;
+
+/// Rounding to 8 bits moves a code by half a step, and a little is added for the renderer's own arithmetic.
+const ROUNDING: f64 = 0.6 / 255.0;
+
+/// From a renderer's codes to radiance.
+pub(in crate::judge::audit) struct Response {
+    pub inverse: Inverse,
+    pub scale: f64,
+}
+
+impl Response {
+    /// That of a renderer which does as it is asked.
+    pub fn plain() -> Response {
+        Response { inverse: Inverse::of(Curve::PLAIN, 1.0), scale: 1.0 }
+    }
+
+    /// `None` if the window is clipped, or out of the picture.
+    pub fn read(&self, picture: &Picture, placement: &DAffine2, cell: &Cell) -> Option<[Estimate; 3]> {
+        let inverse = &self.inverse;
+        let codes = picture.mean(placement, cell.centre, cell.half_window, &|code| code)?;
+        if codes.highest_code > inverse.highest_code() - 1.0 / 255.0 {
+            return None;
+        }
+        let light = picture.mean(placement, cell.centre, cell.half_window, &|code| inverse.light(code))?;
+        let rounding = codes.value.map(|code| (inverse.grey(code + ROUNDING) - inverse.grey(code - ROUNDING)) / 2.0);
+        let error: DVec3 = rounding + light.noise;
+        Some([0, 1, 2].map(|c| Estimate { value: light.value[c], error: error[c] } * self.scale))
+    }
+}
+
+pub(in crate::judge::audit) struct Evidence<'a> {
+    pub probes: &'a [Probe],
+    /// For each probe, if it was drawn.
+    pub pictures: Vec<Option<Picture>>,
+    /// From where things should be in a picture to where they are.
+    pub placement: Result<DAffine2, Skip>,
+    pub response: Result<Response, Skip>,
+    /// Whether colours can be trusted, or only greys.
+    pub knows_colors: bool,
+    /// False once the renderer is found to have no punctual lights.
+    pub has_lamps: bool,
+}
+
+fn grey([r, g, b]: [Estimate; 3]) -> Estimate {
+    (r + g + b) * (1.0 / 3.0)
+}
+
+impl<'a> Evidence<'a> {
+    pub fn new(probes: &'a [Probe], pictures: Vec<Option<Picture>>) -> Self {
+        let response = Ok(Response::plain());
+        Evidence { probes, pictures, placement: Ok(DAffine2::IDENTITY), response, knows_colors: true, has_lamps: true }
+    }
+
+    /// The pictures of a sheet in one role. It is an error to have none.
+    fn drawn(&self, sheet: SheetId, role: Role) -> Result<Vec<(&Probe, &Picture)>, Skip> {
+        let all =
+            self.probes.iter().zip(&self.pictures).filter(|(probe, _)| probe.sheet == sheet && probe.role == role);
+        let drawn: Vec<_> = all.filter_map(|(probe, picture)| Some((probe, picture.as_ref()?))).collect();
+        let missing = || Skip(format!("`renderer` is in the way: the probe '{}' was not drawn", sheet.name()));
+        if drawn.is_empty() { Err(missing()) } else { Ok(drawn) }
+    }
+
+    /// The first of a sheet.
+    pub fn picture(&self, sheet: SheetId, role: Role) -> Result<&Picture, Skip> {
+        Ok(self.drawn(sheet, role)?[0].1)
+    }
+
+    /// A cell's codes as they stand in the first picture of its sheet.
+    pub fn codes(&self, cell: &Cell, role: Role) -> Result<Mean, Skip> {
+        let placement = self.placement.as_ref().map_err(Skip::clone)?;
+        let mean = self.picture(cell.sheet, role)?.mean(placement, cell.centre, cell.half_window, &|code| code);
+        mean.ok_or_else(|| Skip("`camera.fov` is in the way: a swatch is out of view".to_owned()))
+    }
+
+    /// A cell's radiance for each unit of its sheet's light, in each picture where it can be read.
+    fn readings(&self, cell: &Cell, role: Role) -> Result<Vec<[Estimate; 3]>, Skip> {
+        self.codes(cell, role)?;
+        let placement = self.placement.as_ref().map_err(Skip::clone)?;
+        let response = self.response.as_ref().map_err(Skip::clone)?;
+        let mut readings = Vec::new();
+        for (probe, picture) in self.drawn(cell.sheet, role)? {
+            let reading = response.read(picture, placement, cell);
+            readings.extend(reading.map(|color| color.map(|channel| channel * (1.0 / probe.level))));
+        }
+        Ok(readings)
+    }
+
+    /// The same, in grey. They agree if the response is right.
+    pub fn at_each_level(&self, cell: &Cell) -> Result<Vec<Estimate>, Skip> {
+        Ok(self.readings(cell, Role::Usual)?.into_iter().map(grey).collect())
+    }
+
+    fn best_reading(&self, cell: &Cell, role: Role) -> Result<[Estimate; 3], Skip> {
+        let clipped = || Skip(format!("the probe '{}' is too bright to read", cell.sheet.name()));
+        least(self.readings(cell, role)?, |&color| grey(color).error).ok_or_else(clipped)
+    }
+
+    /// A cell's radiance for each unit of its sheet's light, from the picture that tells it best.
+    pub fn read(&self, cell: &Cell) -> Result<Estimate, Skip> {
+        let lacks_lamp = cell.sheet == SheetId::Surfaces && !self.has_lamps;
+        self.read_as(cell, if lacks_lamp { Role::WithoutLamp } else { Role::Usual })
+    }
+
+    pub fn read_as(&self, cell: &Cell, role: Role) -> Result<Estimate, Skip> {
+        self.best_reading(cell, role).map(grey)
+    }
+
+    pub fn read_color(&self, cell: &Cell) -> Result<[Estimate; 3], Skip> {
+        if !self.knows_colors {
+            return Err(Skip("`output.tonemap` or `output.color` is in the way: colours cannot be read".to_owned()));
+        }
+        self.best_reading(cell, Role::Usual)
+    }
+
+    /// The radiance of a cell that shines by itself, in the dimmest picture of its sheet.
+    pub fn read_glow(&self, cell: &Cell) -> Result<Estimate, Skip> {
+        let dimmest = least(self.drawn(cell.sheet, Role::Usual)?, |(probe, _)| probe.level);
+        let placement = self.placement.as_ref().map_err(Skip::clone)?;
+        let response = self.response.as_ref().map_err(Skip::clone)?;
+        let reading = dimmest.and_then(|(_, picture)| response.read(picture, placement, cell));
+        reading.map(grey).ok_or_else(|| Skip(format!("the probe '{}' is too bright to read", cell.sheet.name())))
+    }
+
+    /// One cell over another.
+    pub fn ratio(&self, cell: &Cell, other: &Cell) -> Result<Estimate, Skip> {
+        Ok(self.read(cell)? / self.read(other)?)
+    }
+
+    pub fn require_lamps(&self) -> Result<(), Skip> {
+        if self.has_lamps {
+            Ok(())
+        } else {
+            Err(Skip("it needs KHR_lights_punctual, which the renderer ignores".to_owned()))
+        }
+    }
+}

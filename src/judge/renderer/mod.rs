@@ -1,0 +1,12 @@
+//! The user's renderer: what it is told, and how it is run. Suites and audits share this.
+
+mod batch;
+mod command;
+mod placeholders;
+mod process;
+mod settings_file;
+
+pub(super) use batch::run_all;
+pub(super) use command::{Drawn, Template};
+pub(super) use placeholders::Job;
+pub(super) use settings_file::{Request, write_job, write_jobs};

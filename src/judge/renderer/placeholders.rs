@@ -1,0 +1,71 @@
+//! The names in braces that a renderer's command may hold, and their values for one image.
+
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+use crate::error::{Error, Result};
+
+/// `settings` is a JSON file with all the others, under the same names with `_` for `-`.
+pub(super) const PLACEHOLDERS: &[&str] = &[
+    "settings",
+    "name",
+    "scene",
+    "output",
+    "width",
+    "height",
+    "size",
+    "crop",
+    "scene-index",
+    "variant",
+    "time",
+    "animations",
+    "projection",
+    "look-from",
+    "look-at",
+    "forward",
+    "up",
+    "fov",
+    "half-size",
+    "znear",
+    "zfar",
+    "camera-matrix",
+    "env",
+    "env-file",
+    "env-intensity",
+    "env-rotation",
+    "background",
+    "filter",
+    "exposure",
+    "tonemap",
+];
+
+/// A JSON file with a list of settings, one for each image.
+pub(super) const JOBS: &str = "jobs";
+
+/// One image that a renderer is asked for.
+pub(in crate::judge) struct Job {
+    pub values: Value,
+    pub output: PathBuf,
+    pub settings: PathBuf,
+}
+
+impl Job {
+    /// As an argument: a list has commas between its items, and what is absent is empty.
+    pub fn value(&self, name: &str) -> Result<String> {
+        fn text(value: &Value) -> String {
+            match value {
+                Value::Null => String::new(),
+                Value::String(text) => text.clone(),
+                Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(","),
+                other => other.to_string(),
+            }
+        }
+        match name {
+            "settings" => Ok(self.settings.to_string_lossy().into_owned()),
+            _ => {
+                self.values.get(name.replace('-', "_")).map(text).ok_or_else(|| Error::usage(format!("no {{{name}}}")))
+            }
+        }
+    }
+}
