@@ -13,7 +13,7 @@ const TONE_MAPPERS = {
 };
 
 /** The turn that takes Babylon's panorama to where `trace` has it, as `env.rotation` finds it. */
-const ENVIRONMENT_TURN = 0;
+const ENVIRONMENT_TURN = -90;
 
 /** The loader puts glTF's keys on this many frames a second. */
 const FRAME_RATE = 60;

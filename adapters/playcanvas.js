@@ -5,7 +5,7 @@ import * as pc from "playcanvas";
 const TONE_MAPPERS = { neutral: pc.TONEMAP_NEUTRAL, aces: pc.TONEMAP_ACES2, none: pc.TONEMAP_LINEAR };
 
 /** The turn that takes PlayCanvas's panorama to where `trace` has it, as `env.rotation` finds it. */
-const ENVIRONMENT_TURN = 0;
+const ENVIRONMENT_TURN = -90;
 
 /** It is kept, and with it its compiled shaders. The first picture decides on alpha and multisampling. @type {pc.Application} */
 let app;
@@ -60,6 +60,14 @@ async function light({ env_file, env_intensity, env_rotation, background }) {
   app.scene.layers.getLayerById(pc.LAYERID_SKYBOX).enabled = background === "env";
 }
 
+/** The engine decodes an intensity below 1 as if it were a colour, by a power of 2.2. That is undone here. @param {any} light */
+function switchOn(light) {
+  const radians = [light.outerConeAngle, light.innerConeAngle].map((degrees) => degrees * pc.math.DEG_TO_RAD);
+  const intensity = light.luminance / pc.Light.getLightUnitConversion(light.light.type, ...radians);
+  if (intensity > 0 && intensity < 1) light.luminance *= intensity ** (1 / 2.2 - 1);
+  light.enabled = true;
+}
+
 /** @param {pc.Entity} model @param {any} container @param {any} settings */
 function pose(model, container, { variant, animations, time }) {
   if (variant !== null) container.applyMaterialVariant(model, container.getMaterialVariants()[variant]);
@@ -81,7 +89,7 @@ export async function draw(settings) {
   await light(settings);
   const container = await load(settings.scene, "container");
   const model = container.instantiateRenderEntity();
-  model.findComponents("light").forEach((/** @type {any} */ light) => (light.enabled = true));
+  model.findComponents("light").forEach(switchOn);
   const root = new pc.Entity();
   [model, makeCamera(settings)].forEach((child) => root.addChild(child));
   app.root.addChild(root);

@@ -187,8 +187,11 @@ impl Inverse {
         let above = self.steps.partition_point(|step| step.code < code);
         match (above.checked_sub(1).map(|below| self.steps[below]), self.steps.get(above)) {
             (Some(low), Some(high)) => {
-                // Codes go by about the square root of light.
                 let share = (code - low.code) / (high.code - low.code);
+                if low.light == 0.0 {
+                    return high.light * share;
+                }
+                // Above their toe, codes go by about the square root of light.
                 (low.light.sqrt() * (1.0 - share) + high.light.sqrt() * share).powi(2)
             }
             (Some(last), None) => last.light,

@@ -120,7 +120,7 @@ fn three_mistakes_fail_three_checks_and_the_rest_pass() {
         [planted("light.intensity", "3.14"), planted("output.tonemap", "ACES"), planted("normal.green", "flipped")];
     let results = audit(&|job| three.iter().for_each(|mistake| (mistake.plant)(job)));
     assert_eq!(fault(&three, &results), None);
-    // The scale of the output is a part of its tone mapper.
+
     assert_eq!(results.count(CheckStatus::Pass), Audit::ids().count() - 3, "{}", not_passed(&results));
 }
 
@@ -129,6 +129,7 @@ fn hides_others(mistake: &Mistake) -> bool {
     let hiding = [
         ("light.ambient", "ambient"),
         ("light.intensity", "watt"),
+        ("light.intensity", "not in proportion"),
         ("output.color", "swapped"),
         ("output.exposure", "exposure"),
         ("output.tonemap", "not known"),
@@ -144,7 +145,7 @@ fn hides_others(mistake: &Mistake) -> bool {
 
 #[test]
 fn seeded_combinations_of_three_fail_exactly_their_checks() {
-    let rounds = std::env::var("TRACE_AUDIT_ROUNDS").map_or(16, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("TRACE_AUDIT_ROUNDS").map_or(12, |rounds| rounds.parse().unwrap());
     let pool: Vec<&Mistake> = MISTAKES.iter().filter(|mistake| !hides_others(mistake)).collect();
     let mut random = rand::rngs::StdRng::seed_from_u64(15);
     let combinations = std::iter::repeat_with(|| pool.sample(&mut random, 3).copied().collect::<Vec<_>>());

@@ -1,4 +1,4 @@
-// The HTML report, in Chromium. `trace` must be on the PATH, and `npm install` must have run in examples/threejs.
+// The HTML report, in Chromium. `trace` must be on the PATH, and `npm install` must have run in adapters/.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { launch } from "../../examples/threejs/browser.mjs";
+import { launch } from "../../adapters/browser.mjs";
 
 const HOSTILE = `</script></h2><img src=x onerror="window.hacked=1">&amp;`;
 const folder = mkdtempSync(join(tmpdir(), "trace-report-"));
@@ -39,7 +39,7 @@ before(async () => {
   writeImage("reference.hdr", () => 32);
   writeImage("image.hdr", (_, y) => (y < 8 ? 32 : 64));
   const cases = `[[case]]\nname = "same"\nimage = "reference.hdr"\n[[case]]\nname = '${HOSTILE}'\nimage = "image.hdr"`;
-  writeFileSync(join(folder, "suite.toml"), `[defaults]\nreference = "reference.hdr"\n${cases}`);
+  writeFileSync(join(folder, "suite.toml"), `[defaults]\nreference = "reference.hdr"\ntolerance = "1%"\n${cases}`);
   assert.equal(spawnSync("trace", ["test", "suite.toml", "--report", "report.html"], { cwd: folder }).status, 1);
   ["reference.hdr", "image.hdr"].forEach((name) => rmSync(join(folder, name)));
 
@@ -81,6 +81,14 @@ test("exposure scales both images", async () => {
   await set("stops", -1);
   // 0.125 is 99.
   assert.deepEqual([(await shown(".picture", 0.3, 0.8))[0], (await shown(".picture", 0.7, 0.8))[0]], [99, 137]);
+});
+
+test("the images stand side by side with their ratio, above the case's settings", async () => {
+  await set("stops", 0);
+  assert.deepEqual([(await shown(".reference", 0.7, 0.8))[0], (await shown(".image", 0.3, 0.8))[0]], [137, 188]);
+  const [above, below] = [await shown(".ratio", 0.3, 0.2), await shown(".ratio", 0.3, 0.8)];
+  assert.ok(above[0] === 0 && below[0] > 240 && below[2] < 60, `${above} and ${below}`);
+  assert.match(await failed.locator(".settings").textContent(), /--tolerance 1%/);
 });
 
 test("the error map is lit where the images differ", async () => {

@@ -103,7 +103,7 @@ fn needs(id: &str) -> Needs {
         }
         "normal" => (&["output.", "normal.green", "texture.coordinates", "culling"], &[]),
         "env" => (&["env.intensity", "diffuse", "specular.roughness", "metal"], &[Band, Caps]),
-        "material" => (CORE, &[Glass, Surfaces]),
+        "material" => (CORE, &[Glass, Prism, Surfaces]),
         _ => (&["output."], &[Layers, Normals, Surfaces]),
     };
     Needs { checks, sheets }

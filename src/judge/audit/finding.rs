@@ -186,6 +186,7 @@ pub(super) fn usual_factor(factor: f64) -> Option<&'static str> {
 pub(super) struct Findings(Vec<(&'static str, Finding)>);
 
 impl Findings {
+    /// The first verdict on a check stands.
     pub fn record(&mut self, id: &'static str, verdict: Verdict) {
         self.0.push((id, verdict.unwrap_or_else(Finding::skipped)));
     }

@@ -199,6 +199,20 @@ impl<'a> Trial<'a> {
             kinds.push(kind);
         }
 
+        // Before a flip is known, another mistake may have been taken for the true one.
+        let suspects = if kinds.len() > 1 { kinds.clone() } else { Vec::new() };
+        for kind in suspects {
+            let simpler = account.without(kind, right);
+            let others =
+                Kind::ALL.into_iter().filter(|&other| other != kind).map(|other| (other, self.refit(simpler, other)));
+            let Some((other, swapped)) = least(others, |(_, own)| self.cost(own)) else { continue };
+            if self.cost(&swapped) < self.cost(&account) {
+                account = swapped;
+                kinds.retain(|&own| own != kind && own != other);
+                kinds.push(other);
+            }
+        }
+
         // A mistake is kept only if, beside the others, it takes most of what they leave.
         for kind in std::mem::take(&mut kinds) {
             let simpler = account.without(kind, right);

@@ -97,6 +97,7 @@ pub const MISTAKES: &[Mistake] = &[
     sized("light.intensity", "too dark", 1.0 / PI, |job| job.within(LIGHTS, "/intensity", |own| scale(own, 1.0 / PI))),
     sized("light.intensity", "too bright", 1.1, |job| job.within(LIGHTS, "/intensity", |own| scale(own, 1.1))),
     sized("light.intensity", "watt", 683.0, |job| job.within(LIGHTS, "/intensity", |own| scale(own, 683.0))),
+    mistake("light.intensity", "not in proportion", |job| job.within(LIGHTS, "/intensity", |own| *own = own.as_f64().unwrap().min(2.0).into())),
     mistake("light.falloff", "1 / d,", |job| job.shader.falloff = Some(|distance| 1.0 / distance)),
     mistake("light.falloff", "1 + d²", |job| job.shader.falloff = Some(|distance| 1.0 / (1.0 + distance * distance))),
     mistake("light.range", "range is ignored", |job| job.remove(LIGHTS, "", "range")),

@@ -140,6 +140,9 @@ impl Job {
             settings.environment = Environment::Map(EnvironmentMap::new(panorama));
             settings.samples = Some(8);
         }
+        if self.scene.json["materials"].to_string().contains("dispersion") {
+            settings.samples = Some(32);
+        }
         let glb = self.scene.glb();
         let pixels: &[u8] = self.panorama.as_ref().map_or(&[], |map| bytemuck::cast_slice(map.pixels()));
         let flags = format!("{:?} {:?}", self.options, settings.layers);

@@ -102,17 +102,23 @@ impl Shader {
         let vector = |planes: &[&[f32]], index: usize| DVec3::from([0, 1, 2].map(|c| f64::from(planes[c][index])));
 
         let mut pixels = image.pixels().to_vec();
-        for (index, pixel) in pixels.iter_mut().enumerate().filter(|(index, _)| ids[*index] >= 0.0) {
+        for (index, pixel) in pixels.iter_mut().enumerate().filter(|(index, _)| vector(&normals, *index) != DVec3::ZERO)
+        {
             let material = &scene.json["materials"][ids[index] as usize];
-            let normal = vector(&normals, index).normalize();
+            // A blended surface is there for only some of a pixel's samples.
+            let (normal, covered) = vector(&normals, index).normalize_and_length();
             let next = (index + 1).min(ids.len() - 1);
             let mut fragment = Fragment {
-                position: vector(&positions, index),
+                position: vector(&positions, index) / covered,
                 normal,
-                base: vector(&albedos, index),
-                metallic: metallic[index].into(),
-                roughness: roughness[index].into(),
-                curvature: if ids[next] == ids[index] { normal.distance(vector(&normals, next)) } else { 0.0 },
+                base: vector(&albedos, index) / covered,
+                metallic: f64::from(metallic[index]) / covered,
+                roughness: f64::from(roughness[index]) / covered,
+                curvature: if ids[next] == ids[index] {
+                    normal.distance(vector(&normals, next).normalize_or(normal))
+                } else {
+                    0.0
+                },
             };
             let is_plain =
                 material["extensions"].as_object().is_none_or(|all| all.keys().all(|name| name.ends_with("_ior")));

@@ -2,7 +2,7 @@
 
 use glam::{DQuat, DVec3};
 
-use crate::judge::audit::finding::{Finding, Point, Verdict, in_the_way};
+use crate::judge::audit::finding::{Finding, Point, Verdict};
 use crate::judge::audit::probes::{Cell, Role, SheetId, Sheets, Swatch, TURNED_BY, compass, metal};
 use crate::judge::audit::reading::{Estimate, Evidence, Skip};
 use crate::judge::search::{least, minimise};
@@ -74,21 +74,22 @@ impl Compass {
         Ok(least(all, |own| own.residual).unwrap_or(all[0]))
     }
 
-    pub fn judge(&self, evidence: &Evidence, has_sound_metals: bool) -> Verdict {
+    pub fn judge(&self, evidence: &Evidence) -> Verdict {
         let own = self.orientation(evidence, Role::Usual)?;
         if own.residual > 0.08 {
             let message = "mirrors do not show the environment at any turn about +Y, mirrored or not; is its pole on another axis?";
-            return if has_sound_metals { Ok(Finding::fail(message)) } else { Err(in_the_way("metal")) };
+            return Ok(Finding::fail(message));
         }
-        let degrees = (own.degrees * 2.0).round() / 2.0 + 0.0;
+        // A half turn is always given as +180, and no turn as +0.
+        let degrees = (2.0 * if own.degrees < -178.0 { own.degrees + 360.0 } else { own.degrees }).round() / 2.0 + 0.0;
         let angle = |label, found, right| Point::new(label, Estimate { value: found, error: 0.3 }, right, TOLERANCE);
         let sign = |label, found| Point::new(label, Estimate::exact(found), 1.0, 0.5);
         let mut points = vec![
-            angle("the environment's turn, in degrees,", if degrees < -178.0 { degrees + 360.0 } else { degrees }, 0.0),
+            angle("the environment's turn, in degrees,", degrees, 0.0),
             sign("the direction of the map's columns", own.signs.z),
             sign("the direction of the map's rows", own.signs.y),
         ];
-        let flag = format!("--env-rotation {}", points[0].found.value.round());
+        let flag = format!("--env-rotation {}", degrees.round());
         let flipped = match (own.signs.z < 0.0, own.signs.y < 0.0) {
             (false, false) => None,
             (true, false) => Some("mirrored left to right"),
@@ -118,8 +119,8 @@ impl Compass {
                 return Ok(Finding::of(points, "the environment faces the right way")?.with_value(degrees));
             }
         };
-        let value = points[0].found.value;
-        Ok(Finding::fail(message).with_points(points).with_value(value))
+
+        Ok(Finding::fail(message).with_points(points).with_value(degrees))
     }
 }
 

@@ -74,15 +74,16 @@ impl Environment {
         };
         let with_metals = || if measured.has_sound_metals { scale.clone() } else { Err(in_the_way("metal")) };
         findings.record("env.intensity", scale.clone().and_then(intensity));
-        findings.record("env.rotation", self.compass.judge(evidence, measured.has_sound_metals));
+        findings.record("env.rotation", with_metals().and_then(|_| self.compass.judge(evidence)));
         findings.record("env.roughness", with_metals().and_then(|_| self.blur.judge(evidence, measured)));
         findings.record("env.energy", with_metals().and_then(|scale| self.energy(evidence, findings, measured, scale)));
-        findings.record("occlusion", self.occlusion(evidence));
+        findings.record("occlusion", findings.none_failed("light.ambient").and_then(|()| self.occlusion(evidence)));
         scale
     }
 
     /// A mirror and a white dielectric should both vanish in a furnace. Where they differ, the one nearer to that tells.
     fn scale(&self, evidence: &Evidence, findings: &Findings, measured: &Measured) -> Result<f64, Skip> {
+        findings.none_failed("light.ambient")?;
         let white = evidence.read(&self.white)?.value;
         let mirror = evidence.read(&self.metals[0])?.value;
         Ok(match () {
@@ -154,7 +155,7 @@ impl Environment {
                     .mistake(0.0, "the strength of the occlusion is ignored"),
             );
         }
-        if evidence.has_lamps {
+        if evidence.has_lamps() {
             let found = self.palette.albedo(evidence, &self.occluded_under_lamp)?;
             points.push(
                 Point::new("a lamp's light under an occlusion map", found, 1.0, 0.05)

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::brdf::Measured;
 use crate::judge::audit::finding::{CheckStatus, Finding, Findings, Point, Verdict, in_the_way};
 use crate::judge::audit::probes::{Cell, FOCAL_LENGTH, Sheet, SheetId, Sheets, Swatch, dielectric, marker, with};
-use crate::judge::audit::reading::Evidence;
+use crate::judge::audit::reading::{Estimate, Evidence, Skip};
 
 const SLAB: f64 = 0.05;
 
@@ -18,7 +18,7 @@ const DISPERSION: f64 = 14.0;
 
 /// At so many pixels to the right of a prism's centre.
 fn ramp(pixels: f64) -> f64 {
-    0.17 + 0.005 * pixels
+    (0.13 + 0.007 * pixels).max(0.0)
 }
 
 pub(super) struct Glass {
@@ -26,14 +26,15 @@ pub(super) struct Glass {
     clear: Cell,
     half: Cell,
     tinted: Cell,
-    /// With an index of 1.
+    /// With an index of 1, before a small black square, into which blur would bring light.
     smooth_air: Cell,
     rough_air: Cell,
     clear_slab: Cell,
     /// Each with the attenuation distances that light crosses in it.
     absorbing: [(&'static str, Cell, f64); 3],
     prism: Cell,
-    dispersing: Cell,
+    /// A path tracer follows one colour at a time, so this takes many pixels.
+    dispersing: [Cell; 2],
     bare_ramp: Cell,
 }
 
@@ -43,13 +44,6 @@ fn glass(grey: f64, roughness: f64, transmission: f64) -> Value {
 
 fn solid(volume: Value) -> Value {
     with(glass(1.0, 0.0, 1.0), "volume", volume)
-}
-
-/// The backdrops have dark gaps between them, which blur brings in.
-fn before_backdrop(sheet: &mut Sheet, swatch: Option<Swatch>) -> Cell {
-    let cell = sheet.add(Swatch { distance: 1.3, half_size: Some(DVec2::splat(8.5)), ..Swatch::new(marker(0.3)) });
-    swatch.into_iter().for_each(|swatch| _ = sheet.draw(&cell, swatch));
-    cell
 }
 
 fn before_ramp(sheet: &mut Sheet, material: Option<Value>) -> Cell {
@@ -102,17 +96,25 @@ impl Glass {
         let sheet = sheets.get(SheetId::Prism);
         let bending = || solid(json!({ "thicknessFactor": PRISM_THICKNESS / refracted(1.5).cos() }));
         let prism = before_ramp(sheet, Some(bending()));
-        let dispersing = before_ramp(sheet, Some(with(bending(), "dispersion", json!({ "dispersion": DISPERSION }))));
+        let spreading = || with(bending(), "dispersion", json!({ "dispersion": DISPERSION }));
+        let dispersing = [(); 2].map(|()| before_ramp(sheet, Some(spreading())));
         let bare_ramp = before_ramp(sheet, None);
 
         let sheet = sheets.get(SheetId::Glass);
         let air = |roughness| with(glass(1.0, roughness, 1.0), "ior", json!({ "ior": 1 }));
         let walls = [glass(1.0, 0.0, 1.0), glass(1.0, 0.0, 0.5), glass(0.5, 0.0, 1.0), air(0.0), air(0.6)];
-        let [clear, half, tinted, smooth_air, rough_air] =
-            walls.map(|material| before_backdrop(sheet, Some(Swatch::new(material))));
+        let [clear, half, tinted, smooth_air, rough_air] = walls.map(|material| sheet.show(material));
+        for cell in [&smooth_air, &rough_air] {
+            sheet.draw(cell, Swatch { distance: 1.25, half_size: Some(DVec2::splat(8.5)), ..Swatch::new(marker(0.0)) });
+        }
+        let everywhere = sheet.cell_at(DVec2::ZERO);
+        sheet.draw(
+            &everywhere,
+            Swatch { distance: 1.35, half_size: Some(DVec2::splat(600.0)), ..Swatch::new(marker(0.3)) },
+        );
         let mut slab = |grey: f64, distance: f64, scale: f64| {
             let volume = json!({ "thicknessFactor": SLAB / scale, "attenuationColor": [grey, grey, grey], "attenuationDistance": distance });
-            before_backdrop(sheet, Some(Swatch { thickness: SLAB, scale, ..Swatch::new(solid(volume)) }))
+            sheet.add(Swatch { thickness: SLAB, scale, ..Swatch::new(solid(volume)) })
         };
         let clear_slab = slab(1.0, SLAB, 1.0);
         let absorbing = [
@@ -120,11 +122,15 @@ impl Glass {
             ("two attenuation distances", slab(0.5, SLAB / 2.0, 1.0), 2.0),
             ("one attenuation distance under a node's scale", slab(0.5, SLAB, 2.0), 1.0),
         ];
-        let bare = before_backdrop(sheet, None);
+        let bare = sheet.next_cell();
         Glass { bare, clear, half, tinted, smooth_air, rough_air, clear_slab, absorbing, prism, dispersing, bare_ramp }
     }
 
     pub fn judge(&self, evidence: &Evidence, findings: &mut Findings, measured: &Measured) {
+        if measured.effective_roughness(0.0) > 0.45 {
+            let ids = ["material.transmission", "material.volume", "material.dispersion"];
+            return ids.into_iter().for_each(|id| findings.record(id, Err(in_the_way("specular.roughness"))));
+        }
         findings.record("material.transmission", self.transmission(evidence, findings, measured));
         let has_transmission = !findings.has("material.transmission", CheckStatus::Unsupported);
         let volume = if has_transmission {
@@ -165,7 +171,7 @@ impl Glass {
             .mistake(0.25, TWICE)
             .mistake(1.0, "transmissionFactor is ignored"),
         ];
-        if findings.passed("diffuse") || !evidence.has_lamps {
+        if findings.passed("diffuse") || !evidence.has_lamps() {
             let point = Point::new(
                 "the light through a base colour of 0.5, over white,",
                 evidence.ratio(&self.tinted, &self.clear)?,
@@ -175,15 +181,12 @@ impl Glass {
             points.push(point.mistake(0.25, TWICE).mistake(1.0, "the base colour does not tint what is transmitted"));
         }
         if findings.passed("material.ior") {
-            let found = evidence.ratio(&self.rough_air, &self.smooth_air)?;
-            let point = Point::new(
-                "the light of a small backdrop through a rough wall of index 1, over a smooth one,",
-                found,
-                1.0,
-                0.08,
-            );
+            let found =
+                (evidence.read(&self.rough_air)? - evidence.read(&self.smooth_air)?) / evidence.read(&self.bare)?;
+            let point =
+                Point::new("the light that a rough wall of index 1 brings into a black square", found, 0.0, 0.06);
             points.push(
-                point.mistake(found.value.min(0.9), "transmission is blurred at an index of 1, where nothing bends"),
+                point.mistake(found.value.max(0.1), "transmission is blurred at an index of 1, where nothing bends"),
             );
         }
         Finding::of(points, "a thin wall passes light by its factor and its base colour")
@@ -224,6 +227,19 @@ impl Glass {
         Finding::of(points, "a volume refracts, and absorbs by Beer's law")
     }
 
+    fn red_less_blue(&self, evidence: &Evidence) -> Result<Estimate, Skip> {
+        const ROWS: [f64; 3] = [-10.0, 0.0, 10.0];
+        let mut sum = Estimate::exact(0.0);
+        for prism in &self.dispersing {
+            for row in ROWS {
+                let [red, _, blue] = evidence.read_color(&Cell { centre: prism.centre + DVec2::Y * row, ..*prism })?;
+                sum = sum + red - blue;
+            }
+        }
+        let count = (ROWS.len() * self.dispersing.len()) as f64;
+        Ok(Estimate { value: sum.value / count, error: sum.error / count / count.sqrt() })
+    }
+
     fn dispersion(&self, evidence: &Evidence, findings: &Findings) -> Verdict {
         let bends_wrongly = findings
             .get("material.volume")
@@ -231,9 +247,8 @@ impl Glass {
         if bends_wrongly {
             return Err(in_the_way("material.volume"));
         }
-        let [red, _, blue] = evidence.read_color(&self.dispersing)?;
-        let found = (red - blue) / evidence.read(&self.prism)?;
-        if found.value.abs() < 0.015 && found.error < 0.06 {
+        let found = self.red_less_blue(evidence)? / evidence.read(&self.prism)?;
+        if found.value.abs() < 0.04 && found.error < 0.12 {
             return Ok(Finding::unsupported("KHR_materials_dispersion"));
         }
         findings.none_failed("specular.f0")?;

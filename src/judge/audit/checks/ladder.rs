@@ -86,9 +86,10 @@ impl Shape {
                 .extend(Transfer::USUAL.map(|transfer| self.with_best_gain(Curve { gain: 1.0, mapper, transfer })));
         }
         let power = |gamma: f64| Curve { transfer: Transfer::Power(gamma as f32), ..Curve::PLAIN };
-        candidates.push(power(minimise([0.3, 4.0], 40, &|gamma| self.misfit(&power(gamma)))));
+        let any_power = power(minimise([0.3, 4.0], 40, &|gamma| self.misfit(&power(gamma))));
+        candidates.push(any_power);
         candidates.retain(|curve| self.follows(curve));
-        least(candidates, |curve| faults(curve) + self.misfit(curve))
+        least(candidates, |curve| faults(curve) + self.misfit(curve) + if *curve == any_power { 0.1 } else { 0.0 })
     }
 
     pub fn faults(&self) -> f64 {

@@ -9,8 +9,10 @@ use crate::judge::audit::probes::{
     CONE, CONE_AXIS, Cell, FOCAL_LENGTH, LAMP_RANGE, SheetId, Sheets, Swatch, dielectric,
 };
 use crate::judge::audit::reading::{Estimate, Evidence, Skip};
+use crate::judge::search::least;
 
 const DISTANCES: [f64; 8] = [1.0, 0.5, 0.7, 1.4, 1.8, 2.2, 2.7, 3.3];
+const IDS: [&str; 4] = ["light.falloff", "light.range", "light.cone", "light.intensity"];
 const SCALE_TOLERANCE: f64 = 0.04;
 
 pub(super) struct Lights {
@@ -20,6 +22,8 @@ pub(super) struct Lights {
     /// From inside the spot light's inner cone to outside its outer one.
     across_cone: Vec<Cell>,
     sunlit: Cell,
+    /// On the sheet that has the most levels of light.
+    at_many_levels: Cell,
     /// Where no light comes: in a dark scene, and with the sun behind it.
     unreached: [Cell; 2],
 }
@@ -35,15 +39,37 @@ impl Lights {
         across_cone.iter().for_each(|cell| _ = sheet.draw(cell, Swatch::new(white())));
         let sunlit = sheets.get(SheetId::Layers).show(white());
         let unreached = [SheetId::Glow, SheetId::Graze].map(|sheet| sheets.get(sheet).show(white()));
-        Lights { unbounded, bounded, across_cone, sunlit, unreached }
+        let at_many_levels = sheets.get(SheetId::Head).show(white());
+        Lights { unbounded, bounded, across_cone, sunlit, at_many_levels, unreached }
     }
 
     /// Finds whether there are punctual lights at all, and whether there is light besides them.
     pub fn find_lamps(&self, evidence: &mut Evidence, findings: &mut Findings) {
         let is_dark = |cell| evidence.read(cell).is_ok_and(|found| found.value < 2.0 * found.error);
         let lacks_lamps = is_dark(&self.sunlit) && is_dark(&self.unbounded[0]);
-        evidence.has_lamps = !lacks_lamps;
         findings.record("light.ambient", self.ambient(evidence));
+        if lacks_lamps {
+            evidence.lamps = Err(Skip("it needs KHR_lights_punctual, which the renderer ignores".to_owned()));
+            IDS.into_iter().for_each(|id| findings.record(id, Ok(Finding::unsupported("KHR_lights_punctual"))));
+        } else if let Some(finding) = self.nonlinearity(evidence).filter(|_| !findings.failed("light.ambient")) {
+            evidence.lamps = Err(in_the_way("light.intensity"));
+            findings.record("light.intensity", Ok(finding));
+        }
+    }
+
+    /// A failure, if twice the intensity is not twice the light. Pictures at different levels then do not agree.
+    fn nonlinearity(&self, evidence: &Evidence) -> Option<Finding> {
+        let readings = evidence.at_each_level(&self.at_many_levels);
+        let usual = least(&readings, |reading| reading.level.ln().abs())?;
+        let mut points = Vec::new();
+        for reading in &readings {
+            let label = format!("the light for each lux at {} lux, over that at {},", reading.level, usual.level);
+            points.push(Point::new(label, reading.grey() / usual.grey(), 1.0, 0.12).at(reading.level.log10()));
+        }
+        let finding = Finding::of(points, "").ok().filter(|finding| finding.status == CheckStatus::Fail)?;
+        Some(
+            finding.blaming("light is not in proportion to its intensity, which may be clamped or decoded as a colour"),
+        )
     }
 
     fn ambient(&self, evidence: &Evidence) -> Verdict {
@@ -56,12 +82,8 @@ impl Lights {
     }
 
     pub fn judge(&self, evidence: &Evidence, findings: &mut Findings, measured: &Measured) {
-        let ids = ["light.falloff", "light.range", "light.cone", "light.intensity"];
-        if !evidence.has_lamps {
-            return ids.into_iter().for_each(|id| findings.record(id, Ok(Finding::unsupported("KHR_lights_punctual"))));
-        }
-        if findings.failed("light.ambient") {
-            return ids.into_iter().for_each(|id| findings.record(id, Err(in_the_way("light.ambient"))));
+        if let Err(skip) = evidence.require_lamps().and_then(|()| findings.none_failed("light.ambient")) {
+            return IDS.into_iter().for_each(|id| findings.record(id, Err(skip.clone())));
         }
         findings.record("light.falloff", self.falloff(evidence));
         findings.record("light.range", self.range(evidence));

@@ -90,8 +90,8 @@ impl Output {
     fn light_adds_up(&self, evidence: &Evidence) -> bool {
         let agree = |a: Estimate, b: Estimate| (a - b).value.abs() <= (a - b).error + 0.04 * a.value;
         self.sunlit.iter().all(|cell| {
-            let readings = evidence.at_each_level(cell).unwrap_or_default();
-            readings.windows(2).all(|pair| agree(pair[0], pair[1]))
+            let readings = evidence.at_each_level(cell);
+            readings.windows(2).all(|pair| agree(pair[0].grey(), pair[1].grey()))
         })
     }
 
@@ -199,9 +199,12 @@ fn transfer(shape: &Shape, format: Format) -> Verdict {
 }
 
 fn judge_exposure(shape: &Shape, exposure: f64) -> Verdict {
-    // Tone mappers differ in what they take for white, so the scale counts as theirs.
-    shape.curve.filter(|curve| curve.mapper == Mapper::None).ok_or_else(|| in_the_way("output.tonemap"))?;
+    // Tone mappers differ in what they take for white, so a wrong scale counts as theirs.
+    shape
+        .curve
+        .filter(|curve| curve.mapper == Mapper::None || (exposure - 1.0).abs() <= 0.03)
+        .ok_or_else(|| in_the_way("output.tonemap"))?;
     let point = Point::new("the output's gain", Estimate::exact(exposure), 1.0, 0.03);
     let mistake = format!("the whole picture is {}, as by a wrong exposure", too_bright(exposure));
-    Ok(Finding::of(vec![point], "a radiance of 1 is white")?.blaming(mistake).with_value(exposure))
+    Ok(Finding::of(vec![point], "the exposure is the one asked for")?.blaming(mistake).with_value(exposure))
 }

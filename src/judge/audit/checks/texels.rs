@@ -131,7 +131,7 @@ impl Texels {
         let tinted = evidence.ratio(&self.tinted_texture, &self.tinted)?;
         let point = Point::new("a white texture times a factor, over the factor alone,", tinted, 1.0, 0.03);
         points.push(point.mistake(1.0 / TINT, "a texture replaces its factor, and does not multiply it"));
-        if evidence.has_lamps {
+        if evidence.has_lamps() {
             points.extend(self.decoded_data(evidence).ok().flatten());
         }
         Finding::of(points, "colour textures are decoded from sRGB, and data textures are not")
@@ -156,7 +156,8 @@ impl Texels {
             for (cell, right) in channel.by_texture.iter().zip([0.0, 1.0]) {
                 let Ok(found) = channel.share(evidence, cell) else { continue };
                 let label = format!("the {name} of a texel whose {color} alone is {right}");
-                points.push(Point::new(label, found, right, 0.3).mistake(1.0 - right, mistake));
+                // Only a step toward the other end counts: a factor may be remapped where a texel is not.
+                points.push(Point::new(label, found, right, 0.3).or(20.0 * right - 10.0).mistake(1.0 - right, mistake));
             }
         }
         Finding::of(points, "occlusion is in red, roughness in green and metalness in blue")

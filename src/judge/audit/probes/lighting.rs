@@ -57,7 +57,7 @@ pub(super) fn levels(sheet: SheetId) -> &'static [f64] {
         Head => &[0.5, 0.125, 2.0, 0.002, 128.0],
         Side | Layers => &[0.5, 0.125, 2.0],
         Graze => &[0.3, 0.06, 1.5],
-        Surfaces | Normals | Range | Cone => &[0.6, 0.15, 2.4],
+        Surfaces | Normals | Range | Cone => &[0.6, 0.15, 2.4, 0.025],
         Furnace | Compass => &[0.375, 0.0625],
         Band => &[2.0, 0.25],
         Caps => &[8.0, 1.0],

@@ -46,18 +46,37 @@ pub(in crate::judge::audit) struct Evidence<'a> {
     pub response: Result<Response, Skip>,
     /// Whether colours can be trusted, or only greys.
     pub knows_colors: bool,
-    /// False once the renderer is found to have no punctual lights.
-    pub has_lamps: bool,
+    /// An error once punctual lights are found to be of no use.
+    pub lamps: Result<(), Skip>,
+}
+
+fn too_bright(cell: &Cell) -> Skip {
+    Skip(format!(
+        "`light.intensity` or `env.intensity` is in the way: the probe '{}' is too bright to read",
+        cell.sheet.name()
+    ))
 }
 
 fn grey([r, g, b]: [Estimate; 3]) -> Estimate {
     (r + g + b) * (1.0 / 3.0)
 }
 
+/// A cell's radiance for each unit of light, at one level of light.
+pub(in crate::judge::audit) struct Reading {
+    pub level: f64,
+    color: [Estimate; 3],
+}
+
+impl Reading {
+    pub fn grey(&self) -> Estimate {
+        grey(self.color)
+    }
+}
+
 impl<'a> Evidence<'a> {
     pub fn new(probes: &'a [Probe], pictures: Vec<Option<Picture>>) -> Self {
         let response = Ok(Response::plain());
-        Evidence { probes, pictures, placement: Ok(DAffine2::IDENTITY), response, knows_colors: true, has_lamps: true }
+        Evidence { probes, pictures, placement: Ok(DAffine2::IDENTITY), response, knows_colors: true, lamps: Ok(()) }
     }
 
     /// The pictures of a sheet in one role. It is an error to have none.
@@ -82,31 +101,35 @@ impl<'a> Evidence<'a> {
     }
 
     /// A cell's radiance for each unit of its sheet's light, in each picture where it can be read.
-    fn readings(&self, cell: &Cell, role: Role) -> Result<Vec<[Estimate; 3]>, Skip> {
+    fn readings(&self, cell: &Cell, role: Role) -> Result<Vec<Reading>, Skip> {
         self.codes(cell, role)?;
         let placement = self.placement.as_ref().map_err(Skip::clone)?;
         let response = self.response.as_ref().map_err(Skip::clone)?;
         let mut readings = Vec::new();
         for (probe, picture) in self.drawn(cell.sheet, role)? {
             let reading = response.read(picture, placement, cell);
-            readings.extend(reading.map(|color| color.map(|channel| channel * (1.0 / probe.level))));
+            readings.extend(reading.map(|color| Reading {
+                level: probe.level,
+                color: color.map(|channel| channel * (1.0 / probe.level)),
+            }));
         }
         Ok(readings)
     }
 
-    /// The same, in grey. They agree if the response is right.
-    pub fn at_each_level(&self, cell: &Cell) -> Result<Vec<Estimate>, Skip> {
-        Ok(self.readings(cell, Role::Usual)?.into_iter().map(grey).collect())
+    /// They agree if the response is right, and lights are linear in their intensity.
+    pub fn at_each_level(&self, cell: &Cell) -> Vec<Reading> {
+        self.readings(cell, Role::Usual).unwrap_or_default()
     }
 
     fn best_reading(&self, cell: &Cell, role: Role) -> Result<[Estimate; 3], Skip> {
-        let clipped = || Skip(format!("the probe '{}' is too bright to read", cell.sheet.name()));
-        least(self.readings(cell, role)?, |&color| grey(color).error).ok_or_else(clipped)
+        least(self.readings(cell, role)?, |reading| reading.grey().error)
+            .map(|reading| reading.color)
+            .ok_or_else(|| too_bright(cell))
     }
 
     /// A cell's radiance for each unit of its sheet's light, from the picture that tells it best.
     pub fn read(&self, cell: &Cell) -> Result<Estimate, Skip> {
-        let lacks_lamp = cell.sheet == SheetId::Surfaces && !self.has_lamps;
+        let lacks_lamp = cell.sheet == SheetId::Surfaces && !self.has_lamps();
         self.read_as(cell, if lacks_lamp { Role::WithoutLamp } else { Role::Usual })
     }
 
@@ -121,13 +144,10 @@ impl<'a> Evidence<'a> {
         self.best_reading(cell, Role::Usual)
     }
 
-    /// The radiance of a cell that shines by itself, in the dimmest picture of its sheet.
+    /// The radiance of a cell that its sheet's light should not reach, at the highest level where it can be read.
     pub fn read_glow(&self, cell: &Cell) -> Result<Estimate, Skip> {
-        let dimmest = least(self.drawn(cell.sheet, Role::Usual)?, |(probe, _)| probe.level);
-        let placement = self.placement.as_ref().map_err(Skip::clone)?;
-        let response = self.response.as_ref().map_err(Skip::clone)?;
-        let reading = dimmest.and_then(|(_, picture)| response.read(picture, placement, cell));
-        reading.map(grey).ok_or_else(|| Skip(format!("the probe '{}' is too bright to read", cell.sheet.name())))
+        let brightest = least(self.readings(cell, Role::Usual)?, |reading| -reading.level);
+        brightest.map(|reading| reading.grey() * reading.level).ok_or_else(|| too_bright(cell))
     }
 
     /// One cell over another.
@@ -135,11 +155,11 @@ impl<'a> Evidence<'a> {
         Ok(self.read(cell)? / self.read(other)?)
     }
 
+    pub fn has_lamps(&self) -> bool {
+        self.lamps.is_ok()
+    }
+
     pub fn require_lamps(&self) -> Result<(), Skip> {
-        if self.has_lamps {
-            Ok(())
-        } else {
-            Err(Skip("it needs KHR_lights_punctual, which the renderer ignores".to_owned()))
-        }
+        self.lamps.clone()
     }
 }

@@ -175,6 +175,9 @@ impl<'a> Diffuse<'a> {
             _ if gain < 0.02 => finding.blaming("there is no diffuse lobe"),
             _ if !self.is_known() => finding.blaming("the diffuse lobe is not Lambert's, nor any other that is known"),
             _ if !self.model.is_allowed() => finding.blaming(self.model.describe()),
+            _ if !has_other_fault && !self.points(Model::Plain, light_scale).iter().any(Point::is_wrong) => {
+                finding.blaming(Model::Plain.describe())
+            }
             _ if is_scaled && !has_other_fault => finding.blaming(format!("the diffuse lobe is {}", too_bright(gain))),
             _ => finding,
         })

@@ -1,6 +1,8 @@
 //! Finds the known lobe that best explains what a renderer drew, with its scale and its α at each roughness.
 
-use super::lobe::{Compensation, Cosines, Distribution, Lobe, Masking};
+use rayon::prelude::*;
+
+use super::lobe::{Alpha, Compensation, Cosines, Distribution, Lobe, Masking};
 use super::samples::ROUGHNESSES;
 use crate::judge::audit::reading::Estimate;
 use crate::judge::search::{least, minimise};
@@ -26,8 +28,8 @@ pub(super) struct Fit {
 }
 
 /// The logarithms of the least and the greatest α that are tried, and the steps between them.
-const LOG_ALPHAS: [f64; 2] = [-7.0, 0.3];
-const ALPHA_STEPS: usize = 64;
+const LOG_ALPHAS: [f64; 2] = [-10.0, 0.3];
+const ALPHA_STEPS: usize = 80;
 
 /// A departure from the specification is believed only if it explains this much.
 const COST_OF_A_DEPARTURE: f64 = 5.0;
@@ -40,17 +42,25 @@ fn misfit(predicted: f64, found: Estimate) -> f64 {
 impl Fit {
     /// `guess` is within a factor of 16 of the scale.
     pub fn best(observations: &[Observation], f0: f64, guess: f64) -> Option<Fit> {
-        let mut fits = Vec::new();
+        let mut lobes = Vec::new();
         for distribution in Distribution::ALL {
             for masking in Masking::ALL {
-                let lobe = |compensation| Lobe { distribution, masking, compensation };
-                fits.extend(Compensation::ALL.map(|compensation| Fit::of(lobe(compensation), observations, f0, guess)));
+                let lobe = |compensation| Lobe { distribution, masking, compensation, compensates_as_asked: false };
+                lobes.extend(Compensation::ALL.map(lobe));
+                if masking == Masking::HeightCorrelated {
+                    lobes.extend(
+                        [Compensation::AddedLobe, Compensation::Scaled]
+                            .map(|own| Lobe { compensates_as_asked: true, ..lobe(own) }),
+                    );
+                }
             }
         }
+        let fits: Vec<Fit> = lobes.into_par_iter().map(|lobe| Fit::of(lobe, observations, f0, guess)).collect();
         let departures = |lobe: &Lobe| {
             f64::from(lobe.distribution != Distribution::Ggx)
                 + f64::from(lobe.masking != Masking::HeightCorrelated)
                 + f64::from(lobe.compensation != Compensation::None) / 2.0
+                + f64::from(lobe.compensates_as_asked) / 2.0
         };
         least(fits, |fit| fit.cost + COST_OF_A_DEPARTURE * departures(&fit.lobe))
     }
@@ -58,7 +68,9 @@ impl Fit {
     fn of(lobe: Lobe, observations: &[Observation], f0: f64, guess: f64) -> Fit {
         let levels: [Vec<&Observation>; ROUGHNESSES.len()] =
             std::array::from_fn(|level| observations.iter().filter(|own| own.level == level).collect());
-        let predict = |own: &Observation, log_alpha: f64| lobe.radiance(&own.cosines, log_alpha.exp(), f0);
+        let predict = |own: &Observation, log_alpha: f64| {
+            lobe.radiance(&own.cosines, Alpha { acting: log_alpha.exp(), asked: ROUGHNESSES[own.level].powi(2) }, f0)
+        };
 
         // First on a coarse grid, where the lobe is worked out once for all scales.
         let step = (LOG_ALPHAS[1] - LOG_ALPHAS[0]) / ALPHA_STEPS as f64;
@@ -88,7 +100,16 @@ impl Fit {
         at_scale(coarse * minimise([-0.3, 0.3], 2, &|change| at_scale(coarse * change.exp()).cost).exp())
     }
 
+    /// Whether the lobe is even across a swatch. A sharp one is not, at its peak.
+    pub fn is_resolved(&self, level: usize, cosines: &Cosines) -> bool {
+        self.alphas[level] >= 0.03 || cosines.n_h < 2f64.to_radians().cos()
+    }
+
+    pub fn alpha(&self, level: usize) -> Alpha {
+        Alpha { acting: self.alphas[level], asked: ROUGHNESSES[level].powi(2) }
+    }
+
     pub fn predict(&self, level: usize, cosines: &Cosines) -> f64 {
-        self.scale * self.lobe.radiance(cosines, self.alphas[level], self.f0)
+        self.scale * self.lobe.radiance(cosines, self.alpha(level), self.f0)
     }
 }

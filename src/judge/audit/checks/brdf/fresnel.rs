@@ -77,7 +77,7 @@ pub(super) fn reflectances(evidence: &Evidence, specular: &Specular) -> Vec<Refl
     for sample in specular.samples.iter().filter(|sample| (0.3..=0.6).contains(&sample.roughness())) {
         let Ok(black) = evidence.read(&sample.black.cell) else { continue };
         let cosines = sample.black.cosines;
-        let alpha = fit.alphas[sample.level];
+        let alpha = fit.alpha(sample.level);
         let mut scale = Estimate::exact(fit.scale);
         if let Some(white) = evidence.read(&sample.white.cell).ok().filter(|_| fit.f0 == 1.0) {
             scale = white * (fit.scale / fit.predict(sample.level, &sample.white.cosines));
@@ -85,7 +85,10 @@ pub(super) fn reflectances(evidence: &Evidence, specular: &Specular) -> Vec<Refl
         let single = fit.lobe.single(&cosines, alpha);
         let multiple = fit.lobe.multiple(&cosines, alpha, F0, F0 * single);
         let found = (black / scale - Estimate::exact(multiple)) * (1.0 / single);
-        if multiple < 0.15 * F0 * single && found.error < 0.1 * found.value.max(F0 / 2.0) {
+        if fit.is_resolved(sample.level, &cosines)
+            && multiple < 0.15 * F0 * single
+            && found.error < 0.1 * found.value.max(F0 / 2.0)
+        {
             let label = format!("{} the reflectance", sample.describe());
             reflectances.push(Reflectance {
                 label,

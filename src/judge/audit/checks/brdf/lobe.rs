@@ -137,16 +137,26 @@ pub(super) struct Lobe {
     pub distribution: Distribution,
     pub masking: Masking,
     pub compensation: Compensation,
+    /// Whether compensation reads its table at the material's own roughness, however that is remapped for the lobe.
+    pub compensates_as_asked: bool,
+}
+
+/// The α that a lobe has, and the one that its material asks for.
+#[derive(Clone, Copy)]
+pub(super) struct Alpha {
+    pub acting: f64,
+    pub asked: f64,
 }
 
 impl Lobe {
     /// `D V N·L`: the radiance for each lux, before Fresnel.
-    pub fn single(&self, cosines: &Cosines, alpha: f64) -> f64 {
-        self.distribution.at(cosines.n_h, alpha) * self.masking.at(cosines, alpha) * cosines.n_l
+    pub fn single(&self, cosines: &Cosines, alpha: Alpha) -> f64 {
+        self.distribution.at(cosines.n_h, alpha.acting) * self.masking.at(cosines, alpha.acting) * cosines.n_l
     }
 
     /// What compensation adds to the radiance that was `reflected` once.
-    pub fn multiple(&self, cosines: &Cosines, alpha: f64, f0: f64, reflected: f64) -> f64 {
+    pub fn multiple(&self, cosines: &Cosines, alpha: Alpha, f0: f64, reflected: f64) -> f64 {
+        let alpha = if self.compensates_as_asked { alpha.asked } else { alpha.acting };
         let masked = |cosine| 1.0 - Albedo::at(cosine, alpha).white;
         match self.compensation {
             Compensation::None => 0.0,
@@ -160,7 +170,7 @@ impl Lobe {
     }
 
     /// The radiance for each lux, of a surface whose Fresnel term is `f0` at every angle.
-    pub fn radiance(&self, cosines: &Cosines, alpha: f64, f0: f64) -> f64 {
+    pub fn radiance(&self, cosines: &Cosines, alpha: Alpha, f0: f64) -> f64 {
         let reflected = f0 * self.single(cosines, alpha);
         reflected + self.multiple(cosines, alpha, f0, reflected)
     }

@@ -37,10 +37,10 @@ impl Metal {
             Mix { name: "in a furnace", cells: MIXES.map(|metallic| furnace.show(pbr([BASE; 3], metallic, 1.0))) };
         let sheet = sheets.get(SheetId::Layers);
         let [at_peak, beside_peak] =
-            [("in the highlight", 0.0), ("beside the highlight", 35.0)].map(|(name, degrees)| {
+            [("in the highlight", 1.0, 0.0), ("beside the highlight", 0.6, 35.0)].map(|(name, roughness, degrees)| {
                 sheet.keep_together(MIXES.len());
                 let swatch =
-                    |metallic| Sunlit::add(sheet, pbr([BASE; 3], metallic, 0.6), Offset::sideways(degrees)).cell;
+                    |metallic| Sunlit::add(sheet, pbr([BASE; 3], metallic, roughness), Offset::sideways(degrees)).cell;
                 Mix { name, cells: MIXES.map(swatch) }
             });
         sheet.keep_together(3);

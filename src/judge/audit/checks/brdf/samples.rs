@@ -131,6 +131,9 @@ pub(super) fn specular(sheets: &mut Sheets) -> Vec<Sample> {
 /// Their white material is a dielectric.
 pub(super) fn diffuse(sheets: &mut Sheets) -> Vec<Sample> {
     let mut planner = Planner { sheets, white: dielectric, samples: Vec::new() };
+    // Only a smooth surface shows much of what its reflection takes from the view.
+    planner.add(SheetId::Head, 1..2, &[58.0, 70.0].map(Offset::sideways));
+    planner.add(SheetId::Side, 1..2, &[-20.0, 20.0].map(Offset::sideways));
     for level in [4, 6] {
         planner.add(SheetId::Head, level..level + 1, &[15.0, 40.0, 58.0, 70.0].map(Offset::sideways));
         planner.add(SheetId::Side, level..level + 1, &[-20.0, 0.0, 20.0].map(Offset::sideways));

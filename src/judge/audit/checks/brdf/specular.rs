@@ -10,6 +10,8 @@ use crate::judge::digits::{figure, percent};
 /// How far a lobe may be from the specification's at any swatch.
 const TOLERANCE: f64 = 0.05;
 
+const COMPENSATION_TOLERANCE: f64 = 0.1;
+
 /// Radiance for each lux that is too faint to matter.
 const FAINT: f64 = 3e-4;
 
@@ -33,10 +35,13 @@ impl Specular<'_> {
             let sample = &self.samples[own.sample];
             let expected = fit.predict(own.level, &own.cosines) / fit.scale;
             let label = format!("{} the lobe", sample.describe());
-            Point::new(label, own.found * (1.0 / fit.scale), expected, TOLERANCE * expected + FAINT * fit.f0)
+            // Renderers read their compensation from coarse tables.
+            let compensation = expected - fit.f0 * lobe.single(&own.cosines, fit.alpha(own.level));
+            let tolerance = TOLERANCE * expected + COMPENSATION_TOLERANCE * compensation + FAINT * fit.f0;
+            Point::new(label, own.found * (1.0 / fit.scale), expected, tolerance)
         };
         let chosen = self.observations.iter().filter(|own| self.shows_distribution(own) == for_distribution);
-        chosen.map(point).collect()
+        chosen.filter(|own| fit.is_resolved(own.level, &own.cosines)).map(point).collect()
     }
 
     fn is_explained(&self, for_distribution: bool) -> bool {
