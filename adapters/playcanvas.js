@@ -55,7 +55,7 @@ async function light({ env_file, env_intensity, env_rotation, background }) {
     envAtlas: source && pc.EnvLighting.generateAtlas(pc.EnvLighting.generateLightingSource(source), { numReflectionSamples: 256, numAmbientSamples: 256 }),
     skybox: source && background === "env" ? pc.EnvLighting.generateSkyboxCubemap(source) : null,
     skyboxLuminance: env_intensity,
-    skyboxRotation: new pc.Quat().setFromEulerAngles(0, env_rotation + ENVIRONMENT_TURN, 0),
+    skyboxRotation: new pc.Quat().setFromEulerAngles(0, ENVIRONMENT_TURN - env_rotation, 0),
   });
   app.scene.layers.getLayerById(pc.LAYERID_SKYBOX).enabled = background === "env";
 }

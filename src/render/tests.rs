@@ -1,6 +1,7 @@
 //! Each way of finding light, alone and mixed with the others, must converge to the same picture.
 
 #[allow(dead_code)]
+#[allow(clippy::duplicate_mod, reason = "the generator is built on the audit's writer")]
 #[path = "../../scenes/generator/gltf.rs"]
 mod gltf;
 #[allow(dead_code)]

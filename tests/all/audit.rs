@@ -58,9 +58,11 @@ fn fault(mistakes: &[&Mistake], results: &AuditResults) -> Option<String> {
 
 #[test]
 fn a_right_renderer_passes_every_check() {
-    let ways: [(&str, fn(&mut Job)); 4] = [
+    type Way = (&'static str, fn(&mut Job));
+    let ways: [Way; 5] = [
         ("as it is", |_| ()),
-        ("dithered", |job| job.screen.dithers = true),
+        ("dithered", |job| job.screen.dither = 1.0),
+        ("noisy", |job| job.screen.dither = 3.0),
         ("multisampled", |job| {
             (job.options.settings.filter, job.options.settings.samples) = (Filter::Gaussian, Some(4))
         }),
@@ -129,6 +131,7 @@ fn hides_others(mistake: &Mistake) -> bool {
     let hiding = [
         ("light.ambient", "ambient"),
         ("light.intensity", "watt"),
+        ("specular.f0", "should be 0.04"),
         ("light.intensity", "not in proportion"),
         ("output.color", "swapped"),
         ("output.exposure", "exposure"),

@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::io::atomic::write_atomically;
 use crate::io::{Budget, decode_text, read_file};
+use crate::judge::compare::{Comparison, Criteria};
+use crate::judge::report::{Outcome, Status};
 use crate::output::{Display, Format};
 
 const VERSION: u64 = 1;
@@ -21,13 +23,6 @@ pub(super) struct Baselines {
     index: PathBuf,
     folder: PathBuf,
     cases: serde_json::Map<String, Value>,
-}
-
-pub(super) enum Baseline {
-    None,
-    /// It was accepted against another reference.
-    Stale,
-    Image(Box<Image>),
 }
 
 /// What a reference shows, whatever its noise.
@@ -73,17 +68,48 @@ impl Baselines {
         Some(self.file_of(name, self.cases.get(name)?["format"].as_str()?.parse().ok()?))
     }
 
-    pub fn get(&self, name: &str, reference: &Image) -> Result<Baseline> {
-        let Some(file) = self.listed_file(name) else { return Ok(Baseline::None) };
+    /// Lets a case that has failed pass, if its image matches its baseline.
+    pub fn excuse(
+        &self,
+        name: &str,
+        reference: &Image,
+        image: &Image,
+        criteria: &Criteria,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        let Some(file) = self.listed_file(name).filter(|_| outcome.status != Status::Passed) else { return Ok(()) };
         if self.cases[name]["reference"] != identity(reference) {
-            return Ok(Baseline::Stale);
+            outcome
+                .notes
+                .push("its baseline was accepted against another reference; --accept records a new one".into());
+            return Ok(());
         }
-        let image = Image::load(file)
+        let baseline = Image::load(file)
             .map_err(|error| Error::new(error.kind(), format!("{error}; --accept records it again")))?;
-        Ok(Baseline::Image(Box::new(image)))
+        let since = Comparison::with_baseline(reference, &baseline, image, criteria)?;
+        let reason = since.reason.replace("the reference", "the baseline");
+        if since.differs {
+            outcome.notes.push(format!("it has changed since it was accepted: {reason}"));
+        } else {
+            outcome.stop(Status::Passed, &format!("it differs as was accepted; against its baseline, {reason}"));
+            outcome.notes.extend(since.sensitivity.filter(|_| since.max_abs > 0.0).map(|own| own.to_string()));
+        }
+        Ok(())
     }
 
-    pub fn record(&mut self, name: &str, reference: &Image, image: &Image, difference: &str) -> Result<()> {
+    /// Makes the image of a case that has failed its baseline, unless it has a NaN. A case that has passed needs none.
+    pub fn accept(&mut self, name: &str, reference: &Image, image: &Image, outcome: &mut Outcome) -> Result<()> {
+        if outcome.status == Status::Passed {
+            return self.forget(name);
+        }
+        if image.pixels().as_flattened().iter().all(|value| value.is_finite()) {
+            self.record(name, reference, image, &outcome.reason)?;
+            outcome.stop(Status::Passed, &format!("its difference is now accepted: {}", outcome.reason));
+        }
+        Ok(())
+    }
+
+    fn record(&mut self, name: &str, reference: &Image, image: &Image, difference: &str) -> Result<()> {
         let format = if image.is_tone_mapped() { Format::Png } else { Format::Exr };
         std::fs::create_dir_all(&self.folder).map_err(|cause| Error::io("create", &self.folder, cause))?;
         // Without its stamp, an image of our own is not taken for a reference.
@@ -96,7 +122,7 @@ impl Baselines {
         self.save()
     }
 
-    pub fn forget(&mut self, name: &str) -> Result<()> {
+    fn forget(&mut self, name: &str) -> Result<()> {
         let Some(file) = self.listed_file(name) else { return Ok(()) };
         self.cases.remove(name);
         self.save()?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::baselines::{Baseline, Baselines};
+use super::baselines::Baselines;
 use super::case::{Case, Subject, file_name};
 use super::changes::{self, Wanted};
 use crate::asset::Asset;
@@ -185,46 +185,10 @@ impl Runner {
         })?;
         outcome.conclude(comparison);
         // A difference from a stale reference is not the renderer's.
-        if changes.is_empty() {
-            self.apply_baseline(case, &staged, &image, outcome)?;
-        }
-        Ok(())
-    }
-
-    /// Records the case's baseline, or holds a case that has failed against it.
-    fn apply_baseline(&mut self, case: &Case, staged: &Staged, image: &Image, outcome: &mut Outcome) -> Result<()> {
-        let Some(baselines) = &mut self.baselines else { return Ok(()) };
-        let Staged { criteria, reference, .. } = staged;
-        let difference = outcome.reason.clone();
-        if outcome.status == Status::Passed {
-            return if self.accept { baselines.forget(&case.name) } else { Ok(()) };
-        }
-        if self.accept && image.pixels().as_flattened().iter().all(|value| value.is_finite()) {
-            baselines.record(&case.name, reference, image, &difference)?;
-            outcome.stop(Status::Passed, &format!("its difference is now accepted: {difference}"));
-            return Ok(());
-        }
-        match baselines.get(&case.name, reference)? {
-            Baseline::None => {}
-            Baseline::Stale => outcome
-                .notes
-                .push("its baseline was accepted against another reference; --accept records a new one".to_owned()),
-            Baseline::Image(baseline) => match Comparison::with_baseline(reference, &baseline, image, criteria)? {
-                since if since.differs => outcome.notes.push(format!(
-                    "it has changed since it was accepted: {}",
-                    since.reason.replace("the reference", "the baseline")
-                )),
-                since => {
-                    outcome.stop(
-                        Status::Passed,
-                        &format!(
-                            "it differs from the reference as was accepted; against its baseline, {}",
-                            since.reason
-                        ),
-                    );
-                    outcome.notes.extend(since.sensitivity.filter(|_| since.max_abs > 0.0).map(|own| own.to_string()));
-                }
-            },
+        match self.baselines.as_mut().filter(|_| changes.is_empty()) {
+            Some(baselines) if self.accept => baselines.accept(&case.name, reference, &image, outcome)?,
+            Some(baselines) => baselines.excuse(&case.name, reference, &image, criteria, outcome)?,
+            None => {}
         }
         Ok(())
     }

@@ -121,6 +121,11 @@ pub const MISTAKES: &[Mistake] = &[
         let own = &mut material["extensions"]["KHR_materials_ior"];
         *own = if own.is_null() { json!({ "ior": 1.789 }) } else { own.take() };
     })),
+    sized("specular.f0", "should be 0.04", 0.02, |job| job.each("/materials", |material| {
+        let own = &mut material["extensions"]["KHR_materials_specular"]["specularFactor"];
+        *own = (own.as_f64().unwrap_or(1.0) / 2.0).into();
+    })),
+    mistake("light.falloff", "the light at", |job| job.each(LIGHTS, |light| if light["type"] == "point" && light["range"].is_null() { light["range"] = 3.5.into() })),
     mistake("specular.fresnel", "no Fresnel term", |job| job.shader.fresnel = Some(|_, _| 0.0)),
     mistake("specular.fresnel", "at N·V", |job| job.shader.fresnel = Some(|_, n_v| (1.0 - n_v).powi(5))),
     mistake("metal", "F0 is blended", |job| job.shader.blends_f0 = true),

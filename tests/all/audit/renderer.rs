@@ -28,7 +28,8 @@ pub struct Screen {
     /// To the right, in pixels.
     pub shift: f64,
     pub swaps_red_and_blue: bool,
-    pub dithers: bool,
+    /// The most that noise moves a code, in steps.
+    pub dither: f64,
     pub is_linear: bool,
 }
 
@@ -65,7 +66,7 @@ impl Job {
                 flips: [false; 2],
                 shift: 0.0,
                 swaps_red_and_blue: false,
-                dithers: false,
+                dither: 0.0,
                 is_linear: settings["output"].as_str().unwrap().ends_with(".exr"),
             },
         }
@@ -186,7 +187,7 @@ impl Screen {
         }
         let mut random = rand::rngs::StdRng::seed_from_u64(1);
         let mut code = |value: f64| {
-            let dither = if self.dithers { random.random_range(-1.0..1.0) } else { 0.0 };
+            let dither = self.dither * random.random_range(-1.0..1.0);
             ((self.encode)(value.clamp(0.0, 1.0)) * 255.0 + dither).round() as u8
         };
         let shown: Vec<[f64; 3]> = if self.tonemap == Tonemap::None || self.own_tonemap.is_some() {

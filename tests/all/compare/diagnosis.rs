@@ -4,6 +4,9 @@ use gltf_trace::{Comparison, Criteria, Display, Exposure, Format, Tonemap};
 
 use crate::support::*;
 
+/// From all the pixels and an index, what that pixel becomes.
+type Alteration<'a> = &'a dyn Fn(&[[u8; 4]], usize) -> [u8; 4];
+
 fn picture(scene: &str, flags: &str) -> Image {
     let flags = format!("size=72x56 spp=32 filter=box env=studio aov=variance {flags}");
     try_render(&Asset::load(our_scene(scene)).unwrap(), &flags).unwrap()
@@ -26,7 +29,7 @@ fn likely(reference: &Image, image: &Image) -> Vec<(&'static str, f64)> {
 fn each_plain_mistake_is_named_through_noise() {
     let reference = picture("figure", "");
     let other = picture("figure", "seed=1");
-    let shown = |alter: &dyn Fn(&[[u8; 4]], usize) -> [u8; 4]| screenshot(&other, 0.0, Tonemap::Neutral, alter);
+    let shown = |alter: Alteration| screenshot(&other, 0.0, Tonemap::Neutral, alter);
     let same = |pixels: &[[u8; 4]], index: usize| pixels[index];
     let flipped = |pixels: &[[u8; 4]], index: usize| pixels[(55 - index / 72) * 72 + index % 72];
     let recoded = |curve: fn(f64) -> f64| {

@@ -70,6 +70,7 @@ impl Checks {
         self.coverage.judge(evidence, findings);
         self.normals.judge(evidence, findings);
         let environment_scale = self.environment.judge(evidence, findings, &measured);
+        self.brdf.judge_metal(evidence, findings, &measured);
         let decoding = self.normals.decoding(evidence).into_iter().chain(self.environment.decoding(evidence)).collect();
         self.texels.judge(evidence, findings, decoding, Vec::from_iter(self.environment.channel(evidence)));
         self.extensions.judge(evidence, findings, &measured, environment_scale.ok())?;

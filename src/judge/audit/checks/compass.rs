@@ -77,7 +77,7 @@ impl Compass {
     pub fn judge(&self, evidence: &Evidence) -> Verdict {
         let own = self.orientation(evidence, Role::Usual)?;
         if own.residual > 0.08 {
-            let message = "mirrors do not show the environment at any turn about +Y, mirrored or not; is its pole on another axis?";
+            let message = "mirrors do not show the environment at any turn about +Y; is its pole on another axis?";
             return Ok(Finding::fail(message));
         }
         // A half turn is always given as +180, and no turn as +0.

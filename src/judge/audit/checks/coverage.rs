@@ -144,7 +144,9 @@ impl Coverage {
                 .mistake(encoded, ENCODED)
                 .mistake(alpha * alpha, "alpha is applied twice");
         }
-        let through = evidence.read(&self.veiled)?.between(evidence.read(&self.black)?, evidence.read(&self.unveiled)?);
+        let through = evidence
+            .read_beside(&self.veiled, &self.unveiled)?
+            .between(evidence.read(&self.black)?, evidence.read(&self.unveiled)?);
         let point = Point::new("the share of the background that shows through an alpha of 0.5", through, 0.5, 0.04);
         points.push(
             point
@@ -161,7 +163,7 @@ impl Scale {
         let empty = evidence.read(&self.empty)?;
         let full = evidence.read(&self.full)?;
         let point = |own: &Covering| {
-            let found = evidence.read(&own.cell)?.between(empty, full);
+            let found = evidence.read_beside(&own.cell, &self.full)?.between(empty, full);
             let point = Point::new(&own.label, found, own.right, 0.04);
             Ok(if own.mistake.is_empty() {
                 point

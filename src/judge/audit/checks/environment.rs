@@ -72,7 +72,7 @@ impl Environment {
             let finding = Finding::of(vec![point], "the environment's texels are radiance, in nits")?;
             Ok(finding.blaming(format!("the environment is {}", too_bright(scale))).with_value(scale))
         };
-        let with_metals = || if measured.has_sound_metals { scale.clone() } else { Err(in_the_way("metal")) };
+        let with_metals = || if measured.has_sound_metals() { scale.clone() } else { Err(in_the_way("metal")) };
         findings.record("env.intensity", scale.clone().and_then(intensity));
         findings.record("env.rotation", with_metals().and_then(|_| self.compass.judge(evidence)));
         findings.record("env.roughness", with_metals().and_then(|_| self.blur.judge(evidence, measured)));
@@ -87,7 +87,7 @@ impl Environment {
         let white = evidence.read(&self.white)?.value;
         let mirror = evidence.read(&self.metals[0])?.value;
         Ok(match () {
-            _ if !measured.has_sound_metals => white,
+            _ if !measured.has_sound_metals() => white,
             _ if findings.failed("diffuse") || (white / mirror - 1.0).abs() < 0.1 => mirror,
             _ => least([mirror, white], |scale| scale.ln().abs()).unwrap_or(0.0),
         })
@@ -136,9 +136,7 @@ impl Environment {
             ));
         }
         let mistake = match has_wrong_metals {
-            true => {
-                "the multiple-scattering formula or the table of the lobe's albedo is wrong, since neither --brdf spec nor --brdf physical fits"
-            }
+            true => "the multiple-scattering formula or the table of the lobe's albedo is wrong",
             false => "the diffuse light of the environment is scaled wrongly",
         };
         Ok(Finding::of(points, model)?.blaming(mistake))

@@ -86,7 +86,7 @@ impl Lights {
             return IDS.into_iter().for_each(|id| findings.record(id, Err(skip.clone())));
         }
         findings.record("light.falloff", self.falloff(evidence));
-        findings.record("light.range", self.range(evidence));
+        findings.record("light.range", self.range(evidence, findings));
         findings.record("light.cone", self.cone(evidence));
         findings.record("light.intensity", self.intensity(evidence, findings, measured));
     }
@@ -128,12 +128,28 @@ impl Lights {
         Finding::of(points, "light falls off as the inverse square")
     }
 
+    fn range(&self, evidence: &Evidence, findings: &Findings) -> Verdict {
+        let finding = self.window(evidence, &|step| evidence.read(&self.unbounded[step]))?;
+        if finding.status == CheckStatus::Fail && findings.failed("light.falloff") {
+            // The falloff may be wrong only for lights that have no range.
+            let by_law =
+                self.window(evidence, &|step| Ok(evidence.read(&self.bounded[0])? * DISTANCES[step].powi(-2)))?;
+            if by_law.status == CheckStatus::Pass {
+                return Ok(by_law);
+            }
+        }
+        Ok(finding)
+    }
+
     /// The extension only recommends a window. Any that is no darker than the square of that one passes.
-    fn range(&self, evidence: &Evidence) -> Verdict {
+    fn window(&self, evidence: &Evidence, without_range: &dyn Fn(usize) -> Result<Estimate, Skip>) -> Verdict {
         let mut points = Vec::new();
         let mut is_recommended = true;
-        for ((bounded, unbounded), distance) in self.bounded.iter().zip(&self.unbounded).zip(DISTANCES) {
-            let Ok(found) = evidence.ratio(bounded, unbounded) else { continue };
+        for (step, distance) in DISTANCES.into_iter().enumerate() {
+            let (Ok(bounded), Ok(unbounded)) = (evidence.read(&self.bounded[step]), without_range(step)) else {
+                continue;
+            };
+            let found = bounded / unbounded;
             let window = (1.0 - (distance / LAMP_RANGE).powi(4)).max(0.0);
             let label = format!("the share of light left at {distance} m by a range of {LAMP_RANGE}");
             let point = Point::new(label, found, window, 0.04).at(distance);

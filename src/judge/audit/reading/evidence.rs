@@ -129,8 +129,19 @@ impl<'a> Evidence<'a> {
 
     /// A cell's radiance for each unit of its sheet's light, from the picture that tells it best.
     pub fn read(&self, cell: &Cell) -> Result<Estimate, Skip> {
-        let lacks_lamp = cell.sheet == SheetId::Surfaces && !self.has_lamps();
-        self.read_as(cell, if lacks_lamp { Role::WithoutLamp } else { Role::Usual })
+        self.read_as(cell, self.role_for(cell))
+    }
+
+    fn role_for(&self, cell: &Cell) -> Role {
+        if cell.sheet == SheetId::Surfaces && !self.has_lamps() { Role::WithoutLamp } else { Role::Usual }
+    }
+
+    /// The same, from the picture that tells a `brighter` cell best. A renderer may clip light before it blends it.
+    pub fn read_beside(&self, cell: &Cell, brighter: &Cell) -> Result<Estimate, Skip> {
+        let best = least(self.readings(brighter, self.role_for(cell))?, |reading| reading.grey().error);
+        let level = best.ok_or_else(|| too_bright(cell))?.level;
+        let own = self.readings(cell, self.role_for(cell))?.into_iter().find(|reading| reading.level == level);
+        own.map_or_else(|| self.read(cell), |reading| Ok(reading.grey()))
     }
 
     pub fn read_as(&self, cell: &Cell, role: Role) -> Result<Estimate, Skip> {

@@ -55,10 +55,8 @@ impl Model {
         match self {
             Model::OwnFresnel | Model::RightFresnel => "the diffuse lobe is Lambert's times 1 - F, as in --brdf spec",
             Model::Coupled => "the diffuse lobe gets what the reflection leaves, as in --brdf physical",
-            Model::ViewAlbedo => {
-                "the diffuse lobe gets what the reflection leaves of the view's light, which keeps the energy of --brdf physical"
-            }
-            Model::Plain => "Fresnel takes nothing from the diffuse lobe",
+            Model::ViewAlbedo => "the diffuse lobe gets what the reflection leaves at N·V, much as in --brdf physical",
+            Model::Plain => "Fresnel takes nothing from the diffuse lobe, or only a constant",
             Model::ViewFresnel => "the diffuse lobe is dimmed by Fresnel at N·V, not at V·H",
             Model::TwoFresnels => "the diffuse lobe is dimmed by Fresnel at N·L and at N·V, not once at V·H",
             Model::Burley | Model::BurleyWithFresnel => "the diffuse lobe is Burley's, not Lambert's",

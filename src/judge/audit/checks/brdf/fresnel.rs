@@ -132,8 +132,12 @@ pub(super) fn judge_curve(reflectances: &[Reflectance], scale: f64, f0: f64) -> 
         (RIGHT, "Fresnel is Schlick's, at V·H"),
         (Shape::SphericalGaussian, "Fresnel is the spherical Gaussian approximation of Schlick's"),
         (Shape::Exact, "Fresnel is exact, which Schlick's approximates"),
+        (
+            Shape::Schlick { angle: Angle::Half, power: 5, f90: f0 / F0 },
+            "Fresnel is Schlick's, all of it scaled as f0 is",
+        ),
     ];
-    for (shape, message) in allowed {
+    for (shape, message) in allowed.into_iter().filter(|&(shape, _)| shape == RIGHT || f0 > 0.005) {
         if !points(shape).iter().any(Point::is_wrong) {
             return (Fresnel { f0, shape }, Finding::of(points(shape), message));
         }

@@ -12,15 +12,8 @@ use crate::judge::audit::finding::{Findings, Point, in_the_way};
 use crate::judge::audit::probes::{Cell, SheetId, Sheets, dielectric};
 use crate::judge::audit::reading::{Evidence, Skip};
 
-const IDS: [&str; 7] = [
-    "diffuse",
-    "specular.roughness",
-    "specular.distribution",
-    "specular.masking",
-    "specular.f0",
-    "specular.fresnel",
-    "metal",
-];
+const IDS: [&str; 6] =
+    ["diffuse", "specular.roughness", "specular.distribution", "specular.masking", "specular.f0", "specular.fresnel"];
 
 const GREY: f64 = 0.4;
 
@@ -40,13 +33,19 @@ pub(in crate::judge::audit::checks) struct Measured {
     pub diffuse_gain: f64,
     /// A dielectric's f0 over the right one.
     pub f0_gain: f64,
-    /// Whether a metal is all specular, and as bright as it should be.
-    pub has_sound_metals: bool,
+    /// A white metal's reflectance. `None` if it has a diffuse lobe.
+    metal_gain: Option<f64>,
+    is_base_color_linear: bool,
     /// What acts in place of each of [`ROUGHNESSES`], if that is wrong.
     roughnesses: Option<[f64; ROUGHNESSES.len()]>,
 }
 
 impl Measured {
+    /// Whether a metal is all specular, and as bright as it should be.
+    pub fn has_sound_metals(&self) -> bool {
+        self.metal_gain.is_some_and(|gain| (gain - 1.0).abs() < 0.05)
+    }
+
     pub fn remaps_roughness(&self) -> bool {
         self.roughnesses.is_some()
     }
@@ -81,10 +80,18 @@ impl Brdf {
                 light_scale: Err(skip),
                 diffuse_gain: 1.0,
                 f0_gain: 1.0,
-                has_sound_metals: true,
+                metal_gain: Some(1.0),
+                is_base_color_linear: true,
                 roughnesses: None,
             }
         })
+    }
+
+    /// Metals are judged in a furnace too, so this comes after the environment.
+    pub fn judge_metal(&self, evidence: &Evidence, findings: &mut Findings, measured: &Measured) {
+        let judge = |_| self.metal.judge(evidence, findings, measured.metal_gain, measured.is_base_color_linear);
+        let verdict = measured.light_scale.clone().and_then(judge);
+        findings.record("metal", verdict);
     }
 
     /// The lobe of the white metals, or if those have a diffuse lobe too, that of the black dielectrics head-on.
@@ -140,13 +147,13 @@ impl Brdf {
         findings
             .record("specular.f0", f0.ok_or_else(|| in_the_way("specular.distribution")).and_then(fresnel::judge_f0));
         findings.record("specular.fresnel", curve);
-        findings.record("metal", self.metal.judge(evidence, metal_gain, is_base_color_linear));
 
         Ok(Measured {
             light_scale: Ok(light_scale),
             diffuse_gain: if findings.failed("diffuse") { diffuse.scale() / light_scale } else { 1.0 },
             f0_gain: f0.filter(|_| findings.failed("specular.f0")).map_or(1.0, |f0| f0 / F0),
-            has_sound_metals: metal_gain.is_some_and(|gain| (gain - 1.0).abs() < 0.05),
+            metal_gain,
+            is_base_color_linear,
             roughnesses: findings.failed("specular.roughness").then(|| specular.effective_roughnesses()),
         })
     }

@@ -1,7 +1,7 @@
 //! Metals, and their mix with dielectrics. Whatever the two lobes are, the mix must be linear in `metallic`.
 
 use super::samples::{Offset, Sunlit};
-use crate::judge::audit::finding::{Finding, Point, Verdict};
+use crate::judge::audit::finding::{Finding, Findings, Point, Verdict};
 use crate::judge::audit::probes::{Cell, SheetId, Sheets, dielectric, metal, pbr};
 use crate::judge::audit::reading::{Estimate, Evidence, Skip};
 use crate::judge::search::least;
@@ -63,7 +63,13 @@ impl Metal {
     }
 
     /// `gain` is a white metal's reflectance. The tints say nothing unless `is_base_color_linear`.
-    pub fn judge(&self, evidence: &Evidence, gain: Option<f64>, is_base_color_linear: bool) -> Verdict {
+    pub fn judge(
+        &self,
+        evidence: &Evidence,
+        findings: &Findings,
+        gain: Option<f64>,
+        is_base_color_linear: bool,
+    ) -> Verdict {
         let leak = self.leak(evidence)?;
         if leak.is_wrong() {
             return Finding::of(vec![leak], "");
@@ -71,7 +77,8 @@ impl Metal {
         let mut points = vec![leak];
         points
             .extend(gain.map(|gain| Point::relative("a white metal's reflectance", Estimate::exact(gain), 1.0, 0.05)));
-        for mix in &self.mixes {
+        let is_usable = |mix: &&Mix| mix.cells[0].sheet != SheetId::Furnace || !findings.failed("env.energy");
+        for mix in self.mixes.iter().filter(is_usable) {
             points.extend(mix.points(evidence).unwrap_or_default());
         }
         if is_base_color_linear {

@@ -164,9 +164,9 @@ fn clearcoat() -> Extension {
     };
     let white = || dielectric(1.0, 1.0);
     let cases = vec![
-        own(1.0, 0.3, 0.0, "the coat's roughness is wrong"),
-        own(1.0, 0.3, 8.0, "the coat's roughness is wrong"),
-        own(1.0, 0.45, 0.0, "the coat's roughness is wrong"),
+        own(1.0, 0.3, 0.0, "the coat's roughness or strength is wrong"),
+        own(1.0, 0.3, 8.0, "the coat's roughness or strength is wrong"),
+        own(1.0, 0.45, 0.0, "the coat's roughness or strength is wrong"),
         own(0.5, 0.3, 0.0, "clearcoatFactor does not scale the coat linearly"),
         case(
             "a white base under a coat, at 72°,",
@@ -320,7 +320,11 @@ fn diffuse_transmission() -> Extension {
 
 fn specular_glossiness() -> Extension {
     let own = |diffuse: f64, specular: f64, glossiness: f64| {
-        let extension = json!({ "diffuseFactor": [diffuse, diffuse, diffuse, 1], "specularFactor": [specular, specular, specular], "glossinessFactor": glossiness });
+        let extension = json!({
+            "diffuseFactor": [diffuse, diffuse, diffuse, 1],
+            "specularFactor": [specular, specular, specular],
+            "glossinessFactor": glossiness,
+        });
         with(dielectric(0.1, 1.0), "pbrSpecularGlossiness", extension)
     };
     let cases = vec![

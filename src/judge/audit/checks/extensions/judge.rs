@@ -1,13 +1,15 @@
 //! Holds each extension's swatches against the references. A swatch may be off by as much as its control is, since
 //! that error is the core material's, and has its own check.
 
+use std::f64::consts::PI;
+
 use glam::DVec3;
 
 use super::cases::{self, Case, Extension, Pose};
 use super::reference::{Reference, Variant};
 use crate::error::Result;
 use crate::judge::audit::checks::brdf::Measured;
-use crate::judge::audit::finding::{Finding, Findings, Point, Verdict, too_bright, usual_factor};
+use crate::judge::audit::finding::{Finding, Findings, Point, Verdict, too_bright};
 use crate::judge::audit::probes::{Cell, Sheet, SheetId, Sheets, Swatch, sun};
 use crate::judge::audit::reading::{Estimate, Evidence, Skip};
 use crate::judge::search::least;
@@ -91,7 +93,7 @@ impl Planned {
         let read = |placed: &'a Placed| -> Result<Drawn<'a>, Skip> {
             let Placed { case, cell, control } = placed;
             match case.needs {
-                Some("metal") if measured.has_sound_metals => {}
+                Some("metal") if measured.has_sound_metals() => {}
                 Some(needed) => findings.none_failed(needed)?,
                 None => {}
             }
@@ -136,27 +138,34 @@ impl Planned {
             return Ok(Finding::unsupported(&self.id.replace("material.", "KHR_materials_")));
         }
 
+        Ok(Finding::fail(self.blame(drawn, &points)).with_points(points))
+    }
+
+    /// At least one of the points is wrong.
+    fn blame(&self, drawn: &[Drawn], points: &[Point]) -> String {
         let wrong: Vec<&Point> = points.iter().filter(|point| point.is_wrong()).collect();
+        let case_of =
+            |point: &Point| drawn.iter().map(|own| &own.placed.case).find(|case| point.label.starts_with(&case.label));
         let ratio = |point: &Point| point.found.value / point.expected;
         let shared = ratio(wrong[0]);
         let is_even = wrong.iter().all(|point| (ratio(point) / shared - 1.0).abs() < 0.15);
-        let hint = drawn
-            .iter()
-            .find(|own| wrong[0].label.starts_with(&own.placed.case.label))
-            .map_or("", |own| own.placed.case.hint);
-        // The extension's two visibility terms leave the factor that much in doubt.
-        let near_pi = wrong.iter().any(|point| usual_factor(ratio(point)).is_some())
-            || (is_even && (2.6..3.8).contains(&shared.max(1.0 / shared)));
-        let mistake = match () {
-            _ if near_pi && self.id == "material.sheen" => format!(
-                "the sheen is about π times too {}: a 1/π is misplaced",
-                if shared > 1.0 { "bright" } else { "dark" }
-            ),
-            _ if is_even && wrong.len() > 2 => format!("its lobe is {}", too_bright(shared)),
-            _ => hint.to_owned(),
+        let is_off_by_pi = |point: &&Point| {
+            let mut rights = std::iter::once(point.expected).chain(case_of(point).and_then(|case| case.alternative));
+            // In a furnace, the renderer's own approximation comes on top.
+            let slack = case_of(point).map_or(0.0, |case| case.tolerance);
+            rights.any(|right| ((point.found.value / right).ln().abs() - PI.ln()).abs() < slack)
         };
-        let message = format!("{mistake}: {}", wrong[0].describe());
-        Ok(Finding::fail(message).with_points(points))
+        let mistake = if self.id == "material.sheen" && wrong.iter().any(is_off_by_pi) {
+            format!(
+                "the sheen is about π times too {}, so a 1/π is misplaced",
+                if shared > 1.0 { "bright" } else { "dark" }
+            )
+        } else if is_even && wrong.len() > 2 {
+            format!("its lobe is {}", too_bright(shared))
+        } else {
+            case_of(wrong[0]).map_or("", |case| case.hint).to_owned()
+        };
+        format!("{mistake}: {}", wrong[0].describe())
     }
 }
 
