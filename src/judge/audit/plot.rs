@@ -6,8 +6,8 @@ use crate::judge::report::escaped;
 use crate::sorting;
 
 const WIDTH: f64 = 560.0;
-const HEIGHT: f64 = 300.0;
-const MARGIN: f64 = 46.0;
+const HEIGHT: f64 = 420.0;
+const MARGIN: f64 = 70.0;
 
 /// From a range of values to a range of the picture.
 struct Axis {
