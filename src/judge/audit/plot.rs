@@ -43,7 +43,13 @@ pub(super) fn plot(points: &[Point]) -> String {
     }
     sorting::sort_by(&mut placed, |a, b| a.0.total_cmp(&b.0));
     let across = Axis::around(placed.iter().map(|(x, _)| *x), [MARGIN + 14.0, WIDTH - 20.0]);
-    let values = placed.iter().flat_map(|(_, point)| [point.found.value, point.expected, 0.0]);
+    // Among unrelated swatches, a few bright ones would flatten all the rest.
+    let rights = Axis::around(placed.iter().map(|(_, point)| point.expected), [0.0; 2]).values;
+    let is_ratio = points.iter().all(|point| point.x.is_none()) && rights[0] > 0.0 && rights[1] > 8.0 * rights[0];
+    let unit = |point: &Point| if is_ratio { point.expected } else { 1.0 };
+    let found = |point: &Point| point.found.value / unit(point);
+    let right = |point: &Point| point.expected / unit(point);
+    let values = placed.iter().flat_map(|(_, point)| [found(point), right(point), 0.0]);
     let up = Axis::around(values, [HEIGHT - 30.0, 14.0]);
 
     let mut svg =
@@ -65,20 +71,26 @@ pub(super) fn plot(points: &[Point]) -> String {
             figure(value)
         );
     }
-    let line = |class: &str, value: fn(&Point) -> f64| {
+    let line = |class: &str, value: &dyn Fn(&Point) -> f64| {
         let corners: Vec<String> =
             placed.iter().map(|(x, point)| format!("{:.1},{:.1}", across.place(*x), up.place(value(point)))).collect();
         format!(r#"<polyline class="{class}" points="{}"/>"#, corners.join(" "))
     };
-    svg += &line("right", |point| point.expected);
-    svg += &line("found", |point| point.found.value);
+    svg += &line("right", &right);
+    svg += &line("found", &found);
+    if is_ratio {
+        svg += &format!(
+            r#"<text x="{WIDTH}" y="{}" text-anchor="end">Over the right value, by swatch</text>"#,
+            HEIGHT - 40.0
+        );
+    }
     for (x, point) in &placed {
         let x = across.place(*x);
-        svg += &format!(r#"<circle class="right" cx="{x:.1}" cy="{:.1}" r="5"/>"#, up.place(point.expected));
+        svg += &format!(r#"<circle class="right" cx="{x:.1}" cy="{:.1}" r="5"/>"#, up.place(right(point)));
         svg += &format!(
             r#"<circle class="{}" cx="{x:.1}" cy="{:.1}" r="3.5"><title>{}</title></circle>"#,
             if point.is_wrong() { "wrong" } else { "found" },
-            up.place(point.found.value),
+            up.place(found(point)),
             escaped(&point.describe())
         );
     }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::paint::{Palette, paint};
-use crate::imaging::srgb;
+
 use crate::judge::audit::finding::{Finding, Findings, Point, Verdict};
 use crate::judge::audit::probes::{Cell, Facing, SheetId, Sheets, Swatch, marker, merged, textured};
 use crate::judge::audit::reading::{Evidence, Skip};
@@ -133,20 +133,18 @@ impl Coverage {
 
     fn blend(&self, evidence: &Evidence) -> Verdict {
         const ENCODED: &str = "colours are blended after they are encoded, not as light";
-        let mut points = self.lit.points(evidence, &self.blends)?;
-        for point in points.iter_mut().filter(|point| point.expected < 1.0) {
-            let alpha = point.expected;
-            // This depends a little on how bright the swatch is.
-            let encoded = srgb::decode(alpha * 0.88) / srgb::decode(0.88);
-            *point = point
-                .clone()
-                .mistake(1.0, "BLEND is drawn opaque")
-                .mistake(encoded, ENCODED)
-                .mistake(alpha * alpha, "alpha is applied twice");
-        }
         let through = evidence
             .read_beside(&self.veiled, &self.unveiled)?
             .between(evidence.read(&self.black)?, evidence.read(&self.unveiled)?);
+        // Over black, both of these mistakes give about the square of alpha. What shows through tells them apart.
+        let too_thin = if through.value < 0.4 { ENCODED } else { "alpha is applied twice" };
+        let mut points = self.lit.points(evidence, &self.blends)?;
+        for point in points.iter_mut().filter(|point| point.expected < 1.0) {
+            let alpha = point.expected;
+
+            *point = point.clone().mistake(1.0, "BLEND is drawn opaque").mistake(alpha * alpha, too_thin);
+        }
+
         let point = Point::new("the share of the background that shows through an alpha of 0.5", through, 0.5, 0.04);
         points.push(
             point

@@ -59,7 +59,8 @@ impl Lights {
 
     /// A failure, if twice the intensity is not twice the light. Pictures at different levels then do not agree.
     fn nonlinearity(&self, evidence: &Evidence) -> Option<Finding> {
-        let readings = evidence.at_each_level(&self.at_many_levels);
+        let mut readings = evidence.at_each_level(&self.at_many_levels);
+        readings.retain(|reading| reading.grey().is_bright());
         let usual = least(&readings, |reading| reading.level.ln().abs())?;
         let mut points = Vec::new();
         for reading in &readings {

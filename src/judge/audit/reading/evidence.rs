@@ -31,7 +31,9 @@ impl Response {
             return None;
         }
         let light = picture.mean(placement, cell.centre, cell.half_window, &|code| inverse.light(code))?;
-        let rounding = codes.value.map(|code| (inverse.grey(code + ROUNDING) - inverse.grey(code - ROUNDING)) / 2.0);
+        // The wider side counts: in the toe of a tone mapper, a code of 0 stands for a whole range of light.
+        let reach = |code: f64, step: f64| (inverse.grey(code + step) - inverse.grey(code)).abs();
+        let rounding = codes.value.map(|code| reach(code, ROUNDING).max(reach(code, -ROUNDING)));
         let error: DVec3 = rounding + light.noise;
         Some([0, 1, 2].map(|c| Estimate { value: light.value[c], error: error[c] } * self.scale))
     }
