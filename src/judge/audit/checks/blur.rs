@@ -129,7 +129,9 @@ impl Blur {
         let [cores, tails] = self.points(evidence, &|index| ROUGHNESSES[index])?;
         let apparent = self.apparent(evidence)?;
         let [_, own_tails] = self.points(evidence, &|index| apparent[index].y)?;
-        let has_short_tail = own_tails.iter().any(|point| point.is_wrong() && point.found.value < 0.5 * point.expected);
+        // Where the core is wrong, the tail is held against the roughness that the core has.
+        let judged = if is_right(&cores) { &tails } else { &own_tails };
+        let has_short_tail = judged.iter().any(|point| point.is_wrong() && point.found.value < 0.5 * point.expected);
         let mistake = match cores.iter().position(Point::is_wrong).map(|index| apparent[index]) {
             _ if has_short_tail => "the prefilter lacks GGX's long tail, as a Gaussian or plain mipmaps do".to_owned(),
             Some(DVec2 { x: asked, y: found }) => {
