@@ -32,6 +32,7 @@ pub mod benchmark;
 mod camera;
 #[cfg(test)]
 mod chi_square;
+mod denoise;
 mod error;
 mod film;
 mod huge_pages;
@@ -69,6 +70,6 @@ pub use material::Brdf;
 pub use options::Options;
 pub use output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap};
 pub use pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
-pub use render::{Progress, Renderer, Stats};
+pub use render::{Focus, Progress, Renderer, Stats};
 pub use settings::{Backfaces, Background, Camera, Environment, Filter, GlassShadows, Layer, Settings, Transport};
 pub use simd::SimdLevel;

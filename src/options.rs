@@ -71,6 +71,10 @@ impl Options {
         }
         options.settings.camera = free.unwrap_or(options.settings.camera);
         options.settings.check()?;
+        if options.settings.shutter > 0.0 {
+            // In the rest pose there would be nothing to blur.
+            options.pose.time.get_or_insert(0.0);
+        }
         Ok(options)
     }
 
@@ -138,6 +142,9 @@ impl Options {
                     Some(array::<f64, 3>(text, form).map(Vec::from).or(array::<f64, 2>(text, form).map(Vec::from))?);
             }
             "fov" => settings.fov = Some(number(text)?),
+            "aperture" => settings.aperture = number(text)?,
+            "focus" => settings.focus = Some(number(text)?),
+            "shutter" => settings.shutter = number(text)?,
             "size" => {
                 let sides =
                     plain(text).split(['x', 'X', '×']).map(|side| side.trim().parse()).collect::<Result<Vec<u32>, _>>();
@@ -181,6 +188,7 @@ impl Options {
                     settings.layers.extend(if is_keyword(name, "all") { Layer::all() } else { vec![name.parse()?] });
                 }
             }
+            "denoise" => settings.denoise = switch(text)?,
             "target-error" => settings.target_error = Some(number_or_percent(text)?),
             "time-limit" => {
                 let limit = Duration::try_from_secs_f64(number(text)?).ok().filter(|limit| !limit.is_zero());

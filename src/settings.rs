@@ -150,6 +150,12 @@ keywords! {
         Indirect = "indirect",
         /// An estimate of the squared error of the pixel.
         Variance = "variance",
+        /// How fast the surface moves over the image at the scene's time: pixels a second, to the right and down.
+        Motion = "motion",
+        /// Light that the first surface's diffuse lobes sent to the camera.
+        Diffuse = "diffuse",
+        /// Light that its other lobes did: reflections, coats, sheen, and what is seen through glass.
+        Specular = "specular",
     }
 }
 
@@ -157,6 +163,10 @@ impl Layer {
     /// Every layer.
     pub fn all() -> Vec<Layer> {
         Layer::NAMES.iter().filter_map(|name| name.parse().ok()).collect()
+    }
+
+    pub(crate) fn is_of_first_release(self) -> bool {
+        !matches!(self, Layer::Motion | Layer::Diffuse | Layer::Specular)
     }
 }
 
@@ -185,6 +195,9 @@ const DEFAULT_SAMPLES: u32 = 64;
 /// The most samples per pixel: all that the sampler can tell apart.
 pub(crate) const MOST_SAMPLES: u32 = 1 << 31;
 
+/// The longest time that a shutter stays open, in seconds.
+const LONGEST_SHUTTER: f64 = 3600.0;
+
 /// Everything about a render but the scene. Start from `Settings::default()`, and set what differs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -207,6 +220,12 @@ pub struct Settings {
     pub camera: Camera,
     /// The vertical field of view in degrees. `None` is a file camera's own, or else 45.
     pub fov: Option<f64>,
+    /// The diameter of a thin lens, in the scene's units. The default, 0, is a pinhole.
+    pub aperture: f64,
+    /// The depth along the view axis at which that lens is sharp. `None` focuses on what is in the centre.
+    pub focus: Option<f64>,
+    /// The seconds that the shutter stays open, from the scene's time on. Nothing moves in a scene's rest pose.
+    pub shutter: f64,
     /// The light that comes from far away.
     pub environment: Environment,
     /// Multiplies the environment.
@@ -227,6 +246,8 @@ pub struct Settings {
     pub glass_shadows: GlassShadows,
     /// Extra layers to keep.
     pub layers: Vec<Layer>,
+    /// Adds the layer `denoised`, which every format but EXR then shows. It needs the library Open Image Denoise.
+    pub denoise: bool,
     /// Stops once the estimated relative error of the whole image is below this.
     pub target_error: Option<f64>,
     /// Stops at the last sample count that fits this time.
@@ -250,6 +271,9 @@ impl Default for Settings {
             simd: SimdLevel::default(),
             camera: Camera::default(),
             fov: None,
+            aperture: 0.0,
+            focus: None,
+            shutter: 0.0,
             environment: Environment::default(),
             environment_intensity: 1.0,
             environment_rotation: 0.0,
@@ -260,6 +284,7 @@ impl Default for Settings {
             transport: Transport::default(),
             glass_shadows: GlassShadows::default(),
             layers: Vec::new(),
+            denoise: false,
             target_error: None,
             time_limit: None,
             crop: None,
@@ -300,6 +325,12 @@ impl Settings {
             ((1..=MOST_SAMPLES).contains(&self.sample_limit()), "--spp must be from 1 to 2147483648"),
             (self.threads.is_none_or(|threads| (1..=4096).contains(&threads)), "--threads must be from 1 to 4096"),
             (self.fov.is_none_or(|fov| fov > 0.0 && fov < 180.0), "--fov must be between 0 and 180 degrees"),
+            ((0.0..1e6).contains(&self.aperture), "--aperture must be a diameter from 0 to below 1e6 scene units"),
+            (
+                self.focus.is_none_or(|focus| (1e-9..1e12).contains(&focus)),
+                "--focus must be a distance above 0 and below 1e12 scene units",
+            ),
+            ((0.0..=LONGEST_SHUTTER).contains(&self.shutter), "--shutter must be from 0 to 3600 seconds"),
             (points.iter().flatten().flatten().all(|value| value.abs() < 1e17), "the camera's numbers must be finite"),
             (
                 !matches!(self.camera, Camera::Orbit { radius: Some(..0.0), .. }),

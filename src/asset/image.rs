@@ -21,6 +21,7 @@ pub(crate) struct ImageFile {
     /// A fault in its header matters only once something uses the image.
     pub(super) footprint: Result<Footprint>,
     decoded: OnceLock<Result<Bitmap>>,
+    least_green: OnceLock<f32>,
 }
 
 impl ImageFile {
@@ -33,6 +34,11 @@ impl ImageFile {
     #[inline]
     pub(crate) fn bitmap(&self) -> Option<&Bitmap> {
         self.decoded.get()?.as_ref().ok()
+    }
+
+    /// The least roughness that it gives as a map, once it is decoded. It is searched for only once.
+    pub(crate) fn least_green(&self) -> Option<f32> {
+        self.bitmap().map(|bitmap| *self.least_green.get_or_init(|| bitmap.texels.least_green()))
     }
 
     /// Decodes the `images` on the asset's `budget`, if the `job` has room for all of them.
@@ -86,7 +92,7 @@ impl<'a> ImageReader<'a> {
         let place = file.map_or(json.path.clone(), |file| format!("{} ({file})", json.path));
         let image = embedded_or_linked(json, self.views, self.files)?.map(|bytes| {
             let footprint = Bitmap::measure(&bytes).map_err(|error| error.at(&place));
-            Arc::new(ImageFile { place, bytes, footprint, decoded: OnceLock::new() })
+            Arc::new(ImageFile { place, bytes, footprint, decoded: OnceLock::new(), least_green: OnceLock::new() })
         });
         match (&image, file) {
             (Some(_), _) => {}

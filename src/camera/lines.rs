@@ -6,12 +6,11 @@ use super::projector::Projector;
 use crate::pose::{Geometry, Triangle};
 use crate::simd::Row;
 
-/// The geometry, with each of its lines added as two triangles.
-pub(crate) fn with_lines(geometry: &Geometry, camera: &Projector) -> Geometry {
-    let mut drawn = geometry.clone();
-    for line in &geometry.lines {
-        let rows = geometry.looks[line.look as usize].rows();
-        let ends = line.ends.map(|first| geometry.vertices[first as usize..][..rows].to_vec());
+/// Adds each of the geometry's lines to it as two triangles.
+pub(crate) fn add_lines(drawn: &mut Geometry, camera: &Projector) {
+    for line in drawn.lines.clone() {
+        let rows = drawn.looks[line.look as usize].rows();
+        let ends = line.ends.map(|first| drawn.vertices[first as usize..][..rows].to_vec());
         let Some(ends) = clip(ends, camera) else { continue };
         let corners = quad(ends.each_ref().map(|end| Vec3::from_slice(&end[0])), camera);
         if !corners.iter().all(|corner| corner.abs().cmplt(Vec3::splat(1e17)).all()) {
@@ -22,6 +21,7 @@ pub(crate) fn with_lines(geometry: &Geometry, camera: &Projector) -> Geometry {
             let at = drawn.vertices.len();
             drawn.vertices.extend(&ends[corner / 2]);
             position.write_to_slice(&mut drawn.vertices[at]);
+            drawn.extend_velocities(line.ends[corner / 2]);
         }
         let toward_camera = if camera.parallel { -camera.forward } else { camera.position - corners[0] };
         let faces = (corners[1] - corners[0])
@@ -35,7 +35,6 @@ pub(crate) fn with_lines(geometry: &Geometry, camera: &Projector) -> Geometry {
             |half: [u32; 3]| Triangle { corners: half.map(|corner| first + corner * rows as u32), look: line.look };
         drawn.triangles.extend(halves.map(triangle));
     }
-    drawn
 }
 
 fn depth(point: Vec3, camera: &Projector) -> f32 {

@@ -1,11 +1,13 @@
-//! Choosing a camera, framing the scene with it, and its rays.
+//! Choosing a camera, framing the scene with it, and its rays, through a pinhole or a lens.
 
 mod framing;
+mod lens;
 mod lines;
 mod projector;
 mod steady;
 mod view;
 
-pub(crate) use lines::with_lines;
-pub(crate) use projector::{Projected, Projector};
+pub(crate) use lens::ThinLens;
+pub(crate) use lines::add_lines;
+pub(crate) use projector::{CameraSample, Projected, Projector};
 pub use view::View;

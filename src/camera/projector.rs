@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::lens::{Aperture, ThinLens};
 use super::view::View;
 use crate::settings::Filter;
 use crate::simd::{Float, Int, Mask, Simd, Vec3};
@@ -19,8 +20,18 @@ pub(crate) struct Projector {
     centre: [f32; 2],
     pub parallel: bool,
     pub znear: f32,
-    zfar: f32,
+    pub zfar: f32,
     filter: Filter,
+    /// `None` is a pinhole.
+    aperture: Option<Aperture>,
+}
+
+/// The random numbers of a camera ray.
+#[derive(Clone, Copy)]
+pub(crate) struct CameraSample<S: Simd> {
+    pub in_pixel: [Float<S>; 2],
+    /// If the camera [has a lens](Projector::has_lens).
+    pub on_lens: Option<[Float<S>; 2]>,
 }
 
 /// A camera ray in each lane.
@@ -58,7 +69,17 @@ impl Projector {
             znear: if view.orthographic { view.znear } else { view.znear.max(0.0) } as f32,
             zfar: view.zfar.map_or(f32::INFINITY, |zfar| zfar as f32),
             filter,
+            aperture: None,
         }
+    }
+
+    pub fn mount(&mut self, lens: Option<ThinLens>, view: &View) {
+        self.aperture = lens.map(|lens| lens.mounted(&view.axes()));
+    }
+
+    #[inline]
+    pub fn has_lens(&self) -> bool {
+        self.aperture.is_some()
     }
 
     /// How far a sample lies from its pixel's centre, to the right and down. The filter places it, so all samples weigh
@@ -79,26 +100,31 @@ impl Projector {
     }
 
     #[inline(always)]
-    pub fn ray<S: Simd>(&self, pixel: Int<S>, random: [Float<S>; 2]) -> CameraRay<S> {
+    pub fn ray<S: Simd>(&self, pixel: Int<S>, random: CameraSample<S>) -> CameraRay<S> {
         let s = pixel.token();
-        let [right, down] = self.filter_offset(random);
+        let [right, down] = self.filter_offset(random.in_pixel);
         let x = (pixel & 0xffff).to_float() + (0.5 - self.centre[0]) + right;
         let y = (pixel >> 16).to_float() + (0.5 - self.centre[1]) + down;
         let aside = Vec3::grey(x) * self.steps[0] + Vec3::grey(y) * self.steps[1];
         let depth = Float::splat(s, self.zfar - self.znear);
+        // The ray goes `through` for each unit of depth.
+        let mut through = aside + self.forward;
+        let mut origin = through * self.znear + self.position;
         if self.parallel {
-            let origin = aside + (self.position + self.forward * self.znear);
-            return CameraRay { origin, direction: Vec3::splat(s, self.forward.into()), reach: depth };
+            through = Vec3::splat(s, self.forward.into());
+            origin = aside + (self.position + self.forward * self.znear);
         }
-        let through = aside + self.forward;
-        CameraRay {
-            origin: through * self.znear + self.position,
-            direction: through.normalized(),
-            reach: through.length() * depth,
+        if let Some((aperture, on_lens)) = self.aperture.as_ref().zip(random.on_lens) {
+            let shift = aperture.sample(on_lens);
+            origin += shift.at_depth(Float::splat(s, self.znear));
+            through += shift.slope;
+        } else if self.parallel {
+            return CameraRay { origin, direction: through, reach: depth };
         }
+        CameraRay { origin, direction: through.normalized(), reach: through.length() * depth }
     }
 
-    /// How many rays cross a unit of area at a point, if each pixel has one.
+    /// How many rays cross a unit of area at a point, if each pixel has one through the centre of the lens.
     #[inline(always)]
     pub fn ray_density<S: Simd>(&self, point: Vec3<S>) -> Float<S> {
         let at_unit_depth = Float::splat(point.token(), 1.0 / (self.steps[0].length() * self.steps[1].length()));
@@ -110,9 +136,28 @@ impl Projector {
         at_unit_depth * (offset.length() / depth) / depth.squared()
     }
 
-    /// The inverse of [`Self::ray`]. A point filter is taken as a box. `random` picks among pixels that overlap.
+    /// The inverse of [`Self::ray`]. A point filter is taken as a box. `random` picks a point of the lens, and one
+    /// of the pixels that overlap.
     #[inline(always)]
-    pub fn project<S: Simd>(&self, point: Vec3<S>, random: [Float<S>; 2]) -> Projected<S> {
+    pub fn project<S: Simd>(&self, point: Vec3<S>, random: CameraSample<S>) -> Projected<S> {
+        let Some((aperture, on_lens)) = self.aperture.as_ref().zip(random.on_lens) else {
+            return self.project_through_centre(point, random.in_pixel);
+        };
+        let shift = aperture.sample(on_lens);
+        let depth = (point - self.position).dot(self.forward);
+        let mut seen = self.project_through_centre(point - shift.at_depth(depth), random.in_pixel);
+        seen.on_near_plane += shift.at_depth(Float::splat(point.token(), self.znear));
+
+        // The shift moves all rays alike, so as many cross a plane of one depth. Only their slant to it changes.
+        let central_cosine = -seen.to_camera.dot(self.forward);
+        let through = -seen.to_camera / central_cosine + shift.slope;
+        seen.to_camera = -through.normalized();
+        seen.pixel_density *= central_cosine * through.length();
+        seen
+    }
+
+    #[inline(always)]
+    fn project_through_centre<S: Simd>(&self, point: Vec3<S>, random: [Float<S>; 2]) -> Projected<S> {
         let s = point.token();
         let offset = point - self.position;
         let depth = offset.dot(self.forward);

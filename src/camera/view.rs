@@ -1,6 +1,6 @@
 //! Settles on a camera, and on the size of the image.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 use super::framing::{self, Framing};
 use crate::asset::Projection;
@@ -48,6 +48,20 @@ impl View {
         let forward = DVec3::from(self.forward);
         let up = DVec3::from(self.up);
         DMat3::from_cols(forward.cross(up), up, -forward)
+    }
+
+    /// This view at another moment of its `scene`. Only a file's camera moves.
+    pub(crate) fn following(&self, scene: &Scene, settings: &Settings) -> Result<View> {
+        let Some(camera) = file_camera(scene, &settings.camera)? else { return Ok(self.clone()) };
+        from_file(scene, camera, &Settings { height: Some(self.height), ..settings.clone() })
+    }
+
+    /// Where a point is on the image: in pixels, to the right of its centre and below it. The point is given from the eye.
+    pub(crate) fn place_on_image(&self, from_eye: DVec3) -> DVec2 {
+        let local = self.axes().transpose() * from_eye;
+        let depth = if self.orthographic { 1.0 } else { -local.z };
+        let half_pixels = DVec2::new(self.width.into(), -f64::from(self.height)) / 2.0;
+        local.truncate() / depth / DVec2::from(self.half_size) * half_pixels
     }
 
     pub(crate) fn new(scene: &Scene, settings: &Settings) -> Result<View> {

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::layers;
-
 use super::samples::column;
+use super::splats::Estimate;
 use super::sums::Film;
 use crate::imaging::{Channel, Image};
 use crate::settings::Layer;
@@ -19,24 +19,30 @@ struct Developed {
     rgba: [f32; 4],
     variance: [f32; 3],
     /// What the light paths brought, all of which has scattered more than once.
-    splatted: [f64; 3],
+    splatted: Estimate,
+    /// How much of that counts: the share of the pixel's samples that left light to them.
+    shared: f64,
 }
 
 impl Film {
     /// Each of the film's pixels.
     fn developed(&self) -> impl Iterator<Item = Developed> {
         self.pixels.iter().zip(self.job.pixels(self.shard)).enumerate().map(|(index, (pixel, position))| {
-            let mut developed = Developed { rgba: pixel.mean(), variance: pixel.variance(), splatted: [0.0; 3] };
+            let mut developed = Developed {
+                rgba: pixel.mean(),
+                variance: pixel.variance(),
+                splatted: Estimate::default(),
+                shared: 0.0,
+            };
             let Some(splats) = &self.splats else { return developed };
             let estimate = splats.estimate(self.job.offset(position));
             let shared =
                 f64::from(pixel.count - self.unshared.get(index).unwrap_or(&0)) / f64::from(pixel.count.max(1));
             for c in 0..3 {
-                developed.splatted[c] = estimate.mean[c] * shared;
-                developed.rgba[c] += developed.splatted[c] as f32;
+                developed.rgba[c] += (estimate.mean[c] * shared) as f32;
                 developed.variance[c] += (estimate.variance[c] * shared * shared) as f32;
             }
-            developed
+            Developed { splatted: estimate, shared, ..developed }
         })
     }
 
@@ -48,23 +54,19 @@ impl Film {
         (self.developed().map(relative).sum::<f64>() / (3 * self.pixels.len().max(1)) as f64).sqrt()
     }
 
-    /// The picture so far. Pixels with no sample yet, or in another shard, are clear.
+    /// The picture so far. Pixels with no sample yet, or in another shard, are clear. It is never denoised, which
+    /// [`Film::finish`] sees to.
     pub fn develop(&self) -> Image {
         let [.., width, height] = self.job.region;
-        let offsets: Vec<usize> = self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel)).collect();
         let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
-        for (&offset, pixel) in offsets.iter().zip(self.developed()) {
+        for (offset, pixel) in self.offsets().zip(self.developed()) {
             pixels[offset] = pixel.rgba;
         }
 
         let mut channels = Vec::new();
         for layer in self.job.layers() {
             for (c, name) in layers::source(layer).channels.iter().enumerate() {
-                let mut values = vec![0.0; pixels.len()];
-                for (&offset, value) in offsets.iter().zip(self.channel(layer, c)) {
-                    values[offset] = value as f32;
-                }
-                channels.push(Channel { name: format!("{layer}.{name}"), values });
+                channels.push(Channel { name: format!("{layer}.{name}"), values: self.plane(layer, c) });
             }
         }
         sorting::sort_by(&mut channels, |a, b| a.name.cmp(&b.name));
@@ -79,11 +81,27 @@ impl Film {
         }
     }
 
+    /// Where each of the film's pixels is in the image.
+    fn offsets(&self) -> impl Iterator<Item = usize> {
+        self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel))
+    }
+
+    /// Channel `c` of a layer, row by row.
+    pub(super) fn plane(&self, layer: Layer, c: usize) -> Vec<f32> {
+        let [.., width, height] = self.job.region;
+        let mut values = vec![0.0; width as usize * height as usize];
+        for (offset, value) in self.offsets().zip(self.channel(layer, c)) {
+            values[offset] = value as f32;
+        }
+        values
+    }
+
     /// Channel `c` of a layer, for each of the film's pixels.
     fn channel(&self, layer: Layer, c: usize) -> impl Iterator<Item = f64> {
         let columns = self.job.columns();
         let place = |column: usize| columns.binary_search(&column).unwrap_or(0);
-        let own = place(layers::source(layer).first_column.unwrap_or(0) + c);
+        let column = layers::source(layer).first_column.unwrap_or(0) + c;
+        let own = place(column);
         let covered = place(column::COVERED);
         let stride = columns.len();
         let mut developed = self.developed();
@@ -95,7 +113,11 @@ impl Film {
                 Layer::Node | Layer::Material => sums[own] - 1.0,
                 Layer::Position => (sums[own] + sums[covered] * self.job.origin[c]) / count,
                 Layer::Indirect => {
-                    (pixel.sums[c] - sums[own]).max(0.0) / count + developed.next().map_or(0.0, |own| own.splatted[c])
+                    let splatted = developed.next().map_or(0.0, |own| own.splatted.mean[c] * own.shared);
+                    (pixel.sums[c] - sums[own]).max(0.0) / count + splatted
+                }
+                Layer::Diffuse | Layer::Specular => {
+                    sums[own] / count + developed.next().map_or(0.0, |own| own.splatted.in_column(column) * own.shared)
                 }
                 _ => sums[own] / count,
             }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::job::{Job, Shard};
 use super::pixel::Pixel;
-use super::splats::{LightPathPlan, Splats};
+use super::splats::{LightPathPlan, Splats, words_per_pixel};
 use super::sums::{Extent, Film, MOST_PATHS_PER_SAMPLE};
 use crate::error::{Error, Result};
 use crate::io::{Budget, atomic, check_image_size, identify, read_file};
@@ -15,8 +15,8 @@ use crate::settings::Layer;
 
 const MAGIC: &[u8; 8] = b"TRACEFLM";
 
-/// Version 2 added light paths, and pixels with uneven numbers of paths. A film with neither is still written as version 1, which it is the same as.
-const NEWEST_FORMAT: u32 = 2;
+/// A film is written as the oldest version that can hold it. See [`Film::format`].
+const NEWEST_FORMAT: u32 = 3;
 
 const _: () = assert!(cfg!(target_endian = "little"), "films are written as they lie in memory");
 
@@ -51,7 +51,6 @@ impl Film {
             next_path: splats.next_path,
             traced: splats.traced,
         });
-        let format = if light_paths.is_some() || self.uneven.is_some() { NEWEST_FORMAT } else { 1 };
         let header = Header {
             job: self.job.clone(),
             shard: [self.shard.index, self.shard.count],
@@ -67,7 +66,7 @@ impl Film {
                 file.write_all(bytes)
             };
             write(MAGIC)?;
-            write([format, header.len() as u32].map(u32::to_le_bytes).as_flattened())?;
+            write([self.format(), header.len() as u32].map(u32::to_le_bytes).as_flattened())?;
             write(&header)?;
             write(bytemuck::cast_slice(&self.pixels))?;
             write(bytemuck::cast_slice(&self.layer_sums))?;
@@ -81,6 +80,16 @@ impl Film {
             }
             file.write_all(hasher.finalize().as_bytes())
         })
+    }
+
+    fn format(&self) -> u32 {
+        if self.job.is_denoised() || !self.job.layers().all(Layer::is_of_first_release) {
+            3
+        } else if self.splats.is_some() || self.uneven.is_some() {
+            2
+        } else {
+            1
+        }
     }
 
     /// Reads a film that [`Film::save`] wrote. Damage anywhere in it is an error.
@@ -102,7 +111,8 @@ impl Film {
             return Err(damaged());
         }
 
-        let splat_bytes = if light_paths.is_some() { (width * height) as usize * Splats::BYTES_PER_PIXEL } else { 0 };
+        let splat_bytes =
+            if light_paths.is_some() { (width * height) as usize * Splats::bytes_per_pixel(&job) } else { 0 };
         let (body, words) = body.split_at(body.len().checked_sub(splat_bytes).ok_or_else(damaged)?);
         let layer_bytes = 8 * job.columns().len();
         let each = size_of::<Pixel>() + layer_bytes + if light_paths.is_some() { size_of::<u32>() } else { 0 };
@@ -114,6 +124,7 @@ impl Film {
         let (pixels, rest) = body.split_at(count * size_of::<Pixel>());
         let (layer_sums, unshared) = rest.split_at(count * layer_bytes);
         let words = || words.as_chunks().0.iter().map(|&word| AtomicU64::new(u64::from_le_bytes(word))).collect();
+        let stride = words_per_pixel(&job);
         let film = Film {
             job,
             shard,
@@ -127,6 +138,7 @@ impl Film {
                 next_path,
                 traced,
                 words: words(),
+                stride,
             }),
             unshared: bytemuck::pod_collect_to_vec(unshared),
         };

@@ -62,10 +62,27 @@ impl Job {
 
     /// The columns of a sample that are summed for the layers, in rising order.
     pub(crate) fn columns(&self) -> Vec<usize> {
-        layers::columns(self.layers())
+        let guides = [Layer::Albedo, Layer::Normal].into_iter().filter(|_| self.is_denoised());
+        layers::columns(self.layers().chain(guides))
     }
 
-    /// The pixels of one shard , in the order that a film holds them.
+    pub(super) fn is_denoised(&self) -> bool {
+        self.settings.contains_key("denoise")
+    }
+
+    pub(super) fn splits_light(&self) -> bool {
+        self.layers().any(|layer| matches!(layer, Layer::Diffuse | Layer::Specular))
+    }
+
+    /// The job that the same flags gave in version 0.1, if they had `--aov all`, which then had fewer layers.
+    pub(crate) fn with_first_layers(&self) -> Option<Job> {
+        let mut job = (self.layers.len() == Layer::NAMES.len()).then(|| self.clone())?;
+        job.layers.retain(|name| name.parse().is_ok_and(Layer::is_of_first_release));
+        job.settings.insert("aov".to_owned(), job.layers.join(","));
+        Some(job)
+    }
+
+    /// The pixels of one shard, in the order that a film holds them.
     pub(crate) fn pixels(&self, Shard { index, count }: Shard) -> impl Iterator<Item = PixelPosition> + use<> {
         let [left, top, width, height] = self.region;
         let across = width.div_ceil(TILE);

@@ -27,6 +27,9 @@ pub(super) fn source(layer: Layer) -> LayerSource {
         Layer::Node => summed(&["id"], column::NODE),
         Layer::Material => summed(&["id"], column::MATERIAL),
         Layer::Direct | Layer::Indirect => summed(RGB, column::DIRECT),
+        Layer::Motion => summed(&["X", "Y"], column::MOTION),
+        Layer::Diffuse => summed(RGB, column::DIFFUSE),
+        Layer::Specular => summed(RGB, column::SPECULAR),
         Layer::Variance => LayerSource { channels: RGB, first_column: None },
     }
 }

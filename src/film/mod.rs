@@ -2,6 +2,7 @@
 
 mod develop;
 mod file;
+mod finish;
 mod job;
 mod layers;
 mod merge;
@@ -12,7 +13,7 @@ mod sums;
 
 pub(crate) use job::{Job, PixelPosition, Shard};
 pub(crate) use pixel::{Pixel, block_size};
-pub(crate) use samples::{Samples, column, light_row};
+pub(crate) use samples::{Extras, Samples, carry_diffuse, column, light_row};
 pub(crate) use splats::{LightPathPlan, RUN, Splats};
 pub use sums::Film;
 pub(crate) use sums::MOST_PATHS_PER_SAMPLE;

@@ -6,6 +6,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
+use super::job::Job;
+use super::samples::column;
+
 /// Light paths are dealt out to threads and shards in runs of this many.
 pub(crate) const RUN: u64 = 2048;
 
@@ -13,8 +16,13 @@ pub(crate) const RUN: u64 = 2048;
 const SUM_STEPS: f64 = (1u64 << 24) as f64;
 const SQUARE_STEPS: f64 = (1u64 << 28) as f64;
 
-/// The sums of red, green and blue, and of their squares.
-pub(super) const WORDS: usize = 6;
+/// A pixel has the sums of red, green and blue; of their squares; and if light is split by kind, of their diffuse parts.
+const SQUARES: usize = 3;
+const DIFFUSE: usize = 6;
+
+pub(super) fn words_per_pixel(job: &Job) -> usize {
+    if job.splits_light() { DIFFUSE + 3 } else { DIFFUSE }
+}
 
 /// How the light paths of a render are traced and counted. Two sets of sums can be added only if this is the same.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,8 +41,9 @@ pub(crate) struct Splats {
     pub next_path: u64,
     /// How many the sums hold.
     pub traced: u64,
-    /// [`WORDS`] for each pixel of the region, row by row.
+    /// `stride` for each pixel of the region, row by row.
     pub(super) words: Vec<AtomicU64>,
+    pub(super) stride: usize,
 }
 
 /// What light paths bring to one pixel.
@@ -42,25 +51,52 @@ pub(crate) struct Splats {
 pub(super) struct Estimate {
     pub mean: [f64; 3],
     pub variance: [f64; 3],
+    diffuse: [f64; 3],
+}
+
+impl Estimate {
+    /// What it adds to the mean of a column of the camera's samples. All of its light is indirect.
+    pub fn in_column(&self, column: usize) -> f64 {
+        match column {
+            column::DIFFUSE..column::SPECULAR => self.diffuse[column - column::DIFFUSE],
+            column::SPECULAR..column::MOTION => {
+                let channel = column - column::SPECULAR;
+                (self.mean[channel] - self.diffuse[channel]).max(0.0)
+            }
+            _ => 0.0,
+        }
+    }
 }
 
 impl Splats {
-    pub(super) const BYTES_PER_PIXEL: usize = 8 * WORDS;
+    pub(super) fn bytes_per_pixel(job: &Job) -> usize {
+        size_of::<u64>() * words_per_pixel(job)
+    }
 
-    pub(super) fn new(plan: LightPathPlan, pixels: usize) -> Splats {
-        Splats { plan, next_path: 0, traced: 0, words: (0..pixels * WORDS).map(|_| AtomicU64::new(0)).collect() }
+    pub(super) fn new(plan: LightPathPlan, job: &Job) -> Splats {
+        let [.., width, height] = job.region;
+        let stride = words_per_pixel(job);
+        let words = (0..width as usize * height as usize * stride).map(|_| AtomicU64::new(0)).collect();
+        Splats { plan, next_path: 0, traced: 0, words, stride }
+    }
+
+    pub(crate) fn splits_light(&self) -> bool {
+        self.stride > DIFFUSE
     }
 
     /// Adds what one path would make a pixel, if it were the only path. `dither` is from 0 to 1, and makes the rounding
     /// fair.
     #[inline]
-    pub(crate) fn add(&self, pixel: usize, value: [f32; 3], dither: f32) {
+    pub(crate) fn add(&self, pixel: usize, value: [f32; 3], diffuse: [f32; 3], dither: f32) {
         let scale = 1.0 / (self.plan.per_sample as f64 * self.plan.brightness);
-        let words = &self.words[pixel * WORDS..][..WORDS];
+        let words = &self.words[pixel * self.stride..][..self.stride];
         for channel in 0..3 {
             let value = f64::from(value[channel]) * scale;
             add(&words[channel], (value * SUM_STEPS + f64::from(dither)) as u64);
-            add(&words[3 + channel], (value * value * SQUARE_STEPS + f64::from(dither)) as u64);
+            add(&words[SQUARES + channel], (value * value * SQUARE_STEPS + f64::from(dither)) as u64);
+        }
+        for (word, part) in words[DIFFUSE..].iter().zip(diffuse) {
+            add(word, (f64::from(part) * scale * SUM_STEPS + f64::from(dither)) as u64);
         }
     }
 
@@ -77,13 +113,14 @@ impl Splats {
     }
 
     pub(super) fn estimate(&self, pixel: usize) -> Estimate {
-        let word = |index: usize| self.words[pixel * WORDS + index].load(Relaxed) as f64;
+        let word = |index: usize| self.words[pixel * self.stride + index].load(Relaxed) as f64;
         let paths = self.traced.max(1) as f64;
         let scale = self.plan.per_sample as f64 * self.plan.brightness / paths;
         let mean = [0, 1, 2].map(|c| word(c) / SUM_STEPS * scale);
         let variance =
-            [0, 1, 2].map(|c| (word(3 + c) / SQUARE_STEPS * scale * scale - mean[c] * mean[c] / paths).max(0.0));
-        Estimate { mean, variance }
+            [0, 1, 2].map(|c| (word(SQUARES + c) / SQUARE_STEPS * scale * scale - mean[c] * mean[c] / paths).max(0.0));
+        let diffuse = [0, 1, 2].map(|c| if self.splits_light() { word(DIFFUSE + c) / SUM_STEPS * scale } else { 0.0 });
+        Estimate { mean, variance, diffuse }
     }
 }
 

@@ -68,7 +68,8 @@ impl Film {
     /// Whether the film is of this job, and has no more than `goal` samples.
     pub(crate) fn suits(&self, job: &Job, shard: Shard, goal: u32) -> Result<()> {
         let most = self.extent().begun;
-        let difference = match self.job.difference(job) {
+        let earlier = job.with_first_layers().filter(|earlier| earlier.layers == self.job.layers);
+        let difference = match self.job.difference(earlier.as_ref().unwrap_or(job)) {
             None if self.shard != shard => Some(format!("is shard {}, not {shard}", self.shard)),
             None if most > goal => Some(format!("already has {most} samples a pixel, more than --spp {goal}")),
             difference => difference,
@@ -114,13 +115,13 @@ impl Film {
         if plan.is_some() {
             budget.charge(
                 pixels,
-                Splats::BYTES_PER_PIXEL,
+                Splats::bytes_per_pixel(&self.job),
                 format!("the light paths of an image of {width}x{height}"),
             )?;
         }
         self.complete_samples();
         let done = self.samples();
-        self.splats = plan.map(|plan| Splats::new(plan, pixels));
+        self.splats = plan.map(|plan| Splats::new(plan, &self.job));
         for splats in self.splats.iter_mut() {
             splats.next_path = u64::from(done.saturating_sub(1)) * splats.plan.per_sample;
         }
@@ -130,10 +131,15 @@ impl Film {
     /// Moves what the light paths brought into the pixels' own sums.
     pub(super) fn complete_samples(&mut self) {
         let offsets = self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel));
+        let columns = self.job.columns();
         if let Some(splats) = self.splats.take() {
             for (index, (pixel, offset)) in self.pixels.iter_mut().zip(offsets).enumerate() {
                 let shared = pixel.count - self.unshared.get(index).unwrap_or(&0);
-                pixel.brighten(splats.estimate(offset).mean.map(|mean| mean * f64::from(shared)));
+                let estimate = splats.estimate(offset);
+                pixel.brighten(estimate.mean.map(|mean| mean * f64::from(shared)));
+                for (sum, &column) in self.layer_sums[index * columns.len()..].iter_mut().zip(&columns) {
+                    *sum += estimate.in_column(column) * f64::from(shared);
+                }
             }
         }
         self.unshared = self.pixels.iter().map(|pixel| pixel.count).collect();

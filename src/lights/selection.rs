@@ -52,18 +52,31 @@ pub(crate) struct Lights {
 impl Lights {
     /// Under a black sky.
     pub(crate) fn new(scene: &Scene, meshes: &Meshes, wanted: Sources) -> Result<Lights> {
-        let emissive = wanted == Sources::All;
+        let emitters = match wanted {
+            Sources::All => Emitters::new(meshes, &scene.budget.branch())?,
+            Sources::PunctualAndSky => Emitters::default(),
+        };
+        Ok(Lights::around(Arc::new(emitters), None, scene, wanted))
+    }
+
+    /// The same emitters, with the punctual lights of another moment's `scene`. The sky is black.
+    pub(crate) fn with_punctual_of(&self, scene: &Scene, wanted: Sources) -> Lights {
+        let tree_of_emitters = self.in_tree.is_empty().then(|| self.tree.clone());
+        Lights::around(self.emitters.clone(), tree_of_emitters, scene, wanted)
+    }
+
+    fn around(emitters: Arc<Emitters>, tree_of_emitters: Option<Arc<Tree>>, scene: &Scene, wanted: Sources) -> Lights {
         let all = scene.lights.iter().filter_map(Punctual::new);
         let (mut singles, mut in_tree): (Vec<_>, Vec<_>) = all.partition(Punctual::is_distant);
-        if in_tree.len() <= MOST_SAMPLED_SINGLY || !emissive {
+        if in_tree.len() <= MOST_SAMPLED_SINGLY || wanted == Sources::PunctualAndSky {
             singles.append(&mut in_tree);
         }
-        let emitters = if emissive { Emitters::new(meshes, &scene.budget.branch())? } else { Default::default() };
-        let mut sources = emitters.sources.clone();
-        sources.extend(in_tree.iter().map(Punctual::source));
-        let tree = Arc::new(Tree::new(&sources));
-        let lights = Lights { sky: Sky::BLACK, singles, in_tree, emitters: Arc::new(emitters), tree, tree_share: 0.0 };
-        Ok(lights.under(Sky::BLACK))
+        let tree = tree_of_emitters.filter(|_| in_tree.is_empty()).unwrap_or_else(|| {
+            let mut sources = emitters.sources.clone();
+            sources.extend(in_tree.iter().map(Punctual::source));
+            Arc::new(Tree::new(&sources))
+        });
+        Lights { sky: Sky::BLACK, singles, in_tree, emitters, tree, tree_share: 0.0 }.under(Sky::BLACK)
     }
 
     /// The same lights under another sky. This is quick.

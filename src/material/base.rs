@@ -15,7 +15,7 @@ use super::fresnel::{Coating, Fresnel, Reflectance};
 use super::ggx::Ggx;
 use super::inputs::Inputs;
 use super::lobes::{Draw, diffuse, specular};
-use super::physical::{self, Energy};
+use super::physical::{self, Energy, FilmBalance};
 use crate::simd::{Float, Frame, Mask, Simd, Vec3};
 
 /// One number for each way to choose a direction. One microfacet serves both reflection and transmission.
@@ -87,7 +87,7 @@ impl<'a, S: Simd> Base<'a, S> {
         let ggx = Ggx::new(alpha_t, alpha);
         let coating = extensions.iridescence.as_ref().map(|film| film as &dyn Coating<S>);
         let fresnel = Fresnel::new(core, encounter.eta, coating);
-        let energy = Energy::new(model, &fresnel, v.z, &ggx);
+        let energy = Energy::new(model, &fresnel, v, &ggx);
         let surface = Microsurface { model, v, ggx, fresnel, metallic: core.metallic, energy };
 
         // The dielectric's base is shared out: transmission first, then diffuse transmission, and the rest is diffuse.
@@ -102,16 +102,34 @@ impl<'a, S: Simd> Base<'a, S> {
             diffuse_transmission = Some(input.color * (share * input.weight));
             share *= 1.0 - input.weight;
         }
+        let mut diffuse = core.base_color * share;
+        if let Some(energy) = surface.energy.as_ref().filter(|_| coating.is_some() && core.metallic.lt(1.0).any()) {
+            let s = v.token();
+            let eta = glass.as_ref().map_or(Float::splat(s, 1.0), |glass| glass.eta);
+            let balance = FilmBalance::new(s, &fresnel, &ggx, v, eta, energy);
+            diffuse *= balance.diffuse;
+            if let Some(color) = &mut diffuse_transmission {
+                *color *= balance.diffuse;
+            }
+            if let Some(glass) = &mut glass {
+                glass.tint *= balance.transmitted;
+            }
+        }
         Base {
             frame,
             is_bent: normal.is_bent,
             surface,
             alpha,
             diffuse_normal: physical::diffuse_normal(model, core.normal, normal.direction),
-            diffuse: core.base_color * share,
+            diffuse,
             diffuse_transmission,
             glass,
         }
+    }
+
+    pub fn remove_diffuse(&mut self) {
+        self.diffuse = Vec3::zero(self.alpha.token());
+        self.diffuse_transmission = None;
     }
 
     /// The lanes where the microfacets blur light from the far side.
@@ -148,7 +166,7 @@ impl<'a, S: Simd> Base<'a, S> {
         let mut dielectric = energy.dielectric_tint;
         let mut transmitted = Vec3::zero(self.alpha.token());
         if let Some(glass) = &self.glass {
-            transmitted = (!glass.is_solid).select(glass.tint * (1.0 - dielectric.max_element()), 0.0);
+            transmitted = (!glass.is_solid).select(glass.scattered_tint * (1.0 - dielectric.max_element()), 0.0);
             dielectric *= glass.is_solid.select(1.0 - glass.weight, 1.0);
         }
         MultipleScattering { reflected: dielectric.mix(energy.metal_tint, self.surface.metallic), transmitted }

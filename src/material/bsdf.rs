@@ -10,7 +10,7 @@ use super::extensions::{self, LAYER_COUNT, Layers};
 use super::inputs::Inputs;
 use super::layer;
 use super::lobes::Draw;
-use super::physical;
+use super::physical::{self, Fold};
 use super::specular::{SpecularEvent, SpecularLobes};
 use crate::asset::material::Material;
 use crate::simd::{BELOW_ONE, Float, Mask, Simd, Vec3, kernel};
@@ -50,6 +50,7 @@ pub(crate) struct Bsdf<'a, S: Simd> {
     sides: Sides<S>,
     base: Base<'a, S>,
     layers: Layers<S>,
+    fold: Option<Fold<S>>,
     /// The chance of choosing each lobe.
     base_chances: PerLobe<Float<S>>,
     layer_chances: [Float<S>; LAYER_COUNT],
@@ -62,7 +63,8 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             let base = Base::new(inputs, encounter, model);
             let layers = Layers::new(&inputs.extensions, encounter, &base.frame, model);
             let (base_chances, layer_chances) = chances(base.odds(), &layers);
-            Bsdf { view: encounter.view, sides: encounter.sides, base, layers, base_chances, layer_chances }
+            let fold = Fold::new(model, encounter, inputs.is_bumpy & !inputs.may_transmit());
+            Bsdf { view: encounter.view, sides: encounter.sides, base, layers, fold, base_chances, layer_chances }
         })
     }
 
@@ -99,10 +101,30 @@ impl<'a, S: Simd> Bsdf<'a, S> {
     }
 
     /// Specular lobes have no value: they are only ever sampled.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn evaluate(&self, s: S, light: Vec3<S>) -> BsdfValue<S> {
+        let mut found = self.evaluate_lobes(s, light, self.sides.is_above(light));
+        if let Some(fold) = &self.fold {
+            self.add_folded(s, fold, light, &mut found);
+        }
+        found
+    }
+
+    #[inline(never)]
+    fn add_folded(&self, s: S, fold: &Fold<S>, light: Vec3<S>, found: &mut BsdfValue<S>) {
         kernel!(s, {
-            let above = self.sides.is_above(light);
+            let below = fold.mirrored(light);
+            let lanes = fold.is_below(below);
+            let folded = self.evaluate_lobes(s, below, lanes);
+            found.value += lanes.select(folded.value, 0.0);
+            found.pdf += lanes.select(folded.pdf, 0.0);
+        })
+    }
+
+    /// The light is reflected in the lanes `above`, and transmitted in the others.
+    #[inline(never)]
+    fn evaluate_lobes(&self, s: S, light: Vec3<S>, above: Mask<S>) -> BsdfValue<S> {
+        kernel!(s, {
             let base = self.base.evaluate(light, self.transmits());
             let mut value = above.select(base.reflected, base.transmitted) * self.exposed(0, base.cosine);
             let mut pdf = self.base_chances.diffuse * base.pdfs.diffuse
@@ -116,6 +138,17 @@ impl<'a, S: Simd> Bsdf<'a, S> {
                 pdf += chance.gt(0.0).select(chance * own.pdf, 0.0);
             }
             BsdfValue { value, pdf }
+        })
+    }
+
+    /// The share of the value toward a light that is of the diffuse lobes, reflected or transmitted.
+    #[inline(never)]
+    pub(crate) fn diffuse_share(mut self, s: S, light: Vec3<S>) -> Vec3<S> {
+        kernel!(s, {
+            let all = self.evaluate(s, light).value;
+            self.base.remove_diffuse();
+            let rest = self.evaluate(s, light).value;
+            ((all - rest) / all.max(f32::MIN_POSITIVE)).max(0.0).min(1.0)
         })
     }
 
@@ -168,7 +201,10 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             }
 
             let exists = direction.length_squared().gt(0.25);
-            let direction = passed.select(-self.view, direction.normalized());
+            let mut direction = passed.select(-self.view, direction.normalized());
+            if let Some(fold) = &self.fold {
+                direction = (fold.is_below(direction) & !is_specular).select(fold.mirrored(direction), direction);
+            }
             let mut pdf = Float::splat(s, f32::INFINITY);
             if (exists & !is_specular).any() {
                 let found = self.evaluate(s, direction);

@@ -45,6 +45,17 @@ impl<S: Simd> Ggx<S> {
         Ggx { is_smooth: flat.is_smooth | self.is_smooth, ..flat }
     }
 
+    /// Along the tangent, and along the bitangent.
+    #[inline(always)]
+    pub fn alphas(&self) -> [Float<S>; 2] {
+        [self.alpha_t, self.alpha_b]
+    }
+
+    #[inline(always)]
+    pub fn is_anisotropic(&self) -> Mask<S> {
+        self.alpha_t.gt(self.alpha_b)
+    }
+
     /// The roughness of an isotropic surface with about the same slopes.
     #[inline(always)]
     pub fn roughness(&self) -> Float<S> {

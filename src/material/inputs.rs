@@ -21,6 +21,8 @@ pub(crate) struct Inputs<S: Simd> {
     pub emission: Vec3<S>,
     /// These lanes show their emission, and scatter nothing.
     pub unlit: Mask<S>,
+    /// The lanes that have a normal map, on the base or on a coat.
+    pub(super) is_bumpy: Mask<S>,
 }
 
 impl<S: Simd> Inputs<S> {
@@ -32,6 +34,7 @@ impl<S: Simd> Inputs<S> {
             extensions: ExtensionInputs::NONE,
             emission: Vec3::zero(normal.token()),
             unlit: Mask::splat(normal.token(), false),
+            is_bumpy: Mask::splat(normal.token(), false),
         }
     }
 
@@ -82,6 +85,7 @@ impl<S: Simd> Inputs<S> {
         lanes.set(&mut self.core.roughness, roughness * material.roughness);
         lanes.set(&mut self.core.metallic, metallic * material.metallic);
         lanes.set(&mut self.core.normal, maps.normal(&material.normal, surface.smooth));
+        self.is_bumpy |= lanes & material.has_normal_map();
         if specular::is_in(material) || ExtensionInputs::<S>::are_in(material) {
             self.read_extensions(material, &maps, surface.smooth);
         }

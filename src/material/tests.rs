@@ -6,7 +6,7 @@ use super::extensions::diffuse_transmission::DiffuseTransmission;
 use super::extensions::iridescence::Iridescence;
 use super::extensions::sheen::{Sheen, white_albedo};
 use super::extensions::transmission::Transmission;
-use super::physical::{GLASS, SPECULAR, eta_coordinate};
+use super::physical::tables::{Albedo, interface_albedo};
 use super::{Bending, Brdf, Bsdf, Encounter, Inputs};
 use crate::chi_square::{Direction, LIMIT, Number, S, deviations, lanes};
 use crate::simd::{LANES, Mask, Vec3};
@@ -73,11 +73,16 @@ fn samples_fall_as_the_density_says() {
         inputs.extensions.transmission = Some(Transmission { weight: number(0.8), is_solid: Mask::splat(S, false) })
     };
     type Change<'a> = &'a dyn Fn(&mut TestInputs);
-    let cases: [(&str, &[Change], f32); 14] = [
+    let cases: [(&str, &[Change], f32); 15] = [
         ("diffuse", &[&|inputs| inputs.core.specular = number(0.0)], 1.5),
         ("specular", &[&metal], 1.5),
         ("sharp specular", &[&metal, &|inputs| inputs.core.roughness = number(0.3)], 1.5),
         ("bent normal", &[&|inputs| inputs.core.normal = unit([-0.6, 0.1, 1.0])], 1.5),
+        (
+            "normal map",
+            &[&|inputs| (inputs.core.normal, inputs.is_bumpy) = (unit([0.6, 0.3, 1.0]), Mask::splat(S, true))],
+            1.5,
+        ),
         ("anisotropy", &[&metal, &anisotropy], 1.5),
         ("sheen", &[&black, &sheen], 1.5),
         ("clearcoat", &[&black, &coat], 1.5),
@@ -139,7 +144,8 @@ fn the_tables_hold_the_integrals_of_their_lobes() {
         let close = |table: f32, integral: f32| {
             assert!((table - integral).abs() < 0.003, "{table} for {integral} at {cosine}, {roughness}")
         };
-        let [white, grazing, ..] = SPECULAR.at(S, number(cosine), number(roughness), number(0.0)).map(first);
+        let found = Albedo::with_mean(number(cosine), number(roughness)).0;
+        let [white, grazing] = [found.white, found.with_f0(number(0.0))].map(first);
         let metal = |color: f32| {
             albedo(
                 |inputs| {
@@ -161,7 +167,7 @@ fn the_tables_hold_the_integrals_of_their_lobes() {
         close(first(white_albedo(number(cosine), number(roughness))), albedo(cloth, cosine, 1.5));
 
         for eta in [1.5, 1.0 / 1.5, 2.2] {
-            let [a, b, c, _] = GLASS.at(S, number(cosine), number(roughness), eta_coordinate(number(eta))).map(first);
+            let [a, b, c] = interface_albedo(number(cosine), number(roughness), number(eta)).map(first);
             close(
                 a + b + c * ((eta - 1.0) / (eta + 1.0)).powi(2),
                 albedo(

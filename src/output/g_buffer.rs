@@ -30,7 +30,7 @@ impl Encoding {
         // Other programs have the same names after a prefix, as in `ViewLayer.Normal`.
         let kind = name.rsplit('.').next().and_then(|own| own.parse().ok());
         match kind {
-            Some(Layer::Emission | Layer::Direct | Layer::Indirect) => None,
+            Some(Layer::Emission | Layer::Direct | Layer::Indirect | Layer::Diffuse | Layer::Specular) => None,
             Some(Layer::Albedo) => Some(Encoding::Color),
             Some(Layer::Normal | Layer::GeometricNormal) => Some(Encoding::Direction),
             Some(Layer::Roughness | Layer::Metallic | Layer::Uv) => {
@@ -124,7 +124,7 @@ impl Image {
             Error::usage(format!("there is no layer '{name}'; the image has {known}, and --aov renders more"))
         })?;
         // It is not the picture that the stamp speaks of.
-        layer.header.clear();
+        layer.header.retain(|name, _| name == "denoised");
         layer.channels.clear();
         if let Some(encoding) = Encoding::of(self, name, &layer).filter(|_| format.is_tone_mapped()) {
             layer = encoding.encode(&layer)?;

@@ -27,7 +27,7 @@ pub(super) fn of_image(image: &Image, format: Format, display: &Display) -> Stri
     let mut attributes = image.header.clone();
     if image.is_tone_mapped() {
         // Its pixels stay as they are, and so does its stamp. But they are not the light that its job gave.
-        attributes.retain(|_, _| format.is_tone_mapped());
+        attributes.retain(|name, _| format.is_tone_mapped() || name == "denoised");
     } else {
         attributes.extend(of_display(format, display));
         if format.is_tone_mapped() && display.exposure == Exposure::Auto {

@@ -150,8 +150,8 @@ impl Image {
         }
     }
 
-    /// Tone mapped sRGB, top row first, with alpha not premultiplied.
+    /// Tone mapped sRGB, top row first, with alpha not premultiplied. It shows the layer `denoised`, if the render has one.
     pub fn to_rgba8(&self, display: &Display) -> Vec<[u8; 4]> {
-        self.pixels.par_iter().with_min_len(4096).copied().map(&self.screen(display)).map(quantize).collect()
+        self.shown_pixels().par_iter().with_min_len(4096).copied().map(&self.screen(display)).map(quantize).collect()
     }
 }

@@ -6,7 +6,7 @@ use glam::{DAffine3, DQuat, DVec3};
 
 use super::choices::Choices;
 use super::interpolate::value_at;
-use crate::asset::{Document, Properties, Target, Trs};
+use crate::asset::{Document, Properties, Skin, Target, Trs};
 use crate::error::Result;
 
 /// Each list has one entry for each node of the file.
@@ -20,15 +20,16 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(document: &Document, choices: &Choices) -> Result<State> {
+    /// So many seconds after the time of the `choices`.
+    pub fn new(document: &Document, choices: &Choices, delay: f64) -> Result<State> {
         let nodes = &document.nodes;
         let mut moved: Vec<Option<Trs>> = vec![None; nodes.len()];
         let mut visible: Vec<bool> = nodes.iter().map(|node| node.visible).collect();
         let mut weights: Vec<_> = nodes.iter().map(|node| node.weights.clone()).collect();
         let mut changes = Vec::new();
 
-        let tracks = choices.animations.iter().flat_map(|&animation| &document.animations[animation].tracks);
-        for (track, value) in tracks.filter_map(|track| Some((track, value_at(track, choices.time?)))) {
+        let time = choices.time_after(delay);
+        for (track, value) in choices.tracks(document).filter_map(|track| Some((track, value_at(track, time?)))) {
             match track.target {
                 Target::Translation(n) => moved[n].get_or_insert(nodes[n].trs).translation = DVec3::from_slice(&value),
                 Target::Rotation(n) => moved[n].get_or_insert(nodes[n].trs).rotation = DQuat::from_slice(&value),
@@ -50,6 +51,14 @@ impl State {
             visible[n] &= node.parent.is_none_or(|parent| visible[parent]);
         }
         Ok(State { world, visible, weights, properties: document.properties_with(&changes)? })
+    }
+
+    /// For each skin, each joint's world transform times its inverse bind matrix.
+    pub fn joint_matrices(&self, document: &Document) -> Vec<Vec<DAffine3>> {
+        let of_skin = |skin: &Skin| {
+            skin.joints.iter().zip(&skin.inverse_binds).map(|(&joint, &bind)| self.world[joint] * bind).collect()
+        };
+        document.skins.iter().map(of_skin).collect()
     }
 
     /// One for each morph target of the node's mesh.

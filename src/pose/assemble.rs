@@ -13,6 +13,7 @@ use super::morph::Morphed;
 use super::origin::choose_origin;
 use super::transform::{Motion, PosedPrimitive, is_mirror, place};
 use super::usage::{Placement, Usage, find_usages};
+use super::velocity::Later;
 use crate::asset::{Document, Primitive, Repairs};
 use crate::error::{Error, Result};
 use crate::io::Budget;
@@ -27,22 +28,36 @@ pub(super) struct Assembled {
     pub origin: DVec3,
 }
 
+/// Which meshes become shapes that instances share.
+#[derive(Clone, Copy)]
+pub(super) enum Sharing<'a> {
+    /// Repeated ones, if their copies would be too many.
+    WhenLarge,
+    /// Those, and the meshes of the nodes that are marked here.
+    Also(&'a [bool]),
+    Never,
+}
+
+pub(super) struct Assembly<'a> {
+    pub document: &'a Document,
+    pub state: &'a State,
+    pub variant: Option<usize>,
+    pub sharing: Sharing<'a>,
+    /// `None` chooses one.
+    pub origin: Option<DVec3>,
+    /// With this, the vertices get velocities.
+    pub later: Option<&'a Later<'a>>,
+    pub budget: &'a Budget,
+    pub repairs: &'a Repairs,
+}
+
 /// The geometry of `nodes`.
-pub(super) fn assemble(
-    document: &Document,
-    state: &State,
-    nodes: &[usize],
-    variant: Option<usize>,
-    budget: &Budget,
-    repairs: &Repairs,
-) -> Result<Assembled> {
+pub(super) fn assemble(assembly: &Assembly, nodes: &[usize]) -> Result<Assembled> {
+    let Assembly { document, state, variant, sharing, later, budget, repairs, .. } = *assembly;
     let reuse = &budget.for_reuse();
     let usages = find_usages(document, state, nodes, budget, reuse)?;
-    let joints = |skin: &crate::asset::Skin| {
-        skin.joints.iter().zip(&skin.inverse_binds).map(|(&j, &bind)| state.world[j] * bind).collect()
-    };
-    let skins: Vec<Vec<DAffine3>> = document.skins.iter().map(joints).collect();
-    let origin = choose_origin(&usages, &skins);
+    let skins = state.joint_matrices(document);
+    let origin = assembly.origin.unwrap_or_else(|| choose_origin(&usages, &skins));
 
     // Decide which placements are instances of a shared shape, and which get triangles of their own.
     let copied = |usage: &Usage| usage.triangles() as u64 * (usage.placements.len() as u64 - 1);
@@ -51,8 +66,13 @@ pub(super) fn assemble(
     let mut shared = Vec::new();
     let mut flattened = Vec::new();
     for (index, usage) in usages.iter().enumerate() {
-        let share = share && usage.can_be_shared();
+        let is_repeated = share && usage.can_be_shared();
         for placement in &usage.placements {
+            let share = match sharing {
+                Sharing::WhenLarge => is_repeated,
+                Sharing::Also(marked) => is_repeated || marked[placement.node],
+                Sharing::Never => false,
+            };
             if !(share && placement.can_be_instance()) {
                 flattened.push((index, *placement));
                 continue;
@@ -79,12 +99,20 @@ pub(super) fn assemble(
     if rows > u32::MAX as usize {
         return Err(Error::limit("the scene's vertices pass the limit of 128 GiB"));
     }
-    budget.charge(rows, 32, "the posed vertices")?;
+    budget.charge(rows, if later.is_some() { 44 } else { 32 }, "the posed vertices")?;
 
     let place_all = |usage: usize, placement: Option<&Placement>| -> Vec<PosedPrimitive> {
+        let Usage { weights, ref placements, .. } = usages[usage];
         let one = |m: &Morphed| match placement {
-            Some(placement) => place(m, placement.motion(m.primitive, &skins), origin),
-            None => place(m, Motion::Rigid(DAffine3::IDENTITY), DVec3::ZERO),
+            Some(placement) => {
+                let motion = placement.motion(m.primitive, &skins);
+                let velocities = later.map_or(Vec::new(), |later| later.in_world(m, weights, placement, motion));
+                PosedPrimitive { velocities, ..place(m, motion, origin) }
+            }
+            None => {
+                let velocities = later.map_or(Vec::new(), |later| later.in_own_space(m, weights, placements[0].node));
+                PosedPrimitive { velocities, ..place(m, Motion::Rigid(DAffine3::IDENTITY), DVec3::ZERO) }
+            }
         };
         morphed[usage].par_iter().map(one).collect()
     };
@@ -105,7 +133,7 @@ pub(super) fn assemble(
 
 fn morph<'a>(usage: &Usage<'a>, state: &State, variant: Option<usize>) -> Vec<Morphed<'a>> {
     let one = |&primitive: &&'a Primitive| {
-        let material = *variant.and_then(|variant| primitive.variants.get(&variant)).unwrap_or(&primitive.material);
+        let material = primitive.material_in(variant);
         Morphed::new(primitive, usage.weights, material, &state.properties.materials[material])
     };
     usage.primitives.par_iter().map(one).collect()

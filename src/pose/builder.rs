@@ -36,6 +36,7 @@ impl Builder<'_> {
                 geometry.vertices.reserve_exact(self.rows - geometry.vertices.len());
                 geometry.vertices.append(&mut posed.vertices);
             }
+            geometry.velocities.append(&mut posed.velocities);
             let shapes = posed.shapes.iter().map(|shape| shape.map(|row| first + row));
             if morphed.look.style == Style::Surface {
                 geometry.triangles.extend(shapes.map(|corners| Triangle { corners, look }));

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::options::{Animations, Pose};
-use crate::asset::{Document, Target};
+use crate::asset::{Document, Target, Track};
 use crate::error::{Error, Result};
 
 /// A [`Pose`] with its names and defaults resolved.
@@ -13,14 +13,17 @@ pub(crate) struct Choices {
     pub variant: Option<usize>,
     pub animations: Vec<usize>,
     pub time: Option<f32>,
+    /// The seconds after which the animations start again, if they loop.
+    pub period: Option<f64>,
 }
 
 impl Choices {
     pub(super) fn new(document: &Document, pose: &Pose) -> Result<Choices> {
         let animations = choose_animations(document, &pose.animations)?;
-        let time = match (pose.time, duration_of(document, &animations)) {
+        let period = Some(duration_of(document, &animations)).filter(|&duration| pose.looped && duration > 0.0);
+        let time = match (pose.time, period) {
             (Some(time), _) if !time.is_finite() => return Err(Error::usage(format!("the time {time} is not finite"))),
-            (Some(time), duration) if pose.looped && duration > 0.0 => Some(time.rem_euclid(duration)),
+            (Some(time), Some(period)) => Some(time.rem_euclid(period)),
             (time, _) => time,
         };
         // Key times are `f32`, so a time that rounds to a key, such as 0.1, is that key.
@@ -29,7 +32,18 @@ impl Choices {
             pose.scene.as_ref().map(|wanted| wanted.find("scene", document.scenes.iter().map(|scene| &scene.name)));
         let variant = pose.variant.as_ref().map(|wanted| wanted.find("variant", &document.variants));
         let scene = scene.transpose()?.unwrap_or(document.default_scene);
-        Ok(Choices { scene, variant: variant.transpose()?, animations, time })
+        Ok(Choices { scene, variant: variant.transpose()?, animations, time, period })
+    }
+
+    /// The time in the animations, so many seconds after the pose's own. `None` in the rest pose.
+    pub(super) fn time_after(&self, delay: f64) -> Option<f64> {
+        let time = f64::from(self.time?) + delay;
+        Some(self.period.filter(|&period| time > period).map_or(time, |period| time.rem_euclid(period)))
+    }
+
+    /// Those that play.
+    pub(super) fn tracks<'a>(&'a self, document: &'a Document) -> impl Iterator<Item = &'a Track> {
+        self.animations.iter().flat_map(|&animation| &document.animations[animation].tracks)
     }
 }
 

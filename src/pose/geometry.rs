@@ -97,6 +97,19 @@ pub(crate) struct Geometry {
     /// Where each node's world-space triangles start, and the node.
     pub owners: Vec<(usize, u32)>,
     pub lines: Vec<Line>,
+    /// Beside each row of the vertices, in units a second. It is empty unless the motion is to be measured.
+    pub velocities: Vec<Vec3>,
+}
+
+/// How long a geometry's lists were at some point.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    vertices: usize,
+    pub triangles: usize,
+    pub looks: usize,
+    pub instances: usize,
+    owners: usize,
+    lines: usize,
 }
 
 impl Geometry {
@@ -140,6 +153,57 @@ impl Geometry {
         let rows = self.triangles[self.flattened()].iter().flat_map(|triangle| triangle.corners);
         let rows = rows.chain(self.lines.iter().flat_map(|line| line.ends));
         rows.map(|row| self.position(row).as_dvec3()).chain(self.instances.iter().flat_map(|i| self.box_corners(i)))
+    }
+
+    /// Gives the rows that were last added the velocity of the row that they were made from.
+    pub(crate) fn extend_velocities(&mut self, source: u32) {
+        if let Some(&velocity) = self.velocities.get(source as usize) {
+            self.velocities.resize(self.vertices.len(), velocity);
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.vertices[..]) + size_of_val(&self.triangles[..]) + size_of_val(&self.instances[..])
+    }
+
+    pub(crate) fn extent(&self) -> Extent {
+        Extent {
+            vertices: self.vertices.len(),
+            triangles: self.triangles.len(),
+            looks: self.looks.len(),
+            instances: self.instances.len(),
+            owners: self.owners.len(),
+            lines: self.lines.len(),
+        }
+    }
+
+    /// Drops all that has been added since.
+    pub(super) fn cut_back(&mut self, extent: &Extent) {
+        self.vertices.truncate(extent.vertices);
+        self.triangles.truncate(extent.triangles);
+        self.looks.truncate(extent.looks);
+        self.instances.truncate(extent.instances);
+        self.owners.truncate(extent.owners);
+        self.lines.truncate(extent.lines);
+    }
+
+    /// Adds a geometry that has no shared shapes.
+    pub(super) fn append(&mut self, mut other: Geometry) {
+        let first_row = self.vertices.len() as u32;
+        let first_look = self.looks.len() as u32;
+        let first_triangle = self.triangles.len();
+        self.vertices.append(&mut other.vertices);
+        self.looks.append(&mut other.looks);
+        self.owners.extend(other.owners.iter().map(|&(first, node)| (first_triangle + first, node)));
+        self.triangles.extend(other.triangles.iter().map(|triangle| Triangle {
+            corners: triangle.corners.map(|row| first_row + row),
+            look: first_look + triangle.look,
+        }));
+        self.lines.extend(other.lines.iter().map(|line| Line {
+            ends: line.ends.map(|row| first_row + row),
+            look: first_look + line.look,
+            node: line.node,
+        }));
     }
 
     pub(crate) fn bounds(&self) -> Option<[DVec3; 2]> {

@@ -3,7 +3,7 @@
 use crate::asset::{Interpolation, Track, unit_quaternion};
 
 /// Times outside the track take its first or last value. A rotation comes out normalized.
-pub(super) fn value_at(track: &Track, time: f32) -> Vec<f64> {
+pub(super) fn value_at(track: &Track, time: f64) -> Vec<f64> {
     let value = interpolate(track, time);
     match value[..] {
         [x, y, z, w] if track.target.is_rotation() => unit_quaternion([x, y, z, w]).to_array().to_vec(),
@@ -11,7 +11,7 @@ pub(super) fn value_at(track: &Track, time: f32) -> Vec<f64> {
     }
 }
 
-fn interpolate(track: &Track, time: f32) -> Vec<f64> {
+fn interpolate(track: &Track, time: f64) -> Vec<f64> {
     let output = |i: usize| -> Vec<f64> {
         track.values.values[i * track.width..][..track.width].iter().map(|&v| v.into()).collect()
     };
@@ -21,13 +21,13 @@ fn interpolate(track: &Track, time: f32) -> Vec<f64> {
         Interpolation::CatmullRom => output(key + 1),
     };
     let times = &track.times.values;
-    let next = times.partition_point(|&key| key <= time);
+    let next = times.partition_point(|&key| f64::from(key) <= time);
     let Some(key) = next.checked_sub(1) else { return value(0) };
-    if next == times.len() || times[key] == time {
+    if next == times.len() || f64::from(times[key]) == time {
         return value(key);
     }
     let duration = f64::from(times[next]) - f64::from(times[key]);
-    let t = (f64::from(time) - f64::from(times[key])) / duration;
+    let t = (time - f64::from(times[key])) / duration;
     match track.interpolation {
         Interpolation::Step => value(key),
         Interpolation::Linear if track.target.is_rotation() => slerp(value(key), value(next), t),

@@ -3,8 +3,9 @@
 use glam::{DAffine3, DVec3};
 
 use super::animate::State;
-use super::assemble::{Assembled, assemble};
+use super::assemble::{Assembled, Assembly, Sharing, assemble};
 use super::choices::{Choices, choose_animations, duration_of};
+use super::geometry::Geometry;
 use super::options::Pose;
 use super::scene::{Placed, Scene};
 use super::volumes::repair_volumes;
@@ -29,39 +30,54 @@ impl Asset {
         let document = self.document();
         let choices = Choices::new(self.document(), pose)?;
         let budget = self.0.budget.branch();
-        let mut state = State::new(document, &choices)?;
+        let mut state = State::new(document, &choices, 0.0)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
-        let Assembled { mut geometry, origin } = assemble(document, &state, &nodes, choices.variant, &budget, repairs)?;
+        let assembly = Assembly {
+            document,
+            state: &state,
+            variant: choices.variant,
+            sharing: Sharing::WhenLarge,
+            origin: None,
+            later: None,
+            budget: &budget,
+            repairs,
+        };
+        let Assembled { mut geometry, origin } = assemble(&assembly, &nodes)?;
         let volumes = repair_volumes(&mut geometry, &mut state.properties, &budget, repairs)?;
         let mut corrections = corrections(document, &state, &nodes);
         corrections.extend(volumes.has_leaks.then_some("volumes that are not well formed"));
         corrections.extend(volumes.has_equal_indices.then_some("boundaries between equal indices"));
+        Ok(Scene { geometry, corrections, budget, ..without_meshes(self, &choices, &state, &nodes, origin) })
+    }
+}
 
-        let transform = |node: usize| DAffine3::from_translation(-origin) * state.world[node];
-        let camera =
-            |&node: &usize| Some(Placed { what: document.nodes[node].camera?, node, transform: transform(node) });
-        let mut in_scene = vec![false; document.nodes.len()];
-        nodes.iter().for_each(|&node| in_scene[node] = true);
-        let all_lights = || state.properties.lights.on_nodes.iter().filter(|light| in_scene[light.node]);
-        let lights = (all_lights().filter(|light| state.visible[light.node] && transform(light.node).is_finite()))
-            .map(|NodeLight { node, light }| Placed { what: light.clone(), node: *node, transform: transform(*node) });
-        let SceneLights { ambient: ambient_light, image: image_light } =
-            state.properties.lights.on_scenes.get(choices.scene).cloned().unwrap_or_default();
-        Ok(Scene {
-            asset: self.clone(),
-            origin: if document.center == DVec3::ZERO { origin } else { origin + document.center },
-            geometry,
-            cameras: nodes.iter().filter_map(camera).collect(),
-            lights: lights.collect(),
-            is_lit: all_lights().next().is_some() || ambient_light.is_some() || image_light.is_some(),
-            ambient_light,
-            image_light,
-            corrections,
-            properties: state.properties,
-            choices,
-            budget,
-            warnings: Vec::new(),
-        })
+/// The cameras, lights and materials of the scene that has these `nodes`, measured from `origin`.
+pub(super) fn without_meshes(asset: &Asset, choices: &Choices, state: &State, nodes: &[usize], origin: DVec3) -> Scene {
+    let document = asset.document();
+    let transform = |node: usize| DAffine3::from_translation(-origin) * state.world[node];
+    let camera = |&node: &usize| Some(Placed { what: document.nodes[node].camera?, node, transform: transform(node) });
+    let mut in_scene = vec![false; document.nodes.len()];
+    nodes.iter().for_each(|&node| in_scene[node] = true);
+    let all_lights = || state.properties.lights.on_nodes.iter().filter(|light| in_scene[light.node]);
+    let lights = (all_lights().filter(|light| state.visible[light.node] && transform(light.node).is_finite()))
+        .map(|NodeLight { node, light }| Placed { what: light.clone(), node: *node, transform: transform(*node) });
+    let SceneLights { ambient: ambient_light, image: image_light } =
+        state.properties.lights.on_scenes.get(choices.scene).cloned().unwrap_or_default();
+    Scene {
+        asset: asset.clone(),
+        origin: if document.center == DVec3::ZERO { origin } else { origin + document.center },
+        origin_among_nodes: origin,
+        geometry: Geometry::default(),
+        cameras: nodes.iter().filter_map(camera).collect(),
+        lights: lights.collect(),
+        is_lit: all_lights().next().is_some() || ambient_light.is_some() || image_light.is_some(),
+        ambient_light,
+        image_light,
+        corrections: Vec::new(),
+        properties: state.properties.clone(),
+        choices: choices.clone(),
+        budget: asset.0.budget.branch(),
+        warnings: Vec::new(),
     }
 }
 

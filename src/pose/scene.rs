@@ -25,6 +25,8 @@ pub struct Scene {
     pub(crate) properties: Arc<Properties>,
     /// Everything else here is measured from this point, so that a scene far from the origin keeps its precision.
     pub(crate) origin: DVec3,
+    /// The same point in the space of the file's nodes, which CESIUM_RTC may move.
+    pub(super) origin_among_nodes: DVec3,
     pub(crate) geometry: Geometry,
     /// Indices of lenses, in the order of a walk through the scene's nodes.
     pub(crate) cameras: Vec<Placed<usize>>,
@@ -59,7 +61,7 @@ impl Scene {
     /// One line on which scene, variant, animations and time were chosen.
     pub fn describe(&self) -> String {
         let document = self.asset.document();
-        let Choices { scene, variant, animations, time } = &self.choices;
+        let Choices { scene, variant, animations, time, .. } = &self.choices;
         let mut parts = vec![label("scene", *scene, &document.scenes[*scene].name)];
         parts.extend(variant.map(|variant| label("variant", variant, &document.variants[variant])));
         let playing = animations.iter().map(|&index| label("animation", index, &document.animations[index].name));
@@ -71,6 +73,26 @@ impl Scene {
             _ => "rest pose (--time plays an animation)".to_owned(),
         });
         crate::error::printable(&parts.join(", "))
+    }
+}
+
+impl Scene {
+    /// A copy, with memory of its own.
+    pub(crate) fn duplicate(&self) -> Scene {
+        Scene {
+            asset: self.asset.clone(),
+            properties: self.properties.clone(),
+            geometry: self.geometry.clone(),
+            cameras: self.cameras.clone(),
+            lights: self.lights.clone(),
+            ambient_light: self.ambient_light.clone(),
+            image_light: self.image_light.clone(),
+            choices: self.choices.clone(),
+            budget: self.budget.branch(),
+            corrections: self.corrections.clone(),
+            warnings: self.warnings.clone(),
+            ..*self
+        }
     }
 }
 

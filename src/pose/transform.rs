@@ -96,6 +96,8 @@ pub(crate) fn rotation_of(transform: &DAffine3) -> DMat3 {
 /// One primitive in one place. Its indices count rows from its own first.
 pub(super) struct PosedPrimitive {
     pub vertices: Vec<Row>,
+    /// Beside each of those rows, if they were asked for.
+    pub velocities: Vec<Vec3>,
     /// A line has its second end twice, and a point is there three times.
     pub shapes: Vec<[u32; 3]>,
     /// Whether some shapes were too far away to keep.
@@ -157,5 +159,5 @@ pub(super) fn place(morphed: &Morphed, motion: Motion, origin: DVec3) -> PosedPr
             shapes.push(if turned { [a, c, b] } else { [a, b, c] }.map(|vertex| (vertex * rows) as u32));
         }
     }
-    PosedPrimitive { vertices, shapes, overflowed }
+    PosedPrimitive { vertices, velocities: Vec::new(), shapes, overflowed }
 }

@@ -54,11 +54,15 @@ impl<'a> Placement<'a> {
         }
     }
 
-    /// Rays must be able to enter the mesh's own space.
     pub fn can_be_instance(&self) -> bool {
-        let within = |m: &DAffine3| m.to_cols_array().iter().all(|value| value.abs() < 1e12);
-        self.skin.is_none() && within(&self.matrix) && within(&self.matrix.inverse())
+        self.skin.is_none() && can_be_entered(&self.matrix)
     }
+}
+
+/// Whether rays can be taken into the space that a matrix places.
+pub(super) fn can_be_entered(matrix: &DAffine3) -> bool {
+    let within = |m: &DAffine3| m.to_cols_array().iter().all(|value| value.abs() < 1e12);
+    within(matrix) && within(&matrix.inverse())
 }
 
 pub(super) fn find_usages<'a>(

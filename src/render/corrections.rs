@@ -6,12 +6,11 @@
 use glam::Vec3;
 
 use super::plan::Plan;
-use crate::transport::{Probe, RayKind, World, beside, casts_punctual_caustics, ray};
-
 use crate::accel::{Hit, NOTHING, Ray};
 use crate::asset::material::Material;
-
+use crate::material::Brdf;
 use crate::settings::{Background, Environment, GlassShadows, Transport};
+use crate::transport::{Probe, RayKind, World, beside, casts_punctual_caustics, ray};
 
 pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
     let scene = world.scene;
@@ -23,6 +22,12 @@ pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
     }
     if has(|material| material.volume.is_some() && material.double_sided && material.emits()) {
         found.push("a double-sided volume that emits");
+    }
+    let loses_energy = |material: &Material| {
+        material.anisotropy.is_some() || material.iridescence.is_some() || material.has_normal_map()
+    };
+    if world.settings.brdf == Brdf::Physical && has(loses_energy) {
+        found.push("the energy of --brdf physical with anisotropy, iridescence or normal maps");
     }
     if has(is_pane) && pane_changes_camera_rays(&probe) {
         found.push("what camera rays see beyond a thin wall");

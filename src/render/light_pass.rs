@@ -1,6 +1,6 @@
 //! Brings a film's light paths up to one sample count, on all threads.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -22,45 +22,58 @@ pub(super) struct LightPass<'a> {
     pub plan: &'a LightPaths,
     pub job: &'a Job,
     pub shard: Shard,
-    pub target: u32,
     pub rays: &'a AtomicU64,
 }
 
+/// Takes the first of the `paths` that are a shard's to follow, up to the end of their run.
+pub(super) fn next_run(paths: &mut Range<u64>, shard: Shard) -> Option<Range<u64>> {
+    while !paths.is_empty() {
+        let run = paths.start..paths.end.min((paths.start / RUN + 1) * RUN);
+        paths.start = run.end;
+        if run.start / RUN % u64::from(shard.count) == u64::from(shard.index) {
+            return Some(run);
+        }
+    }
+    None
+}
+
 impl LightPass<'_> {
-    /// `proceed` is told of each run of paths, and may stop the pass. A run that has begun is finished, so the paths
-    /// that are done are always the first ones.
-    pub fn run(&self, splats: &mut Splats, proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync)) -> ControlFlow<()> {
-        let end = self.plan.per_sample * u64::from(self.target);
-        let seed = spread_seed(self.world.settings.seed).map(|word| word.rotate_left(13) ^ 0x5bd1_e995);
-        let next_path = Mutex::new(splats.next_path);
+    /// Brings the splats up to `target` samples. `proceed` is told of each run of paths, and may stop the pass. A run
+    /// that has begun is finished, so the paths that are done are always the first ones.
+    pub fn run(
+        &self,
+        splats: &mut Splats,
+        target: u32,
+        proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync),
+    ) -> ControlFlow<()> {
+        let waiting = Mutex::new(splats.next_path..self.plan.per_sample * u64::from(target));
         let traced = AtomicU64::new(0);
-        let next = || {
-            let mut next_path = next_path.lock().ok()?;
-            while *next_path < end {
-                let first = *next_path;
-                *next_path = end.min((first / RUN + 1) * RUN);
-                if first / RUN % u64::from(self.shard.count) == u64::from(self.shard.index) {
-                    return Some(LightBatch { first, count: (*next_path - first) as usize, seed });
-                }
-            }
-            None
-        };
         let flow = on_all_threads(&|stop| {
-            let mut tracer = LightTracer::new(self.world, self.plan, self.job.region);
-            while !stop.is_asked()
-                && let Some(batch) = next()
-            {
-                trace_light_paths(&mut tracer, &batch);
-                for splat in &tracer.splats {
-                    splats.add(self.job.offset(splat.pixel), splat.value, splat.dither);
-                }
-                traced.fetch_add(batch.count as u64, Relaxed);
-                _ = stop.heed(proceed(batch.count as u64));
-            }
-            self.rays.fetch_add(tracer.rays(), Relaxed);
+            let next = || {
+                let run = next_run(&mut *waiting.lock().ok().filter(|_| !stop.is_asked())?, self.shard)?;
+                traced.fetch_add(run.end - run.start, Relaxed);
+                _ = stop.heed(proceed(run.end - run.start));
+                Some(run)
+            };
+            self.follow(std::iter::from_fn(next), splats);
         });
-        splats.next_path = next_path.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
+        splats.next_path = waiting.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner()).start;
         splats.traced += traced.into_inner();
         flow
+    }
+
+    /// On this thread. It adds to the sums, and leaves their counts to the caller.
+    pub fn follow(&self, runs: impl Iterator<Item = Range<u64>>, splats: &Splats) {
+        let seed = spread_seed(self.world.settings.seed).map(|word| word.rotate_left(13) ^ 0x5bd1_e995);
+        let mut tracer = LightTracer::new(self.world, self.plan, self.job.region);
+        for run in runs {
+            let count = (run.end - run.start) as usize;
+            let batch = LightBatch { first: run.start, count, seed, splits_light: splats.splits_light() };
+            trace_light_paths(&mut tracer, &batch);
+            for splat in &tracer.splats {
+                splats.add(self.job.offset(splat.pixel), splat.value, splat.diffuse, splat.dither);
+            }
+        }
+        self.rays.fetch_add(tracer.rays(), Relaxed);
     }
 }

@@ -3,16 +3,21 @@
 mod allocation;
 mod corrections;
 mod diagnosis;
+mod focus;
 mod light_pass;
+mod moments;
 mod pass;
 mod passes;
 mod plan;
 mod renderer;
 mod schedule;
 mod shortcuts;
+mod shutter;
+mod shutter_pass;
 mod stats;
 mod workers;
 
+pub use focus::Focus;
 pub(crate) use plan::Plan;
 pub use renderer::Renderer;
 pub use stats::{Progress, Stats};

@@ -5,11 +5,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::workers::on_all_threads;
-use crate::film::{Film, Pixel, PixelPosition, Samples, column};
-use crate::transport::{Batch, Strategy, Tracer, World, spread_seed, trace};
+use crate::film::{Extras, Film, Pixel, PixelPosition, Samples};
+use crate::transport::{Batch, MotionField, MotionMeter, Strategy, Tracer, World, spread_seed, trace};
 
 /// Paths in a batch: enough that lanes stay full after several bounces, and few enough to stay in a core's own cache.
-const BATCH: usize = 2048;
+pub(super) const BATCH: usize = 2048;
 
 /// What the threads have done, in all passes so far.
 #[derive(Default)]
@@ -19,9 +19,19 @@ pub(super) struct Counters {
     pub went_straight: AtomicBool,
 }
 
+impl Counters {
+    /// Once its work is done.
+    pub fn count(&self, tracer: &Tracer) {
+        self.rays.fetch_add(tracer.rays(), Relaxed);
+        self.camera_hits.fetch_add(tracer.camera_hits, Relaxed);
+        self.went_straight.fetch_or(tracer.went_straight(), Relaxed);
+    }
+}
+
 pub(super) struct Pass<'a> {
     pub world: &'a World<'a>,
     pub strategy: &'a Strategy,
+    pub motion: Option<&'a MotionField>,
     pub counters: &'a Counters,
     /// Where each pixel of the film is, and how many paths it is to have.
     pub places: &'a [PixelPosition],
@@ -75,23 +85,21 @@ impl Pass<'_> {
         on_all_threads(&|stop| {
             let next = || queue.lock().ok().filter(|_| !stop.is_asked())?.split_off_first(columns.len());
             let mut tracer = Tracer::new(self.world, self.strategy);
-            let mut batch = Batch {
-                seed: spread_seed(self.world.settings.seed),
-                with_surfaces: columns.iter().any(|&c| c >= column::ALBEDO),
-                ..Batch::default()
-            };
+            let extras = Extras::in_columns(&columns);
+            let motion = self.motion.filter(|_| extras.motion);
+            let mut meter = motion.map(|field| MotionMeter::new(field, self.world, self.strategy));
+            let mut batch = Batch { seed: spread_seed(self.world.settings.seed), extras, ..Batch::default() };
             while let Some(mut chunk) = next() {
                 while self.fill(&mut batch, &chunk) {
                     trace(&mut tracer, &batch);
+                    meter.iter_mut().for_each(|meter| meter.measure(&batch, &mut tracer.samples));
                     self.collect(&tracer.samples, &mut chunk, &columns);
                     if stop.heed(proceed(batch.pixels.len() as u64)).is_break() {
                         break;
                     }
                 }
             }
-            self.counters.rays.fetch_add(tracer.rays(), Relaxed);
-            self.counters.camera_hits.fetch_add(tracer.camera_hits, Relaxed);
-            self.counters.went_straight.fetch_or(tracer.went_straight(), Relaxed);
+            self.counters.count(&tracer);
         })
     }
 
@@ -111,15 +119,8 @@ impl Pass<'_> {
         let mut taken = 0;
         for i in 0..chunk.pixels.len() {
             let slots = taken..taken + chunk.share(i, taken);
-            let pixel = &mut chunk.pixels[i];
-            for (sum, &c) in chunk.layer_sums[i * columns.len()..].iter_mut().zip(columns) {
-                // Indices are not averaged: the first sample's stand.
-                let counted =
-                    if c == column::NODE || c == column::MATERIAL { usize::from(pixel.count == 0) } else { BATCH };
-                *sum = slots.clone().take(counted).fold(*sum, |sum, slot| sum + f64::from(samples.value(slot, c)));
-            }
-            pixel.add(&samples.light[slots.clone()]);
             taken = slots.end;
+            samples.add_to(slots, &mut chunk.pixels[i], &mut chunk.layer_sums[i * columns.len()..], columns);
         }
     }
 }

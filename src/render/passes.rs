@@ -8,16 +8,22 @@ use std::time::Instant;
 use super::allocation::{Allocation, EVEN_SAMPLES};
 use super::light_pass::LightPass;
 use super::pass::{Counters, Pass};
+use super::plan::Plan;
 use super::schedule;
+use super::shutter::Shutter;
+use super::shutter_pass::ShutterPass;
 use super::stats::Progress;
 use crate::error::Result;
 use crate::film::{Film, PixelPosition};
 use crate::io::Budget;
-use crate::transport::{Strategy, World};
+use crate::transport::{MotionField, Strategy, World};
 
 pub(super) struct Passes<'a> {
+    pub plan: &'a Plan,
     pub world: &'a World<'a>,
     pub strategy: &'a Strategy,
+    pub shutter: Option<&'a Shutter>,
+    pub motion: Option<&'a MotionField>,
     pub counters: &'a Counters,
     /// Where each pixel of the film is.
     pub places: &'a [PixelPosition],
@@ -53,12 +59,13 @@ impl Passes<'_> {
                 let fraction = by_time.max(samples / expected);
                 observer.try_lock().map_or(ControlFlow::Continue(()), |mut observer| observer(fraction))
             };
-            // Where light paths bring much of the light, the camera's paths do not show how noisy a pixel is.
-            let is_even = target <= EVEN_SAMPLES || self.strategy.light_paths.is_some();
+            // Where light paths bring much of the light, the camera's paths do not show how noisy a pixel is. Under a
+            // shutter, a pixel has one path at each of its moments.
+            let is_even = target <= EVEN_SAMPLES || self.strategy.light_paths.is_some() || self.shutter.is_some();
             if !is_even && allocation.is_none() {
                 *allocation = Some(Allocation::new(self.world, self.places, self.budget)?);
             }
-            if self.pass(film, allocation.as_mut().filter(|_| !is_even), target, &proceed).is_break() {
+            if self.pass(film, allocation.as_mut().filter(|_| !is_even), target, &proceed)?.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
             pace = Some(start.elapsed() / (target - first));
@@ -73,12 +80,14 @@ impl Passes<'_> {
         allocation: Option<&mut Allocation>,
         target: u32,
         proceed: Proceed,
-    ) -> ControlFlow<()> {
-        let Passes { world, strategy, counters, places, .. } = *self;
+    ) -> Result<ControlFlow<()>> {
+        let Passes { plan, world, strategy, motion, counters, places, budget, .. } = *self;
         let targets = match allocation {
             Some(allocation) => {
                 let done = f64::from(film.samples());
-                allocation.learn(world, strategy, places, target, &|| proceed(done))?;
+                if allocation.learn(world, strategy, places, target, &|| proceed(done)).is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
                 film.begin_uneven_pass(target);
                 allocation.paths(target)
             }
@@ -97,12 +106,32 @@ impl Passes<'_> {
         let proceed =
             |paths: u64| proceed((done.fetch_add(paths, Relaxed) + paths) as f64 / total as f64 * f64::from(target));
 
-        if let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) {
-            LightPass { world, plan, job: &film.job, shard: film.shard, target, rays: &counters.rays }
-                .run(splats, &proceed)?;
+        let flow = match self.shutter {
+            Some(shutter) => shutter.with_stages(plan, world, |production, stages| {
+                ShutterPass { production, moments: &shutter.moments, strategy, motion, counters, places, budget }
+                    .run(stages, film, target, &proceed)
+            })?,
+            None => self.at_one_moment(film, target, &targets, &proceed),
+        };
+        if flow.is_continue() {
+            film.finish_pass(target);
         }
-        Pass { world, strategy, counters, places, targets: &targets }.run(film, &proceed)?;
-        film.finish_pass(target);
-        ControlFlow::Continue(())
+        Ok(flow)
+    }
+
+    /// Each pixel is to have its `targets` of paths.
+    fn at_one_moment(
+        &self,
+        film: &mut Film,
+        target: u32,
+        targets: &[u32],
+        proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync),
+    ) -> ControlFlow<()> {
+        let Passes { world, strategy, motion, counters, places, .. } = *self;
+        if let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) {
+            LightPass { world, plan, job: &film.job, shard: film.shard, rays: &counters.rays }
+                .run(splats, target, proceed)?;
+        }
+        Pass { world, strategy, motion, counters, places, targets }.run(film, proceed)
     }
 }

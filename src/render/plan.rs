@@ -64,17 +64,20 @@ impl Plan {
         Ok(Plan { view, environment, job })
     }
 
-    pub(super) fn sky(&self, scene: &Scene, settings: &Settings) -> Result<Sky> {
+    /// `earlier` is that of another moment of the scene, whose map need not be made again.
+    pub(super) fn sky(&self, scene: &Scene, settings: &Settings, earlier: Option<&Sky>) -> Result<Sky> {
+        let known = earlier.map(|sky| sky.radiance.clone());
         let mut rotation = DMat3::from_rotation_y(settings.environment_rotation.to_radians());
         let mut intensity = settings.environment_intensity;
         let radiance = match (&self.environment, &scene.image_light) {
-            (Environment::Studio, _) => Radiance::Map(studio()),
+            (Environment::Studio, _) => known.unwrap_or_else(|| Radiance::Map(studio())),
             (Environment::Constant(color), _) => Radiance::Constant(Vec3::from(*color)),
             (Environment::Map(map), _) => Radiance::Map(map.panorama.clone()),
             (_, Some(light)) => {
                 rotation *= DMat3::from_quat(light.rotation);
                 intensity *= light.intensity;
-                Radiance::Map(from_cube(light, &scene.asset.0.budget).map_err(|error| error.at(&scene.asset.0.name))?)
+                let made = || from_cube(light, &scene.asset.0.budget).map(Radiance::Map);
+                known.map_or_else(made, Ok).map_err(|error| error.at(&scene.asset.0.name))?
             }
             (_, None) => {
                 let lights = scene.lights.iter().map(|placed| &placed.what).chain(&scene.ambient_light);
@@ -141,6 +144,8 @@ fn describe(
     let up = list(view.up);
     let half_size = list(view.half_size);
     let depths = list([view.znear, view.zfar.unwrap_or(f64::INFINITY)]);
+    let has_lens = settings.aperture > 0.0;
+    let is_open = playing.is_some() && settings.shutter > 0.0;
     let entries = [
         ("scene", Some(choices.scene.to_string())),
         ("variant", choices.variant.map(|variant| variant.to_string())),
@@ -151,6 +156,10 @@ fn describe(
             Some(format!("{projection}(at={position};forward={forward};up={up};half={half_size};depth={depths})")),
         ),
         ("size", Some(format!("{}x{}", view.width, view.height))),
+        ("aperture", has_lens.then(|| settings.aperture.to_string())),
+        ("focus", settings.focus.filter(|_| has_lens).map(|focus| focus.to_string())),
+        ("shutter", is_open.then(|| settings.shutter.to_string())),
+        ("loop", (choices.period.is_some() && is_open).then(|| true.to_string())),
         ("crop", settings.crop.map(list)),
         ("bounces", settings.bounces.map(|bounces| bounces.to_string())),
         ("seed", Some(settings.seed.to_string())),
@@ -166,6 +175,7 @@ fn describe(
             "glass-shadows",
             (settings.glass_shadows == GlassShadows::Straight).then(|| settings.glass_shadows.to_string()),
         ),
+        ("denoise", settings.denoise.then(|| true.to_string())),
         ("aov", Some(list(layers)).filter(|layers| !layers.is_empty())),
     ];
     entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()

@@ -9,25 +9,30 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::allocation::Allocation;
 use super::corrections::corrections;
+use super::focus::Focus;
 use super::light_pass::film_plan;
 use super::pass::Counters;
 use super::passes::Passes;
 use super::plan::Plan;
 use super::schedule;
+use super::shutter::Shutter;
 use super::stats::{Progress, Stats};
-use crate::camera::View;
+use crate::camera::{ThinLens, View};
 use crate::error::{Error, ErrorKind, Result};
 use crate::film::{Film, Shard};
 use crate::imaging::Image;
 use crate::pose::Scene;
-use crate::settings::Settings;
+use crate::settings::{Layer, Settings};
 use crate::simd::Engine;
-use crate::transport::{Prepared, Strategy, World, camera_media, choose_strategy, tree_share};
+use crate::transport::{MotionField, Prepared, Strategy, World, camera_media, choose_strategy, tree_share};
 
 /// A scene made ready to render, with its settings.
 pub struct Renderer<'a> {
     pub(super) plan: Plan,
     pub(super) world: World<'a>,
+    focus: Option<Focus>,
+    shutter: Option<Shutter>,
+    motion: Option<MotionField>,
     /// Learned when it is first needed, since that counts as rendering.
     strategy: OnceLock<Strategy>,
     allocation: Mutex<Option<Allocation>>,
@@ -63,18 +68,25 @@ impl<'a> Renderer<'a> {
         let mut plan = Plan::new(scene, settings)?;
         let engine = Engine::new(settings.simd)?;
         Film::charge(&plan.job, Shard::of(settings.shard), &scene.budget.branch())?;
+        settings.check_denoiser()?;
         let pool = own_pool(settings.threads)?;
-        let world = within(&pool, || {
-            let mut world = World::new(scene, settings, &plan.view, plan.sky(scene, settings)?, engine, prepared)?;
-            world.camera_media = camera_media(&world);
-            world.lights.tree_share = tree_share(&mut world);
-            Ok(world)
-        })?;
+        let sky = || plan.sky(scene, settings, None);
+        let mut world = within(&pool, || World::new(scene, settings, &plan.view, sky()?, engine, prepared))?;
+        let focus = Focus::of(&world);
+        world.mount(focus.map(|focus| ThinLens::new(settings.aperture, focus.distance)).transpose()?);
+        world.camera_media = camera_media(&world);
+        world.lights.tree_share = tree_share(&mut world);
+        let shutter = within(&pool, || Shutter::new(&plan, &world))?;
+        let has_motion = settings.layers.contains(&Layer::Motion);
+        let motion = within(&pool, || has_motion.then(|| MotionField::new(&world))).transpose()?;
         plan.job.corrections = corrections(&plan, &world);
         let build_time = start.elapsed().saturating_sub(world.decoding_time);
         Ok(Renderer {
             plan,
             world,
+            focus,
+            shutter,
+            motion,
             strategy: OnceLock::new(),
             allocation: Mutex::new(None),
             pool,
@@ -87,6 +99,16 @@ impl<'a> Renderer<'a> {
     /// The camera that was chosen, and the size of the image.
     pub fn view(&self) -> &View {
         &self.plan.view
+    }
+
+    /// Where the lens is sharp. `None` for a pinhole.
+    pub fn focus(&self) -> Option<Focus> {
+        self.focus
+    }
+
+    /// Whether the shutter is open, and anything may move while it is.
+    pub fn blurs_motion(&self) -> bool {
+        self.shutter.is_some()
     }
 
     /// One line on the lighting that was chosen.
@@ -104,7 +126,7 @@ impl<'a> Renderer<'a> {
     pub fn render_with(&self, observer: impl FnMut(Progress) -> ControlFlow<()> + Send) -> Result<Image> {
         let mut film = self.film();
         match self.expose(&mut film, observer)? {
-            ControlFlow::Continue(()) => Ok(film.develop()),
+            ControlFlow::Continue(()) => within(&self.pool, || film.finish()),
             ControlFlow::Break(()) => Err(Error::new(ErrorKind::Cancelled, "the render was cancelled")),
         }
     }
@@ -154,8 +176,11 @@ impl<'a> Renderer<'a> {
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
         let mut allocation = self.allocation.lock().ok().and_then(|mut kept| kept.take());
         let passes = Passes {
+            plan: &self.plan,
             world: &self.world,
             strategy,
+            shutter: self.shutter.as_ref(),
+            motion: self.motion.as_ref(),
             counters: &self.counters,
             places: &places,
             budget: &budget,

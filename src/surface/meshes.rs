@@ -35,6 +35,14 @@ impl<'a> Meshes<'a> {
         self.geometry.looks.iter().map(move |look| &materials[look.material])
     }
 
+    pub(crate) fn has_volumes(&self) -> bool {
+        self.used_materials().any(|material| material.volume.is_some())
+    }
+
+    pub(crate) fn has_glass(&self) -> bool {
+        self.used_materials().any(|material| material.transmission.is_some())
+    }
+
     /// The lanes whose triangles draw a point or a line.
     #[inline(always)]
     pub(crate) fn is_line<S: Simd>(&self, looks: Int<S>) -> Mask<S> {

@@ -7,6 +7,7 @@ use glam::{DMat3, Vec3};
 use super::media::Media;
 use super::world::World;
 use crate::accel::{Caster, Crossings, Hit, NOTHING, Query, Ray, flag};
+use crate::lights::Lamps;
 use crate::simd::dispatch;
 use crate::sorting;
 
@@ -32,7 +33,17 @@ pub(crate) fn camera_media(world: &World) -> Media {
     media_at(world, [0, 1, 2, 3].map(corner))
 }
 
-pub(super) fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
+/// For each source of light, the volumes that its light starts in. Empty in a scene without volumes.
+pub(super) fn media_of_sources(world: &World, lamps: &Lamps) -> Vec<Media> {
+    if !world.has_volumes {
+        return Vec::new();
+    }
+    let media_of = |position: Option<Vec3>| position.map_or(Media::default(), |at| media_at(world, [at; 4]));
+    let by_lamp: Vec<Media> = lamps.all.iter().map(|lamp| media_of(lamp.position)).collect();
+    lamps.lamp_of.iter().map(|&lamp| by_lamp[lamp as usize]).collect()
+}
+
+fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
     if !world.has_volumes {
         return Media::default();
     }

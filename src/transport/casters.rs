@@ -6,7 +6,6 @@ use std::ops::Range;
 use glam::Vec3;
 
 use crate::asset::material::{Map, Material};
-use crate::imaging::Texels;
 use crate::lights::Sphere;
 use crate::pose::{NO_INSTANCE, Style};
 use crate::surface::Meshes;
@@ -96,11 +95,5 @@ fn may_be_specular(material: &Material, maps: RoughnessMaps) -> bool {
 }
 
 fn least_green(map: &Map) -> f32 {
-    match map.image.bitmap().map(|bitmap| &bitmap.texels) {
-        Some(Texels::Eight(words)) => words.iter().fold(0xff, |least, word| least.min(word >> 8 & 0xff)) as f32 / 255.0,
-        Some(Texels::Sixteen(words)) => {
-            words.iter().step_by(2).fold(0xffff, |least, word| least.min(word >> 16)) as f32 / 65_535.0
-        }
-        None => 1.0,
-    }
+    map.image.least_green().unwrap_or(1.0)
 }

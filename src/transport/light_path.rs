@@ -49,8 +49,9 @@ fn shade<S: Simd>(s: S, tracer: &mut LightTracer, group: &Group) {
 #[inline(never)]
 fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, state: &LightState<S>, lanes: Mask<S>) {
     kernel!(s, {
-        let jitter = vertex.path.sampler.pair(Purpose::Pixel, tracer.wave.step + 1);
-        let seen = tracer.wave.world.camera.project(vertex.surface.position, jitter);
+        let camera = &tracer.wave.world.camera;
+        let seen =
+            camera.project(vertex.surface.position, vertex.path.sampler.for_camera(camera, tracer.wave.step + 1));
         let lanes = lanes & tracer.wants(&seen) & may_leave(vertex, state, seen.to_camera);
         if !lanes.any() {
             return;
@@ -60,11 +61,8 @@ fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, stat
         let value =
             vertex.path.throughput * scattered.value * adjoint.flux_factor * (state.flux() * seen.pixel_density);
 
-        let camera_density = mis::camera_density(
-            tracer.wave.world.camera.ray_density(vertex.surface.position),
-            adjoint.cosine_ratio,
-            scattered.pdf,
-        );
+        let camera_density =
+            mis::camera_density(camera.ray_density(vertex.surface.position), adjoint.cosine_ratio, scattered.pdf);
         // No camera path can make the last step of a punctual light's caustic, however sharp its first.
         let advantage = state.is_caustic.select(state.advantage, state.advantage / camera_density);
         let lanes = lanes & !(adjoint.at_terminator ^ state.has_tunnelled) & advantage.gt(0.0);

@@ -16,7 +16,7 @@ use super::wavefront::Wavefront;
 use super::world::{RayKind, World};
 use crate::accel::NOTHING;
 use crate::camera::Projected;
-use crate::film::{PixelPosition, light_row};
+use crate::film::{PixelPosition, carry_diffuse, column, light_row};
 use crate::lights::LightEnd;
 use crate::settings::GlassShadows;
 use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, to_rows};
@@ -26,6 +26,8 @@ pub(crate) struct LightBatch {
     pub first: u64,
     pub count: usize,
     pub seed: [u32; 2],
+    /// Whether the splats are to have their diffuse parts.
+    pub splits_light: bool,
 }
 
 /// Light that a path has brought to the camera.
@@ -34,6 +36,7 @@ pub(crate) struct Splat {
     pub pixel: PixelPosition,
     /// What it would make the pixel if it were the only path, with its weight against the camera's paths.
     pub value: [f32; 3],
+    pub diffuse: [f32; 3],
     /// From 0 to 1.
     pub dither: f32,
     /// The path's place in its batch, and the step at which it was joined to the camera.
@@ -75,6 +78,7 @@ pub(crate) struct LightTracer<'a> {
     plan: &'a LightPaths,
     /// Left, top, width and height of the pixels that are wanted.
     region: [u32; 4],
+    splits_light: bool,
     states: LightStates,
     shadows: Shadows,
     /// One for each shadow ray.
@@ -91,6 +95,7 @@ impl<'a> LightTracer<'a> {
             wave: Wavefront::new(world),
             plan,
             region,
+            splits_light: false,
             states: LightStates::default(),
             shadows: Shadows::default(),
             waiting: Vec::new(),
@@ -115,6 +120,7 @@ impl<'a> LightTracer<'a> {
             self.wave.begin(batch.count, RayKind::Scattered, Media::default());
             self.states.begin(batch.count);
             self.splats.clear();
+            self.splits_light = batch.splits_light;
             // A batch is never across a multiple of 2^31.
             let sequence = Int::splat(s, (batch.first >> 31) as u32);
             for first in (0..batch.count).step_by(LANES) {
@@ -289,7 +295,11 @@ impl<'a> LightTracer<'a> {
         let skip = vertex.surface.point.instance.eq(NOTHING).select(vertex.surface.point.triangle, NOTHING);
         let rays = Rays { origin: seen.on_near_plane, direction: offset.normalized(), reach, skip };
         let index = lanes.rank() + self.waiting.len() as u32;
-        self.shadows.push(lanes, rays, lanes & false, index, light_row(value, Int::splat(s, 2)));
+        let mut row = light_row(value, Int::splat(s, 2));
+        if self.splits_light {
+            carry_diffuse(&mut row, adjoint.bsdf().diffuse_share(s, vertex.surface.view));
+        }
+        self.shadows.push(lanes, rays, lanes & false, index, row);
 
         let pixels = seen.pixel.to_array();
         let slots = vertex.path.slot.to_array();
@@ -301,6 +311,7 @@ impl<'a> LightTracer<'a> {
             self.waiting.push(Splat {
                 pixel: pixels[lane],
                 value: [0.0; 3],
+                diffuse: [0.0; 3],
                 dither,
                 path: self.states.trunk(slots[lane] as usize),
                 step: self.wave.step,
@@ -328,7 +339,8 @@ impl<'a> LightTracer<'a> {
             let deliver = |index: u32, row: &Row| {
                 let value = [row[0], row[1], row[2]];
                 if value != [0.0; 3] {
-                    self.splats.push(Splat { value, ..self.waiting[index as usize] });
+                    let diffuse = [0, 1, 2].map(|channel| row[column::CARRIED_DIFFUSE + channel]);
+                    self.splats.push(Splat { value, diffuse, ..self.waiting[index as usize] });
                 }
             };
             self.shadows.resolve(s, self.wave.world, &mut self.wave.caster, RayKind::CameraShadow, deliver);

@@ -3,6 +3,7 @@
 //! Lights cast no shadows, and surfaces do not light each other. Every direction sees the environment, dimmed by the
 //! occlusion map, but for those through glass, which see the scene.
 
+use super::kinds::Scattered;
 use super::path::{direct_light, escape, gather_emission, scatter, sky_light};
 use super::rows::Group;
 use super::sampler::Sampler;
@@ -10,7 +11,7 @@ use super::tracer::{Batch, Tracer};
 use super::vertex::Vertex;
 use crate::lights::LightChoice;
 use crate::material::{Bending, Bsdf, occlusion};
-use crate::simd::{Float, Mask, Simd, Vec3, kernel};
+use crate::simd::{Float, Mask, Simd, kernel};
 use crate::surface::Sides;
 
 /// With no ray to cast, a look at the environment costs far less than finding the surface did. So each takes this many.
@@ -53,25 +54,30 @@ fn shade<S: Simd>(s: S, tracer: &mut Tracer, group: &Group) {
 #[inline(always)]
 fn gather_light<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>) {
     let lights = &tracer.world.lights;
-    let mut punctual = Vec3::zero(s);
+    let mut punctual = Scattered::none(s);
     for index in 0..lights.singles.len() {
-        punctual += by_light_sample(s, tracer, vertex, bsdf, LightChoice::Single(index), &vertex.path.sampler);
+        let light = by_light_sample(s, tracer, vertex, bsdf, LightChoice::Single(index), &vertex.path.sampler);
+        punctual = punctual.plus(light);
     }
     if lights.sky.is_black() {
         return tracer.add_unshadowed(vertex, punctual);
     }
-    let mut ambient = Vec3::zero(s);
+    let mut ambient = Scattered::none(s);
     for which in 0..SKY_SAMPLES {
         let sampler = vertex.path.sampler.one_of(SKY_SAMPLES, which);
         if lights.sky.is_sampled() {
-            ambient += by_light_sample(s, tracer, vertex, bsdf, LightChoice::Shared, &sampler);
+            ambient = ambient.plus(by_light_sample(s, tracer, vertex, bsdf, LightChoice::Shared, &sampler));
         }
         let bounce = scatter(tracer, vertex, bsdf, &sampler);
         let radiance = sky_light(tracer, &bounce.path);
-        ambient += (bounce.path.lanes & !sees_scene(vertex, bounce.is_beyond)).select(radiance.max(0.0), 0.0);
+        let radiance = (bounce.path.lanes & !sees_scene(vertex, bounce.is_beyond)).select(radiance.max(0.0), 0.0);
+        let mut light = tracer.split(vertex, bounce.path.direction, Mask::splat(s, false), radiance);
+        // No diffuse lobe has a direction of infinite density.
+        light.diffuse = bounce.path.pdf.is_finite().select(light.diffuse, 0.0);
+        ambient = ambient.plus(light);
     }
     let occlusion = occlusion(s, &tracer.world.meshes(), &vertex.surface, vertex.path.lanes);
-    tracer.add_unshadowed(vertex, punctual + ambient * (occlusion / SKY_SAMPLES as f32));
+    tracer.add_unshadowed(vertex, punctual.plus(ambient.times(occlusion / SKY_SAMPLES as f32)));
 }
 
 #[inline(never)]
@@ -82,12 +88,13 @@ fn by_light_sample<S: Simd>(
     bsdf: &Bsdf<S>,
     choice: LightChoice,
     sampler: &Sampler<S>,
-) -> Vec3<S> {
+) -> Scattered<S> {
     kernel!(s, {
         let light = tracer.sample_light(choice, vertex, bsdf, sampler);
-        let Some(radiance) = direct_light(s, tracer, vertex, bsdf, &light) else { return Vec3::zero(s) };
+        let Some(radiance) = direct_light(s, tracer, vertex, bsdf, &light) else { return Scattered::none(s) };
         let beyond = !vertex.encounter.sides.is_above(light.direction);
-        (light.is_punctual() | !sees_scene(vertex, beyond)).select(radiance.max(0.0), 0.0)
+        let radiance = (light.is_punctual() | !sees_scene(vertex, beyond)).select(radiance.max(0.0), 0.0);
+        tracer.split(vertex, light.direction, light.is_punctual(), radiance)
     })
 }
 

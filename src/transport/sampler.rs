@@ -4,6 +4,7 @@
 //! A number is a function of the seed, the pixel, the sample's index and the dimension, and of nothing else. So no
 //! pixel depends on threads, on lanes, or on how a render was cut up.
 
+use crate::camera::{CameraSample, Projector};
 use crate::simd::{Float, Int, Simd, Spread};
 
 /// What a pair of numbers is for. Each step of a path has its own.
@@ -22,6 +23,7 @@ pub(super) enum Purpose {
     Adjoint,
     /// Whether to cast a dim shadow ray.
     Shadow,
+    Lens,
 }
 
 /// Wellons's `lowbias32`: each input bit flips each output bit about half the time.
@@ -96,6 +98,12 @@ impl<S: Simd> Sampler<S> {
         let index = scramble(self.reversed_index, seed).reverse_bits();
         let first = mix(seed + 1);
         [unit(scramble(index, first)), unit(scramble(pascal(index), mix(first)))]
+    }
+
+    #[inline(always)]
+    pub fn for_camera(&self, camera: &Projector, step: u32) -> CameraSample<S> {
+        let on_lens = if camera.has_lens() { Some(self.pair(Purpose::Lens, step)) } else { None };
+        CameraSample { in_pixel: self.pair(Purpose::Pixel, step), on_lens }
     }
 
     /// Plain random bits.

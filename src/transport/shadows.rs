@@ -99,7 +99,7 @@ impl Shadows {
         let mut cross = |crossings: &Crossings| self.cross(s, world, &rays, crossings);
         caster.any(s, rays.rays(), world.query(kind), &mut cross, &mut hits);
         if !(self.panes.is_empty() && self.media.is_empty()) {
-            self.pass_glass(world, rays.rays(), &hits);
+            self.pass_glass(world, rays.rays(), &hits, kind);
         }
         self.rays = rays;
         self.hits = hits;
@@ -168,7 +168,7 @@ impl Shadows {
     }
 
     /// Dims each ray that arrived by its glass and its media.
-    fn pass_glass(&mut self, world: &World, rays: &[Ray], hits: &[Hit]) {
+    fn pass_glass(&mut self, world: &World, rays: &[Ray], hits: &[Hit], kind: RayKind) {
         let materials = world.meshes().materials;
         self.panes.retain(|pane| hits[pane.ray].triangle == NOTHING);
         self.panes.sort_by(|a, b| a.ray.cmp(&b.ray).then(a.distance.total_cmp(&b.distance)));
@@ -192,7 +192,12 @@ impl Shadows {
             if passage.optical_depth != glam::Vec3::ZERO {
                 through *= (-passage.optical_depth).exp();
             }
-            tint(&mut self.light.all_mut()[index], through);
+            let light = &mut self.light.all_mut()[index];
+            tint(light, through);
+            if kind == RayKind::CameraShadow && !own.is_empty() {
+                // The first surface that the camera sees is then the glass.
+                light[column::CARRIED_DIFFUSE..][..3].fill(0.0);
+            }
         }
         self.panes.clear();
     }

@@ -2,7 +2,8 @@
 //! them, and the samples that they add to.
 
 use super::camera_share::CameraShare;
-use super::chains::ChainSolver;
+use super::chains::{Caustic, ChainSolver};
+use super::kinds::{self, Kinds, Scattered};
 use super::paths::Path;
 use super::roulette::Roulette;
 use super::rows::Group;
@@ -16,11 +17,11 @@ use super::wavefront::Wavefront;
 use super::world::{RayKind, World};
 use super::{first_hit, mis};
 use crate::accel::NOTHING;
-use crate::film::{PixelPosition, Samples, column, light_row};
+use crate::film::{Extras, PixelPosition, Samples, carry_diffuse, column, light_row};
 use crate::lights::{LightChoice, LightSample, Receiver};
 use crate::material::Bsdf;
 use crate::settings::{Background, GlassShadows};
-use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel};
+use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel, to_rows};
 
 /// The samples that one batch is to take.
 #[derive(Default)]
@@ -29,8 +30,8 @@ pub(crate) struct Batch {
     /// Of each sample within its pixel.
     pub indices: Vec<u32>,
     pub seed: [u32; 2],
-    /// Whether to note the first surface, for the layers.
-    pub with_surfaces: bool,
+    /// What the layers need.
+    pub extras: Extras,
     pub counts_vertices: bool,
 }
 
@@ -44,6 +45,7 @@ pub(crate) struct Tracer<'a> {
     pub(super) share: CameraShare<'a>,
     chains: Option<ChainSolver<'a>>,
     pub samples: Samples,
+    pub(super) kinds: Kinds,
     pub camera_hits: u64,
     /// Paths that hit something, and later left the scene.
     pub(super) escapes: u64,
@@ -63,6 +65,7 @@ impl<'a> Tracer<'a> {
             share: CameraShare::new(world, strategy.light_paths.as_ref()),
             chains: strategy.chains.as_ref().map(|plan| ChainSolver::new(world, plan)),
             samples: Samples::default(),
+            kinds: Kinds::default(),
             camera_hits: 0,
             escapes: 0,
             vertex_counts: Vec::new(),
@@ -92,17 +95,15 @@ impl<'a> Tracer<'a> {
         kernel!(s, {
             self.wave.begin(batch.pixels.len(), RayKind::Camera, self.world.camera_media);
             self.share.begin(batch.pixels.len());
-            self.samples.reset(batch.pixels.len());
+            self.samples.reset(batch.pixels.len(), batch.extras);
+            self.kinds.begin(if batch.extras.kinds { batch.pixels.len() } else { 0 });
             self.vertex_counts.clear();
             self.vertex_counts.resize(if batch.counts_vertices { batch.pixels.len() } else { 0 }, 0);
-            if batch.with_surfaces {
-                self.samples.keep_surfaces();
-            }
 
             for (vector, (pixels, indices)) in batch.pixels.chunks(LANES).zip(batch.indices.chunks(LANES)).enumerate() {
                 let pixel = Int::load(s, &Group::new(pixels).indices);
                 let sampler = Sampler::new(batch.seed, pixel, Int::load(s, &Group::new(indices).indices));
-                let ray = self.world.camera.ray(pixel, sampler.pair(Purpose::Pixel, 0));
+                let ray = self.world.camera.ray(pixel, sampler.for_camera(&self.world.camera, 0));
                 let path = Path {
                     lanes: Mask::first(s, pixels.len()),
                     origin: ray.origin,
@@ -125,16 +126,42 @@ impl<'a> Tracer<'a> {
         kernel!(s, {
             self.terminator.check(s, self.world, &mut self.wave.caster, &mut self.wave.next, &mut self.shadows);
             self.wave.rays += self.shadows.len() as u64;
-            let deliver = |slot, row: &_| self.samples.add_row(slot, row);
+            let splits_light = self.splits_light();
+            let deliver = |slot, row: &_| match splits_light {
+                true => kinds::add_split_row(&mut self.samples, slot, row),
+                false => self.samples.add_row(slot, row),
+            };
             self.shadows.resolve(s, self.world, &mut self.wave.caster, RayKind::Shadow, deliver);
 
             if self.wave.step == 0 {
+                self.kinds.leave_first_surface(&self.samples);
                 self.camera_hits += sorted.hit_count() as u64;
             } else {
                 self.escapes += sorted.miss_count() as u64;
             }
             self.wave.advance(sorted);
         })
+    }
+
+    /// Whether the light that surfaces scatter at this step is split by kind.
+    #[inline]
+    fn splits_light(&self) -> bool {
+        self.wave.step == 0 && self.kinds.are_wanted()
+    }
+
+    /// `radiance` is what a vertex scatters of the light from a `direction`.
+    #[inline(always)]
+    pub(super) fn split<S: Simd>(
+        &self,
+        vertex: &Vertex<S>,
+        direction: Vec3<S>,
+        punctual: Mask<S>,
+        radiance: Vec3<S>,
+    ) -> Scattered<S> {
+        let s = punctual.token();
+        let diffuse =
+            if self.splits_light() { radiance * vertex.diffuse_share(s, direction, punctual) } else { Vec3::zero(s) };
+        Scattered { all: radiance, diffuse }
     }
 
     /// Keeps what the layers and the pilot render want to know of a vertex.
@@ -180,9 +207,17 @@ impl<'a> Tracer<'a> {
 
     /// Adds the light of a light sample, with no shadow ray.
     #[inline(always)]
-    pub(super) fn add_unshadowed<S: Simd>(&mut self, vertex: &Vertex<S>, radiance: Vec3<S>) {
+    pub(super) fn add_unshadowed<S: Simd>(&mut self, vertex: &Vertex<S>, light: Scattered<S>) {
         let path = &vertex.path;
-        self.samples.add(path.slot, radiance.max_element().gt(0.0), light_row(radiance, path.bounces + 1));
+        let lanes = light.all.max_element().gt(0.0);
+        let mut row = light_row(light.all, path.bounces + 1);
+        if !self.splits_light() {
+            return self.samples.add(path.slot, lanes, row);
+        }
+        carry_diffuse(&mut row, light.diffuse / light.all.max(f32::MIN_POSITIVE));
+        let slots = path.slot.to_array();
+        let rows = to_rows(row);
+        lanes.lanes().for_each(|lane| kinds::add_split_row(&mut self.samples, slots[lane], &rows[lane]));
     }
 
     #[inline(always)]
@@ -232,7 +267,12 @@ impl<'a> Tracer<'a> {
 
     pub(super) fn gather_caustics<S: Simd>(&mut self, s: S) {
         if let Some(chains) = &mut self.chains {
-            chains.answer(s, |slot, row| self.samples.add_row(slot, row));
+            chains.answer(s, self.kinds.are_wanted(), |Caustic { slot, radiance, diffuse }| {
+                self.samples.add_row(slot, &[radiance.x, radiance.y, radiance.z, 0.0, 0.0, 0.0, 0.0, 0.0]);
+                if let Some(diffuse) = diffuse {
+                    self.kinds.add_late(&mut self.samples, slot, radiance, diffuse);
+                }
+            });
         }
     }
 
@@ -252,6 +292,9 @@ impl<'a> Tracer<'a> {
         if choice == LightChoice::Shared {
             row[column::SHARED] = (row[0] + row[1] + row[2]) * (1.0 / 3.0);
         }
+        if self.splits_light() {
+            carry_diffuse(&mut row, vertex.diffuse_share(lanes.token(), light.direction, light.is_punctual()));
+        }
         self.terminator.push(&start, lanes, Raised::Shadow, self.shadows.len());
         let goes_straight = light.is_punctual() & (self.world.settings.glass_shadows == GlassShadows::Straight);
         self.shadows.push(lanes, shadows::ray_to(&start, light), goes_straight, vertex.path.slot, row);
@@ -268,6 +311,9 @@ impl<'a> Tracer<'a> {
         let mut path = Path { origin: start.origin, ..bounce.path };
         self.wave.cross(vertex, &path, bounce.is_beyond);
         self.share.follow(vertex, bsdf, &bounce, start.at_terminator);
+        if self.splits_light() {
+            self.kinds.follow(s, vertex, &bounce);
+        }
 
         let mut receiver = if self.world.lights.has_tree() { Some(receiver(vertex, bsdf)) } else { None };
         if let Some(receiver) = receiver.as_mut().filter(|_| bounce.passed.any())

@@ -95,6 +95,13 @@ impl<S: Simd> Vertex<S> {
         found
     }
 
+    /// The diffuse lobes' share of what [`Self::evaluate`] gives.
+    #[inline(always)]
+    pub fn diffuse_share(&self, s: S, light: Vec3<S>, punctual: Mask<S>) -> Vec3<S> {
+        let encounter = Encounter { keeps_normal: punctual, ..self.encounter };
+        Bsdf::new(s, &self.inputs, &encounter, self.model).diffuse_share(s, light)
+    }
+
     /// What is left of `light` from a direction, once it has crossed into the viewer's medium if it must.
     #[inline(always)]
     pub fn across(&self, direction: Vec3<S>, light: Vec3<S>) -> Vec3<S> {

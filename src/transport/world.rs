@@ -9,7 +9,7 @@ use super::media::Media;
 use crate::accel::{Bvh, Query, flag};
 use crate::asset::ImageFile;
 use crate::asset::material::{AlphaMode, Material};
-use crate::camera::{Projector, View, with_lines};
+use crate::camera::{Projector, ThinLens, View, add_lines};
 use crate::error::Result;
 use crate::lights::{Lights, Sky, Sources};
 use crate::material::prepare_tables;
@@ -20,12 +20,13 @@ use crate::surface::{Meshes, Transforms};
 
 pub(crate) struct World<'a> {
     pub scene: &'a Scene,
-    geometry: Cow<'a, Geometry>,
-    transforms: Transforms,
+    pub(super) geometry: Cow<'a, Geometry>,
+    pub(super) transforms: Transforms,
     pub bvh: Arc<Bvh>,
     pub lights: Lights,
     pub view: View,
     pub camera: Projector,
+    pub(super) lens: Option<ThinLens>,
     pub settings: Settings,
     pub engine: Engine,
     pub has_volumes: bool,
@@ -65,7 +66,7 @@ impl<'a> World<'a> {
         let mut geometry = Cow::Borrowed(&scene.geometry);
         if !geometry.lines.is_empty() {
             scene.budget.branch().charge(geometry.lines.len(), 640, "the points and lines")?;
-            geometry = Cow::Owned(with_lines(&geometry, &camera));
+            add_lines(geometry.to_mut(), &camera);
             // Their triangles face the camera.
             *prepared = Prepared::default();
         }
@@ -81,19 +82,17 @@ impl<'a> World<'a> {
         let ((decoding_time, ()), mut bvh) = rayon::join(|| rayon::join(decode, tabulate), build);
         let decoding_time = decoding_time.map_err(|error| error.at(&scene.asset.0.name))?;
         if let Some(bvh) = Arc::get_mut(&mut bvh).filter(|_| is_new) {
-            let flags: Vec<u32> =
-                geometry.looks.iter().map(|look| flags(look, &meshes.materials[look.material])).collect();
-            bvh.set_flags(&geometry, &flags);
+            bvh.set_flags(&geometry, &flags_of_looks(&meshes));
         }
         prepared.bvh = Some(bvh.clone());
 
-        let sources = if settings.transport == Transport::Raster { Sources::PunctualAndSky } else { Sources::All };
+        let sources = sources_of(settings.transport);
         let lights = match prepared.lights.take() {
             Some((known, lights)) if known == sources => lights,
             _ => Lights::new(scene, &meshes, sources)?,
         };
         prepared.lights = Some((sources, lights.clone()));
-        let has_volumes = meshes.used_materials().any(|material| material.volume.is_some());
+        let has_volumes = meshes.has_volumes();
         Ok(World {
             scene,
             geometry,
@@ -102,12 +101,18 @@ impl<'a> World<'a> {
             lights: lights.under(sky),
             view: view.clone(),
             camera,
+            lens: None,
             settings: settings.clone(),
             engine,
             has_volumes,
             camera_media: Media::default(),
             decoding_time,
         })
+    }
+
+    pub(crate) fn mount(&mut self, lens: Option<ThinLens>) {
+        self.lens = lens;
+        self.camera.mount(lens, &self.view);
     }
 
     #[inline]
@@ -133,17 +138,26 @@ impl<'a> World<'a> {
     }
 }
 
-fn decode_images(scene: &Scene, meshes: &Meshes, transport: Transport) -> Result<Duration> {
+pub(super) fn sources_of(transport: Transport) -> Sources {
+    if transport == Transport::Raster { Sources::PunctualAndSky } else { Sources::All }
+}
+
+pub(super) fn decode_images(scene: &Scene, meshes: &Meshes, transport: Transport) -> Result<Duration> {
     let start = Instant::now();
     let mut seen = HashSet::new();
     let mut images: Vec<&ImageFile> = Vec::new();
     for material in meshes.used_materials() {
         let occlusion = material.occlusion.map.as_ref().filter(|_| transport == Transport::Raster);
         let own = material.images.iter().chain(occlusion.map(|map| &map.image)).map(|image| &**image);
-        images.extend(own.filter(|&image| seen.insert(std::ptr::from_ref(image))));
+        images.extend(own.filter(|&image| image.bitmap().is_none() && seen.insert(std::ptr::from_ref(image))));
     }
     ImageFile::decode_all(images, &scene.asset.0.budget, &scene.budget)?;
     Ok(start.elapsed())
+}
+
+/// What rays must know of each of the geometry's looks. Its images must be decoded.
+pub(super) fn flags_of_looks(meshes: &Meshes) -> Vec<u32> {
+    meshes.geometry.looks.iter().map(|look| flags(look, &meshes.materials[look.material])).collect()
 }
 
 fn flags(look: &Look, material: &Material) -> u32 {

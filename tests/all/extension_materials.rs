@@ -316,6 +316,47 @@ fn a_physical_white_sphere_vanishes_in_a_white_furnace() {
     }
 }
 
+#[test]
+fn so_does_one_with_anisotropy_or_a_film_in_every_colour() {
+    let thin = |material| with(material, "transmission", json!({ "transmissionFactor": 1 }));
+    let mut materials = Vec::new();
+    for roughness in [0.0, 0.2, 0.5, 0.9] {
+        let [metal, plastic] = [1.0, 0.0].map(|metallic| pbr([1.0; 3], metallic, roughness));
+        for (strength, turn) in [(1.0, 0.0), (0.6, 0.8), (0.3, 1.57)] {
+            let anisotropy = json!({ "anisotropyStrength": strength, "anisotropyRotation": turn });
+            materials.extend([metal.clone(), plastic.clone()].map(|base| with(base, "anisotropy", anisotropy.clone())));
+        }
+        for (ior, thickness) in [(1.3, 400), (2.0, 250), (2.4, 700)] {
+            let film =
+                json!({ "iridescenceFactor": 1, "iridescenceIor": ior, "iridescenceThicknessMaximum": thickness });
+            let bases = [metal.clone(), plastic.clone(), thin(plastic.clone())];
+            materials.extend(bases.map(|base| with(base, "iridescence", film.clone())));
+        }
+    }
+    for material in materials {
+        let mut scene = stage();
+        scene.object(&Mesh::sphere(48), material.clone(), json!({}));
+        let image = render(&scene, "size=10 crop=5,6,5,1 spp=8192 filter=box env=1,1,1 brdf=physical");
+        let is_white = |value: &f32| (value - 1.0).abs() < 0.015;
+        assert!(image.pixels().as_flattened().iter().all(is_white), "{material}: {:?}", image.pixels());
+    }
+}
+
+#[test]
+fn and_so_does_a_wall_under_a_steep_normal_map() {
+    for (tilt, metallic, roughness) in [(30.0, 0.0, 0.5), (30.0, 1.0, 0.3), (60.0, 0.5, 1.0), (75.0, 1.0, 0.0f64)] {
+        let mut scene = card(pbr([1.0; 3], metallic, roughness));
+        let (sin, cos) = f64::to_radians(tilt).sin_cos();
+        let [x, z] = [sin, cos].map(|part| (127.5 + 127.5 * part).round() as u8);
+        let map = texel(&mut scene, [x, 128, z, 255]);
+        amend(&mut scene, json!({ "normalTexture": map }));
+        for view in ["0,90,3", "60,90,3", "-60,70,3"] {
+            let image = render(&scene, &format!("size=1 spp=8192 env=1,1,1 brdf=physical orbit={view}"));
+            assert_close(mean(&image), [1.0; 3], 0.01);
+        }
+    }
+}
+
 /// Paths that total reflection traps inside make this noisy, the more so the rougher it is.
 #[test]
 fn so_does_a_diamond() {

@@ -2,14 +2,16 @@
 
 use std::ops::ControlFlow;
 
-use gltf_trace::{ErrorKind, Renderer, SimdLevel};
+use gltf_trace::{ErrorKind, Film, Renderer, SimdLevel};
 
 use crate::support::*;
 
-const SCENES: [(&str, &str); 5] = [
+const SCENES: [(&str, &str); 7] = [
     ("cornell", "env=studio"),
     ("grid", "env=studio filter=gaussian"),
     ("figure", "env=studio time=0.7"),
+    ("figure", "env=studio time=0.7 shutter=0.3 aperture=0.2"),
+    ("lamps", "aperture=0.3 focus=4"),
     ("materials", "env=studio"),
     ("materials", "env=studio brdf=physical"),
 ];
@@ -76,4 +78,33 @@ fn a_render_reports_progress_and_can_be_cancelled_or_paused() {
         pauses += 1;
     }
     assert!(pauses > 5 && bits(&film.develop()) == bits(&whole.unwrap()));
+}
+
+#[test]
+fn a_blurred_frame_with_light_paths_can_be_paused_and_split() {
+    let (_, moving_glass) = crate::movers::appearances().pop().unwrap();
+    let scene = load(&moving_glass).pose(&options("time=0").pose).unwrap();
+    // This is large enough that the pixels of one sample see several moments.
+    let settings = |flags: &str| options(&format!("size=96 spp=5 shutter=1 aperture=0.1 aov=all {flags}")).settings;
+    let renderer = Renderer::new(&scene, &settings("threads=3")).unwrap();
+    let whole = bits(&renderer.render().unwrap());
+    assert!(renderer.stats().light_paths > 0.0);
+    assert!(bits(&scene.render(&settings("threads=1")).unwrap()) == whole);
+
+    let folder = Folder::new();
+    let (mut film, mut pauses) = (renderer.film(), 0);
+    while renderer.expose(&mut film, |_| ControlFlow::Break(())).unwrap().is_break() {
+        film.save(folder.path("film")).unwrap();
+        film = Film::load(folder.path("film")).unwrap();
+        pauses += 1;
+    }
+    assert!(pauses > 5 && bits(&film.develop()) == whole);
+
+    let shard = |index: u32| {
+        let renderer = Renderer::new(&scene, &settings(&format!("shard={index}/3"))).unwrap();
+        let mut film = renderer.film();
+        assert!(renderer.expose(&mut film, |_| ControlFlow::Continue(())).unwrap().is_continue());
+        (index, film)
+    };
+    assert!(bits(&Film::merge(&[2, 0, 1].map(shard)).unwrap().develop()) == whole);
 }

@@ -18,6 +18,7 @@ const ORDER: &[&str] = &[
     "simd",
     "io",
     "imaging",
+    "denoise",
     "asset",
     "pose",
     "accel",

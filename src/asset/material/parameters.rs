@@ -67,6 +67,12 @@ impl Material {
         self.normal.map.as_ref().or(coat).or(self.anisotropy.as_ref().and_then(|a| a.strength.map.as_ref()))
     }
 
+    /// On its base, or on its coat.
+    #[inline]
+    pub(crate) fn has_normal_map(&self) -> bool {
+        self.normal.map.is_some() || self.clearcoat.as_ref().is_some_and(|coat| coat.normal.map.is_some())
+    }
+
     pub(crate) fn needs_tangents(&self) -> bool {
         !self.unlit && (self.tangent_map().is_some() || self.anisotropy.is_some())
     }

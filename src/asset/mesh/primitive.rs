@@ -66,6 +66,10 @@ pub(crate) struct Primitive {
 }
 
 impl Primitive {
+    pub(crate) fn material_in(&self, variant: Option<usize>) -> usize {
+        *variant.and_then(|variant| self.variants.get(&variant)).unwrap_or(&self.material)
+    }
+
     pub(crate) fn vertex_count(&self) -> usize {
         self.attributes[&Semantic::Position].len()
     }

@@ -19,7 +19,7 @@ pub fn command() -> Command {
             flags::switch("json", "Print JSON"),
             flags::report(),
             flags::threads(),
-            flags::quiet().help("Print nothing but errors; the exit status tells"),
+            flags::quiet().help("Print nothing but errors, and a denoised reference; the exit status tells"),
         ])
         .next_help_heading("To hold an 8-bit image against a linear one (if trace wrote it, its own are the defaults)")
         .args(flags::display())
@@ -72,6 +72,10 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     }
     let name = format!("{} against {}", paths[1].display(), paths[0].display());
     let comparison = Comparison::new(&images[0], &images[1], &criteria).map_err(|error| format!("{name}: {error}"))?;
+
+    if comparison.reference_is_denoised && (quiet || matches.get_flag("json")) {
+        console::message("warning", format!("{} is denoised, so it is biased and no ground truth", paths[0].display()));
+    }
 
     let differs = comparison.differs;
     if matches.get_flag("json") {

@@ -29,7 +29,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let load = |path: &std::path::PathBuf| Ok((path.display().to_string(), Film::load(path)?));
     let shards = names.iter().map(load).collect::<Outcome<Vec<_>>>()?;
     let film = Film::merge(&shards)?;
-    let image = film.develop();
+    let image = film.finish()?;
     let mut details =
         format!("{} of {} a pixel", console::count(shards.len(), "shard"), console::count(film.samples(), "sample"));
     if display.exposure == Exposure::Auto {

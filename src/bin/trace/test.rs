@@ -54,7 +54,7 @@ pub fn run(matches: &ArgMatches, program: &Command) -> Outcome {
     let outcomes = suite.run(&options)?;
     let mut report = Report::new(&path.display().to_string(), html.is_some());
     for outcome in outcomes {
-        if !quiet || outcome.status != Status::Passed {
+        if !quiet || outcome.status != Status::Passed || outcome.has_denoised_reference() {
             console::result(&format!("{outcome}\n"))?;
         }
         report.add(&outcome);

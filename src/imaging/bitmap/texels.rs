@@ -14,6 +14,15 @@ pub(crate) enum Texels {
 }
 
 impl Texels {
+    pub(crate) fn least_green(&self) -> f32 {
+        match self {
+            Texels::Eight(words) => words.iter().fold(0xff, |least, word| least.min(word >> 8 & 0xff)) as f32 / 255.0,
+            Texels::Sixteen(words) => {
+                words.iter().step_by(2).fold(0xffff, |least, word| least.min(word >> 16)) as f32 / 65_535.0
+            }
+        }
+    }
+
     pub(super) fn least_alpha(&self) -> f32 {
         match self {
             Texels::Eight(words) => words.iter().map(|word| word >> 24).min().unwrap_or(0) as f32 / 255.0,

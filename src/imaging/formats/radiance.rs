@@ -21,7 +21,7 @@ pub(crate) fn encode(image: &Image, comment: &str) -> Vec<u8> {
     let width = image.width as usize;
     let mut bytes =
         format!("#?RADIANCE\n# {comment}\nFORMAT=32-bit_rle_rgbe\n\n-Y {} +X {width}\n", image.height).into_bytes();
-    for row in image.pixels.chunks(width) {
+    for row in image.shown_pixels().chunks(width) {
         let row: Vec<[u8; 4]> = row.iter().map(|&[r, g, b, _]| to_rgbe([r, g, b])).collect();
         if !RUN_LENGTH_WIDTHS.contains(&width) {
             bytes.extend(row.as_flattened());

@@ -115,7 +115,7 @@ impl Image {
         self.source.remarks.all()
     }
 
-    /// What the header records of the render: `version`, `inputs`, `settings` or `samples`.
+    /// What the header records of the render: `version`, `inputs`, `settings`, `samples` or `denoised`.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.header.get(name).map(String::as_str)
     }

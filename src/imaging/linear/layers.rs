@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::denoised::DENOISED;
 use super::image::{Channel, Image};
 use crate::sorting;
 
@@ -40,9 +41,13 @@ impl Image {
         let pixels = (0..self.pixels.len()).map(|i| [value(0, i), value(1, i), value(2, i), 1.0]).collect();
         let mut layer = Image::new(self.width, self.height, pixels).ok()?;
         // A part of the light is taken to be as noisy as the whole.
-        if ["direct", "indirect"].contains(&name) {
+        if ["direct", "indirect", "diffuse", "specular"].contains(&name) {
             layer.channels = self.channels.iter().filter(|channel| layer_of(channel) == "variance").cloned().collect();
             layer.header = self.header.clone();
+            layer.header.remove(DENOISED);
+        }
+        if name == DENOISED {
+            layer.header.insert(DENOISED.to_owned(), self.attribute(DENOISED).unwrap_or("another program").to_owned());
         }
         Some(layer)
     }

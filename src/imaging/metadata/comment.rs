@@ -11,8 +11,9 @@ use std::collections::BTreeMap;
 /// The stamp lies within this many bytes of a file's start.
 pub(crate) const HEAD: usize = 1 << 16;
 
+const STARTS: [&str; 3] = ["trace job=", "trace exposure=", "trace denoised="];
 const WORDS: [&str; 3] = ["job", "exposure", "tonemap"];
-const FIELDS: [&str; 5] = ["samples", "stop", "stops", "inputs", "settings"];
+const FIELDS: [&str; 6] = ["samples", "stop", "stops", "inputs", "settings", "denoised"];
 
 /// The stamp of those attributes that it has a place for.
 pub(crate) fn write(attributes: &BTreeMap<String, String>) -> String {
@@ -26,7 +27,7 @@ pub(crate) fn write(attributes: &BTreeMap<String, String>) -> String {
 /// The attributes in a file's stamp. It has none if another program wrote it.
 pub(crate) fn read(file: &[u8]) -> BTreeMap<String, String> {
     let head = &file[..file.len().min(HEAD)];
-    let is_start = |&at: &usize| head[at..].starts_with(b"trace job=") || head[at..].starts_with(b"trace exposure=");
+    let is_start = |&at: &usize| STARTS.iter().any(|start| head[at..].starts_with(start.as_bytes()));
     let mut attributes = BTreeMap::new();
     let Some(start) = (0..head.len()).find(is_start) else { return attributes };
     let line: String = head[start..].iter().copied().take_while(|&byte| is_printable(byte)).map(char::from).collect();

@@ -35,6 +35,8 @@ pub struct Comparison {
     pub excess: Option<f64>,
     /// What was assumed to bring the images together: an exposure from a stamp, or the encoding of a layer.
     pub notes: Vec<String>,
+    /// A denoised picture is biased, so a match with it proves little. The notes then say so too.
+    pub reference_is_denoised: bool,
     /// The plain mistakes that together explain the difference, the greatest first. It is empty if none does.
     pub likely: Vec<Likely>,
     /// For a match: how much it could have missed. It is `None` where limits on the metrics decide alone.

@@ -31,6 +31,15 @@ pub(super) fn layers(images: [&Image; 2], name: &str, notes: &mut Vec<String>) -
     Ok(layers)
 }
 
+/// A note for each image that has been denoised.
+pub(super) fn denoised(images: [&Image; 2]) -> impl Iterator<Item = String> {
+    let notes = [
+        "the reference is denoised, so it is biased and no ground truth; use an .exr, whose R G B are never denoised",
+        "the image is denoised, so it is biased, and may differ for that reason alone",
+    ];
+    images.into_iter().zip(notes).filter(|(image, _)| image.is_denoised()).map(|(_, note)| note.to_owned())
+}
+
 /// What the criteria say, and where they do not, what the stamp of the 8-bit image says.
 pub(super) fn display(images: [&Image; 2], criteria: &Criteria, notes: &mut Vec<String>) -> Display {
     let stamps = images.map(Image::stamped_display);

@@ -85,6 +85,7 @@ impl Comparison {
             region: None,
             excess: None,
             notes: pair.notes.clone(),
+            reference_is_denoised: pair.reference_is_denoised,
             likely: Vec::new(),
             sensitivity: None,
             settings: reference.attribute("settings").map(str::to_owned),

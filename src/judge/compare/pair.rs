@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::conversion::{display, layers};
+use super::conversion::{denoised, display, layers};
 use super::criteria::{Criteria, ImageNoise};
 use super::plane::Plane;
 use crate::error::{Error, Result};
@@ -45,6 +45,7 @@ pub(crate) struct Pair {
     pub(super) channels: usize,
     /// What was assumed on the way here.
     pub(super) notes: Vec<String>,
+    pub(super) reference_is_denoised: bool,
 }
 
 impl Pair {
@@ -64,6 +65,7 @@ impl Pair {
             None => [None, None],
         };
         let images = [layers[0].as_ref().unwrap_or(reference), layers[1].as_ref().unwrap_or(image)];
+        notes.extend(denoised(images));
         let on_screen = images.iter().any(|image| image.is_tone_mapped());
         let display = display(images, criteria, &mut notes);
         let stops = display.stops(images.iter().find(|image| !image.is_tone_mapped()).unwrap_or(&reference));
@@ -100,6 +102,7 @@ impl Pair {
             tonemap: display.tonemap,
             channels: if images.iter().all(has_alpha) && criteria.layer.is_none() { 4 } else { 3 },
             notes,
+            reference_is_denoised: images[0].is_denoised(),
         })
     }
 

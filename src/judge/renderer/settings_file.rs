@@ -13,8 +13,8 @@ use crate::io::atomic::write_atomically;
 use crate::lights::studio_image;
 use crate::options::Options;
 use crate::pose::Scene;
-use crate::render::Plan;
-use crate::settings::{Background, Environment};
+use crate::render::{Plan, Renderer};
+use crate::settings::{Background, Environment, Settings};
 
 /// The version of the file behind `{settings}`.
 const VERSION: u32 = 1;
@@ -83,6 +83,9 @@ pub(in crate::judge) fn write_job(Request { name, scene_file, scene, options, st
         "forward": view.forward,
         "up": view.up,
         "fov": (!view.orthographic).then(|| view.fov()),
+        "aperture": settings.aperture,
+        "focus": focus(scene, settings)?,
+        "shutter": settings.shutter,
         "half_size": view.half_size,
         "znear": znear,
         "zfar": zfar,
@@ -99,6 +102,15 @@ pub(in crate::judge) fn write_job(Request { name, scene_file, scene, options, st
     let settings = output.with_extension("json");
     write_atomically(&settings, format!("{values:#}\n").as_bytes())?;
     Ok(Job { values, output, settings })
+}
+
+/// The depth at which the lens is sharp. `None` for a pinhole, and for a focus at infinity.
+fn focus(scene: &Scene, settings: &Settings) -> Result<Option<f64>> {
+    if settings.aperture == 0.0 || settings.focus.is_some() {
+        return Ok(settings.focus.filter(|_| settings.aperture > 0.0));
+    }
+    let plain = Settings { shutter: 0.0, denoise: false, layers: Vec::new(), ..settings.clone() };
+    Ok(Renderer::new(scene, &plain)?.focus().map(|focus| focus.distance).filter(|distance| distance.is_finite()))
 }
 
 /// `0.1`, and not the `0.10000000149011612` that widening gives.

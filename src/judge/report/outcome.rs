@@ -58,6 +58,11 @@ impl Outcome {
         outcome
     }
 
+    /// Whether it was held against a denoised picture. That should be shown, though it passed.
+    pub fn has_denoised_reference(&self) -> bool {
+        self.comparison.as_ref().is_some_and(|comparison| comparison.reference_is_denoised)
+    }
+
     pub(crate) fn new(name: &str) -> Outcome {
         Outcome {
             name: printable(name),

@@ -1,5 +1,6 @@
 //! A suite or a comparison, in one line of a Rust test.
 
+use std::io::Write;
 use std::path::Path;
 
 use super::cases::{Suite, SuiteOptions};
@@ -24,9 +25,7 @@ fn wants_update() -> bool {
 #[track_caller]
 pub fn assert_suite(path: impl AsRef<Path>) {
     let options = SuiteOptions { update: wants_update(), ..SuiteOptions::default() };
-    let failures = Suite::load(&path).and_then(|suite| {
-        Ok(suite.run(&options)?.filter(|outcome| outcome.status != Status::Passed).collect::<Vec<_>>())
-    });
+    let failures = Suite::load(&path).and_then(|suite| Ok(suite.run(&options)?.filter_map(failure).collect()));
     conclude(path.as_ref(), failures);
 }
 
@@ -46,7 +45,18 @@ pub fn assert_matches(reference: impl AsRef<Path>, image: &Image, criteria: &Cri
     let path = reference.as_ref();
     let comparison = Image::load(path).and_then(|reference| Comparison::new(&reference, image, criteria));
     let outcome = |comparison| Outcome::of(&path.display().to_string(), comparison);
-    conclude(path, comparison.map(|found| Vec::from_iter(found.differs.then(|| outcome(found)))));
+    conclude(path, comparison.map(|found| Vec::from_iter(failure(outcome(found)))));
+}
+
+/// `None` if it passed. A test that passes shows nothing of what it prints, so a warning goes round the harness.
+fn failure(outcome: Outcome) -> Option<Outcome> {
+    if outcome.status != Status::Passed {
+        return Some(outcome);
+    }
+    if outcome.has_denoised_reference() {
+        _ = writeln!(std::io::stderr(), "{outcome}");
+    }
+    None
 }
 
 #[track_caller]

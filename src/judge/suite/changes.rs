@@ -14,8 +14,8 @@ use crate::render::{Plan, Renderer};
 use crate::settings::{Layer, Settings};
 use crate::sorting;
 
-/// The settings that leave the expected picture alone.
-const NOISE: [&str; 3] = ["seed", "spp", "aov"];
+/// The settings that leave the expected picture alone. The comparison itself tells of a denoised one.
+const NOISE: [&str; 4] = ["seed", "spp", "aov", "denoise"];
 
 /// The most input files that a message names.
 const MOST_NAMED: usize = 6;
@@ -143,7 +143,8 @@ fn input_files(wanted: &Wanted) -> String {
 /// Whether a hash is that of this job, at a usual seed and with usual layers. In any format but EXR, a hash is all
 /// that version 0.1 stamped.
 fn could_have(job: &Job, fingerprint: &str) -> bool {
-    let mut all: Vec<&str> = Layer::NAMES.to_vec();
+    let mut all: Vec<&str> =
+        Layer::all().into_iter().filter(|layer| layer.is_of_first_release()).map(Layer::name).collect();
     sorting::sort(&mut all);
     let layer_lists = [job.settings.get("aov").cloned(), None, Some("variance".to_owned()), Some(all.join(","))];
     let seeds = job.settings.get("seed").cloned().into_iter().chain((0..256).map(|seed| seed.to_string()));

@@ -1,8 +1,9 @@
 //! How the rays that leave the lights are distributed.
 
+use std::collections::HashMap;
 use std::f32::consts::PI;
 
-use super::lamps::{Lamps, SourceRow};
+use super::lamps::{LampName, Lamps, SourceRow};
 use super::targets::{Departure, Sphere, Target};
 use crate::lights::cdf::Cdfs;
 use crate::simd::{Float, Int, Mask, Simd, Vec3, kernel, rows_at};
@@ -17,6 +18,7 @@ pub(crate) struct Emission {
     /// scene, which that sphere holds.
     pub targets: Vec<Target>,
     pub(super) is_sky_sampled: bool,
+    lamp_chances: Vec<(LampName, f64)>,
 }
 
 /// The last segment of a path, from a surface to a light, in each lane.
@@ -43,7 +45,21 @@ impl Emission {
             let [start, end] = choice.span(0, index);
             source.chance = end - start;
         }
-        Emission { sources, choice, targets, is_sky_sampled }
+        let lamp_chances = lamps.all.iter().map(|lamp| lamp.name).zip(chances.iter().copied()).collect();
+        Emission { sources, choice, targets, is_sky_sampled, lamp_chances }
+    }
+
+    /// What was learned, for the `lamps` of another moment, whose `scene` that sphere holds. A lamp that was dark gets
+    /// its prior chance. `None` if all are dark now.
+    pub(crate) fn carried_over(&self, lamps: &Lamps, scene: Sphere, is_sky_sampled: bool) -> Option<Emission> {
+        let learned: HashMap<LampName, f64> = self.lamp_chances.iter().copied().filter(|lamp| lamp.1 > 0.0).collect();
+        let mut chances = lamps.prior();
+        for (chance, lamp) in chances.iter_mut().zip(&lamps.all).filter(|(chance, _)| **chance > 0.0) {
+            *chance = learned.get(&lamp.name).copied().unwrap_or(*chance);
+        }
+        let mut targets = self.targets.clone();
+        targets[0].sphere = scene;
+        chances.iter().any(|&chance| chance > 0.0).then(|| Emission::new(lamps, &chances, targets, is_sky_sampled))
     }
 
     /// A hash of all that was learned.

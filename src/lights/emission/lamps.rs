@@ -27,16 +27,24 @@ pub(super) struct SourceRow {
 
 const _: () = assert!(size_of::<SourceRow>() == size_of::<Row>());
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Kind {
     Emitter,
     Punctual,
     Sky,
 }
 
+/// What a lamp is known by from one moment to the next.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct LampName {
+    kind: Kind,
+    /// An emitter's node, or a punctual light's place among its kind.
+    number: u32,
+}
+
 /// The emissive triangles of one node, a punctual light, or the environment.
 pub(crate) struct Lamp {
-    kind: Kind,
+    pub(super) name: LampName,
     sources: Range<usize>,
     /// Comparable within its kind.
     power: f64,
@@ -59,28 +67,33 @@ impl Lamps {
         let mut last_node = None;
         for emitter in lights.emitters.describe(meshes) {
             if last_node.replace(emitter.node) != Some(emitter.node) {
-                lamps.begin(Kind::Emitter, emitter.position);
+                lamps.begin(Kind::Emitter, emitter.node, emitter.position);
             }
             let row = SourceRow { inverse_area: 1.0 / emitter.area, own_density: FRAC_1_PI, ..SourceRow::default() };
             lamps.add(SourceRow { range: f32::INFINITY, ..row }, emitter.power);
         }
-        for light in lights.punctual() {
+        for (number, light) in (0..).zip(lights.punctual()) {
             let own_density = 1.0 / (2.0 * PI * light.versine());
             let extent = if light.is_distant() { PI * radius * radius } else { 1.0 / own_density };
             let is_distant = f32::from(light.is_distant());
             let range = if light.is_distant() { f32::INFINITY } else { light.range };
-            lamps.begin(Kind::Punctual, Some(light.position).filter(|_| !light.is_distant()));
+            lamps.begin(Kind::Punctual, number, Some(light.position).filter(|_| !light.is_distant()));
             let row = SourceRow { inverse_area: f32::INFINITY, own_density, is_distant, range, ..SourceRow::default() };
             lamps.add(row, f64::from(light.brightness()) * f64::from(extent));
         }
-        lamps.begin(Kind::Sky, None);
+        lamps.begin(Kind::Sky, 0, None);
         let row = SourceRow { is_distant: 1.0, range: f32::INFINITY, ..SourceRow::default() };
         lamps.add(row, f64::from(u8::from(!lights.sky.is_black())));
         lamps
     }
 
-    fn begin(&mut self, kind: Kind, position: Option<Vec3>) {
-        self.all.push(Lamp { kind, sources: self.rows.len()..self.rows.len(), power: 0.0, position });
+    fn begin(&mut self, kind: Kind, number: u32, position: Option<Vec3>) {
+        self.all.push(Lamp {
+            name: LampName { kind, number },
+            sources: self.rows.len()..self.rows.len(),
+            power: 0.0,
+            position,
+        });
     }
 
     /// Adds a source to the last lamp.
@@ -102,12 +115,12 @@ impl Lamps {
     /// half goes by power. All are zero if there is no light.
     pub(crate) fn prior(&self) -> Vec<f64> {
         let totals = [Kind::Emitter, Kind::Punctual, Kind::Sky].map(|kind| {
-            let lit = self.all.iter().filter(|lamp| lamp.kind == kind && lamp.power > 0.0);
+            let lit = self.all.iter().filter(|lamp| lamp.name.kind == kind && lamp.power > 0.0);
             [lit.clone().count() as f64, lit.map(|lamp| lamp.power).sum()]
         });
         let kinds = totals.iter().filter(|[count, _]| *count > 0.0).count() as f64;
         let chance = |lamp: &Lamp| {
-            let [count, power] = totals[lamp.kind as usize];
+            let [count, power] = totals[lamp.name.kind as usize];
             if lamp.power > 0.0 { (0.5 / count + 0.5 * lamp.power / power) / kinds } else { 0.0 }
         };
         self.all.iter().map(chance).collect()

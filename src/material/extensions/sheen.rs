@@ -186,18 +186,18 @@ pub(super) fn prepare_table(material: &Material) {
 #[inline(always)]
 pub(in crate::material) fn white_albedo<S: Simd>(cosine: Float<S>, roughness: Float<S>) -> Float<S> {
     let y = ((roughness - LEAST_ROUGHNESS) / (1.0 - LEAST_ROUGHNESS)).sqrt();
-    ALBEDO.at(cosine.token(), cosine, y, cosine)[0]
+    ALBEDO.at(cosine.token(), cosine, &[y])[0]
 }
 
 /// Over the square root of the roughness.
 struct WhiteSheen;
 
 impl Integrand for WhiteSheen {
-    const SIZE: [usize; 3] = [48, 40, 1];
+    const SIZE: [usize; 4] = [48, 40, 1, 1];
     const SAMPLES: usize = 610;
 
     #[inline(always)]
-    fn sample<S: Simd>(v: Vec3<S>, y: f32, _: f32, draw: Draw<S>) -> [Float<S>; 3] {
+    fn sample<S: Simd>(v: Vec3<S>, [y, ..]: [f32; 3], draw: Draw<S>) -> [Float<S>; 3] {
         let lobe = Charlie::new(Float::splat(v.token(), LEAST_ROUGHNESS + (1.0 - LEAST_ROUGHNESS) * y * y));
         let zero = Float::splat(v.token(), 0.0);
         [lobe.evaluate(v, lobe.sample(draw)).weight(), zero, zero]

@@ -57,6 +57,8 @@ pub(in crate::material) struct Glass<S: Simd> {
     pub weight: Float<S>,
     /// The base colour, times the lobe's share of the whole material.
     pub tint: Vec3<S>,
+    /// The same for light that bounces several times, which no film has a say in.
+    pub scattered_tint: Vec3<S>,
     /// The lanes that refract. The others are thin walls.
     pub is_solid: Mask<S>,
     /// 1 on a thin wall.
@@ -94,9 +96,11 @@ impl<S: Simd> Glass<S> {
         let eta = is_solid.select(eta, 1.0);
         let alpha_scale = is_solid.select(one, alpha_scale(core.ior));
         let ggx = surface.ggx.flattened(alpha_scale);
+        let tint = core.base_color * ((1.0 - core.metallic) * inputs.weight);
         let mut glass = Glass {
             weight: inputs.weight,
-            tint: core.base_color * ((1.0 - core.metallic) * inputs.weight),
+            tint,
+            scattered_tint: tint,
             is_solid,
             eta,
             is_sharp: is_solid.select(refraction::is_sharp(&surface.ggx, eta), ggx.is_smooth),
@@ -111,10 +115,10 @@ impl<S: Simd> Glass<S> {
             glass.scale = is_solid.select(energy.interface_scale(cosine, eta), 1.0);
         }
         if glass.is_smoother.any() {
-            glass.own_energy = Energy::new(surface.model, &surface.fresnel, cosine, &ggx);
+            glass.own_energy = Energy::new(surface.model, &surface.fresnel, surface.v, &ggx);
         }
         if let Some(own) = &glass.own_energy {
-            let transmitted = glass.is_sharp.select(surface.fresnel.at(cosine).entering(), own.entering);
+            let transmitted = glass.is_sharp.select(surface.fresnel.uncoated().at(cosine).entering(), own.entering);
             glass.is_smoother.set(&mut glass.scale, energy.entering / transmitted.max(1e-4));
         }
         glass

@@ -73,6 +73,7 @@ fn copy_vertex(geometry: &mut Geometry, first: u32, look: u32) -> u32 {
     let copy = geometry.vertices.len() as u32;
     let rows = geometry.looks[look as usize].rows();
     geometry.vertices.extend_from_within(first as usize..first as usize + rows);
+    geometry.extend_velocities(first);
     copy
 }
 

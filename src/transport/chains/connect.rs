@@ -6,7 +6,7 @@ use super::newton::{Solution, Trial, solve};
 use super::request::Request;
 use super::walk::Walker;
 use crate::accel::{Hit, NOTHING};
-use crate::film::light_row;
+use crate::film::{carry_diffuse, column, light_row};
 use crate::lights::LightSample;
 use crate::material::Bsdf;
 use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, load_rows, to_rows};
@@ -36,8 +36,18 @@ struct Found {
     request: usize,
     solution: Solution,
     radiance: Vector,
+    /// The diffuse part of that, if light is being split.
+    diffuse: Vector,
     /// The sets of trials that it took to find it again.
     sets: Option<u32>,
+}
+
+/// Light that a chain brings to a camera path.
+pub(in crate::transport) struct Caustic {
+    pub slot: u32,
+    pub radiance: Vector,
+    /// Its diffuse part, if light is being split and this fell on the first surface.
+    pub diffuse: Option<Vector>,
 }
 
 pub(in crate::transport) struct ChainSolver<'a> {
@@ -108,6 +118,7 @@ impl<'a> ChainSolver<'a> {
                     weight: 1.0 / (chance * self.plan.rate),
                     sampler,
                     bounces: bounces[lane] + 1,
+                    is_first: wave.step == 0,
                     seed: (u64::from(sampler[0]) << 32 | u64::from(sampler[1])).wrapping_add(u64::from(wave.step)),
                     above,
                     raised: Vector::from_slice(&starts[lane][3..]),
@@ -122,20 +133,22 @@ impl<'a> ChainSolver<'a> {
         })
     }
 
-    /// Answers the requests, and hands `deliver` each slot's light.
-    pub fn answer<S: Simd>(&mut self, s: S, mut deliver: impl FnMut(u32, &Row)) {
+    /// Answers the requests, and hands `deliver` what each one gets.
+    pub fn answer<S: Simd>(&mut self, s: S, splits_light: bool, mut deliver: impl FnMut(Caustic)) {
         self.found.clear();
         if self.requests.is_empty() {
             return;
         }
         let mut found = self.distinct_solutions(s);
-        self.light_up(s, &mut found);
+        self.light_up(s, &mut found, splits_light);
         found.retain(|found| found.radiance != Vector::ZERO);
         self.find_again(s, &mut found);
-        for Found { request, radiance, sets, .. } in found {
+        for Found { request, radiance, diffuse, sets, .. } in found {
             let request = &self.requests[request];
-            let radiance = radiance * (request.weight * sets.unwrap_or(MOST_TRIALS / TRIALS_IN_A_SET) as f32);
-            deliver(request.slot, &[radiance.x, radiance.y, radiance.z, 0.0, 0.0, 0.0, 0.0, 0.0]);
+            let weight = request.weight * sets.unwrap_or(MOST_TRIALS / TRIALS_IN_A_SET) as f32;
+            let radiance = radiance * weight;
+            let diffuse = (splits_light && request.is_first).then_some(diffuse * weight);
+            deliver(Caustic { slot: request.slot, radiance, diffuse });
             self.found.push((request.slot, radiance.element_sum() / 3.0));
         }
         self.requests.clear();
@@ -153,7 +166,7 @@ impl<'a> ChainSolver<'a> {
             let first = found.len();
             for &solution in set.iter().flatten() {
                 if !found[first..].iter().any(|other| other.solution.is_same_as(&solution)) {
-                    found.push(Found { request, solution, radiance: Vector::ZERO, sets: None });
+                    found.push(Found { request, solution, radiance: Vector::ZERO, diffuse: Vector::ZERO, sets: None });
                 }
             }
         }
@@ -187,7 +200,7 @@ impl<'a> ChainSolver<'a> {
 
     /// Works out what each solution brings to the camera, with a shadow ray from its exit to its light.
     #[inline(never)]
-    fn light_up<S: Simd>(&mut self, s: S, found: &mut [Found]) {
+    fn light_up<S: Simd>(&mut self, s: S, found: &mut [Found], splits_light: bool) {
         kernel!(s, {
             let world = self.walker.wave.world;
             for (vector, some) in found.chunks(LANES).enumerate() {
@@ -218,17 +231,18 @@ impl<'a> ChainSolver<'a> {
                 let start =
                     RayStart { origin: exit, foot: exit, at_terminator: lanes & false, skip: Int::splat(s, NOTHING) };
                 let index = Int::lane_numbers(s) + (vector * LANES) as u32;
-                self.shadows.push(
-                    lanes,
-                    ray_to(&start, &light),
-                    lanes & false,
-                    index,
-                    light_row(radiance, Int::splat(s, 2)),
-                );
+                let mut row = light_row(radiance, Int::splat(s, 2));
+                if splits_light {
+                    carry_diffuse(&mut row, vertex.diffuse_share(s, direction, lanes & false));
+                }
+                self.shadows.push(lanes, ray_to(&start, &light), lanes & false, index, row);
             }
             let wave = &mut self.walker.wave;
             wave.rays += found.len() as u64;
-            let deliver = |index: u32, row: &Row| found[index as usize].radiance = Vector::from_slice(row);
+            let deliver = |index: u32, row: &Row| {
+                found[index as usize].radiance = Vector::from_slice(row);
+                found[index as usize].diffuse = Vector::from_slice(&row[column::CARRIED_DIFFUSE..]);
+            };
             self.shadows.resolve(s, world, &mut wave.caster, RayKind::Shadow, deliver);
         })
     }

@@ -13,4 +13,4 @@ mod newton;
 mod request;
 mod walk;
 
-pub(super) use connect::ChainSolver;
+pub(super) use connect::{Caustic, ChainSolver};

@@ -17,6 +17,8 @@ pub(super) struct Request {
     /// The camera path's sampler, and its bounces with this one.
     pub sampler: [u32; 2],
     pub bounces: u32,
+    /// Whether its vertex is the first surface that the camera sees.
+    pub is_first: bool,
     /// Makes this request's random numbers its own.
     pub seed: u64,
     /// Where rays start that go above the triangle, past its shadow terminator, and through it.

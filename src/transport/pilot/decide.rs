@@ -14,7 +14,7 @@ pub(crate) fn casts_punctual_caustics(world: &World) -> bool {
     wants_chains(world) && !Casters::new(&world.meshes(), RoughnessMaps::Searched).is_empty()
 }
 
-fn wants_chains(world: &World) -> bool {
+pub(super) fn wants_chains(world: &World) -> bool {
     let settings = &world.settings;
     settings.transport == Transport::Full
         && settings.glass_shadows == GlassShadows::Refracted
@@ -57,8 +57,11 @@ fn resampling_pays(world: &World, openness: f64) -> bool {
     const LEAST_GAIN: f64 = 3.0;
     /// A smaller picture is wanted quickly, and its trial is too small to tell.
     const FEWEST_PIXELS: f64 = 128.0 * 128.0;
-    let has_glass = world.meshes().used_materials().any(|material| material.transmission.is_some());
-    if has_glass || !world.lights.sky.is_sampled() || openness < 0.5 || pixel_count(world) < FEWEST_PIXELS {
+    if world.meshes().has_glass()
+        || !world.lights.sky.is_sampled()
+        || openness < 0.5
+        || pixel_count(world) < FEWEST_PIXELS
+    {
         return false;
     }
     let pixels = (pixel_count(world) as usize / 128).min(1024);

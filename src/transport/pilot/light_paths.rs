@@ -7,10 +7,9 @@ use super::guide::{self, Example};
 use super::trial::{Brightness, CameraTrial, LightTrial, pixel_count};
 use crate::lights::{Emission, Lamps, Sphere, Target};
 use crate::settings::{Backfaces, Estimator, Filter};
-use crate::transport::camera_media::media_at;
+use crate::transport::camera_media::media_of_sources;
 use crate::transport::casters::Casters;
 use crate::transport::light_tracer::Splat;
-use crate::transport::media::Media;
 use crate::transport::splitting::Splitting;
 use crate::transport::strategy::{LightPaths, Strategy};
 use crate::transport::world::World;
@@ -67,18 +66,11 @@ impl<'a> Pilot<'a> {
             return None;
         }
         let first_targets = guide::first_targets(scene, in_view, &casters.spheres);
-        let media_of =
-            |position: Option<glam::Vec3>| position.map_or(Media::default(), |position| media_at(world, [position; 4]));
-        let mut media = Vec::new();
-        if world.has_volumes {
-            let by_lamp: Vec<Media> = lamps.all.iter().map(|lamp| media_of(lamp.position)).collect();
-            media.extend(lamps.lamp_of.iter().map(|&lamp| by_lamp[lamp as usize]));
-        }
         let emission = Emission::new(&lamps, &prior, first_targets.clone(), world.lights.sky.is_sampled());
         let pixels = pixel_count(world);
         let plan = LightPaths {
             emission,
-            media,
+            media: media_of_sources(world, &lamps),
             splitting: None,
             per_sample: pixels as u64,
             weight: pixels as f32,

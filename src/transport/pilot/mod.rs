@@ -3,6 +3,7 @@
 //! It has its own random numbers and always sees the whole frame, so every crop, shard and resumed run decides the
 //! same. What it decides changes only densities and weights: a poor guess costs noise, and never bias.
 
+mod carry;
 mod costs;
 mod decide;
 mod guide;
@@ -10,5 +11,6 @@ mod light_paths;
 mod noise;
 mod trial;
 
+pub(crate) use carry::carry_over;
 pub(crate) use decide::{casts_punctual_caustics, choose_strategy};
 pub(crate) use noise::{Noise, NoiseTile, TILE};

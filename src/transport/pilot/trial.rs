@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use rayon::prelude::*;
 
-use crate::film::{PixelPosition, column};
+use crate::film::{Extras, PixelPosition, column};
 use crate::sorting;
 use crate::transport::integrator::{trace, trace_light_paths};
 use crate::transport::light_tracer::{LightBatch, LightTracer, Record, RecordedVertex, Splat, Start};
@@ -95,7 +95,7 @@ impl CameraTrial {
                 pixels: own.clone().flat_map(|i| [spread_pixel(world, i); 2]).collect(),
                 indices: own.flat_map(|i| [2 * i as u32, 2 * i as u32 + 1]).collect(),
                 seed: seed(0),
-                with_surfaces: true,
+                extras: Extras { surface: true, ..Extras::default() },
                 ..Batch::default()
             };
             CameraTrial::of_batch(world, strategy, &batch)
@@ -191,7 +191,12 @@ pub(super) struct LightTrial {
 impl LightTrial {
     pub fn new(world: &World, plan: &LightPaths, paths: usize, round: u32) -> LightTrial {
         let run = |first: usize| {
-            let batch = LightBatch { first: first as u64, count: BATCH.min(paths - first), seed: seed(1 + round) };
+            let batch = LightBatch {
+                first: first as u64,
+                count: BATCH.min(paths - first),
+                seed: seed(1 + round),
+                splits_light: false,
+            };
             LightTrial::of_batch(world, plan, &batch)
         };
         let parts: Vec<LightTrial> = (0..paths).step_by(BATCH).collect::<Vec<_>>().into_par_iter().map(run).collect();

@@ -6,6 +6,8 @@ mod spelling;
 mod values;
 
 pub use kinds::{option, path, switch};
-pub use shared::{aov, camera, display, light, output, pose, quiet, report, safety, sampling, scene, shard, threads};
+pub use shared::{
+    aov, camera, denoise, display, light, output, pose, quiet, report, safety, sampling, scene, shard, threads,
+};
 pub use spelling::mistyped_flag;
 pub use values::{given, options, paths, required};

@@ -45,6 +45,9 @@ pub fn camera() -> Vec<Arg> {
         option("look-at", "X,Y,Z", "What a free or orbit camera looks at [default: the scene's centre]"),
         option("orbit", "THETA,PHI[,RADIUS]", "Degrees: theta from +Z toward +X, phi down from +Y"),
         option("fov", "DEG", "Vertical field of view [default: the camera's own, else 45]"),
+        option("aperture", "DIAMETER", "Of a thin lens, in the scene's units [default: 0, a pinhole]"),
+        option("focus", "DISTANCE", "The depth at which the lens is sharp [default: that of what is in the centre]"),
+        option("shutter", "SECONDS", "Blur the motion from --time to this much later [default: 0]"),
         option("size", "WxH|W", "With W alone, the height follows the camera's aspect ratio [default: 1024]"),
         option("crop", "X,Y,W,H", "Only this part of the image, with the same pixels"),
         choice("filter", Filter::NAMES, "How a pixel is sampled; point is its centre only [default: box]"),
@@ -115,11 +118,15 @@ pub fn aov() -> Arg {
         .action(ArgAction::Append)
 }
 
+pub fn denoise() -> Arg {
+    switch("denoise", "Denoise the picture with Open Image Denoise; an EXR keeps its own, and gains a layer")
+}
+
 pub fn shard() -> Arg {
     option("shard", "I/N", "Render part I (from 0) of N, for `trace merge`")
 }
 
 /// The flags that [`gltf_trace::Options`] reads.
 pub fn settings() -> Vec<Arg> {
-    [display(), pose(), camera(), light(), sampling(), safety(), vec![aov(), shard()]].concat()
+    [display(), pose(), camera(), light(), sampling(), safety(), vec![aov(), denoise(), shard()]].concat()
 }

@@ -40,7 +40,7 @@ pub fn add_flags(program: Command) -> Command {
                 .help("An .exr, .png, .webp, .jpg or .hdr file; may repeat [default: the scene's name, with .png]"),
         )
         .args(flags::display())
-        .args([flags::aov(), stats, flags::quiet()])
+        .args([flags::aov(), flags::denoise(), stats, flags::quiet()])
         .next_help_heading("Pose")
         .args(flags::pose())
         .next_help_heading("Camera")
@@ -61,12 +61,16 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let is_plan = matches.get_flag("plan");
     let verbosity = if matches.get_flag("quiet") { Verbosity::Quiet } else { Verbosity::Normal };
     let mut options = flags::options(matches)?;
+    if options.settings.focus.is_some() && options.settings.aperture == 0.0 {
+        console::message("warning", "--focus does nothing without --aperture, since a pinhole is sharp everywhere");
+    }
     let span = matches.get_one::<String>("frames");
     let sequence = span.map(|span| Sequence::parse(span, matches.get_one("fps"))).transpose()?;
     let mut outputs = Outputs::new(flags::paths(matches, "output"), &scene_file, &options.settings, sequence.as_ref())?;
     let interrupt = Interrupt::install()?;
     if !is_plan {
         outputs.of_frame(0).iter().chain(&outputs.movies).chain(stats_file).try_for_each(check_writable)?;
+        options.settings.check_denoiser()?;
     }
     threads::start(options.settings.threads)?;
 

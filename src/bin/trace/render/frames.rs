@@ -85,7 +85,11 @@ impl Frames {
         let [x, y, z] = view.position.map(|value| if value.abs() < size * 1e-9 { 0.0 } else { value as f32 });
         self.verbosity.say("scene", format!("{}; {}", scene.describe(), console::count(scene.triangles(), "triangle")));
         self.verbosity.say("camera", format!("{} at {x},{y},{z}; {}x{}", view.description, view.width, view.height));
+        renderer.focus().iter().for_each(|focus| self.verbosity.say("focus", focus.to_string()));
         self.verbosity.say("lighting", renderer.lighting());
+        if self.options.settings.shutter > 0.0 && !renderer.blurs_motion() && self.sequence.is_none() {
+            console::message("note", "nothing moves while the shutter is open; `trace info` lists the animations");
+        }
     }
 
     fn leave_partial(&self, film: &Film, frame: usize, checkpoint: Option<&Path>) -> Outcome<()> {
@@ -117,7 +121,7 @@ impl Frames {
         if self.options.settings.shard.is_some() {
             outputs.iter().try_for_each(|path| film.save(path))?;
         } else {
-            let image = film.develop();
+            let image = film.finish()?;
             let display = self.options.display;
             for path in &outputs {
                 image.save_with(path, &display)?;
@@ -127,6 +131,7 @@ impl Frames {
             self.stats.error = film.error();
             self.stats.exposure = display.stops(&image);
             details.push(format!("estimated error {:.2e}", self.stats.error));
+            details.extend(image.attribute("denoised").map(|denoiser| format!("denoised by {denoiser}")));
             details.extend(
                 (display.exposure == Exposure::Auto).then(|| format!("exposure {:+.2} stops", self.stats.exposure)),
             );

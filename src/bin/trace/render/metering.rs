@@ -45,5 +45,6 @@ fn preview(settings: &Settings, width: u32, height: u32) -> Settings {
     preview.crop = None;
     preview.shard = None;
     preview.layers.clear();
+    preview.denoise = false;
     preview
 }

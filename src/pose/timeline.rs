@@ -1,0 +1,207 @@
+//! A scene over the time that a shutter is open. What stands still is posed once, and the rest at each moment.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+
+use super::animate::State;
+use super::assemble::{Assembly, Sharing, assemble};
+use super::changes::{Changes, MaterialChange};
+use super::choices::Choices;
+use super::geometry::{Extent, Geometry, Instance};
+use super::posing::without_meshes;
+use super::scene::Scene;
+use super::transform::is_mirror;
+use super::usage::can_be_entered;
+use super::volumes::repair_volumes;
+use crate::asset::material::Material;
+use crate::asset::{Asset, Document, Primitive, Properties, Repairs, Topology, descendants};
+use crate::error::Result;
+
+/// Rays are slower through instances. So meshes that move rigidly are posed anew, if they have no more triangles.
+const MOST_REPOSED_TRIANGLES: usize = 1024;
+
+/// What becomes of a node's mesh.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Still,
+    /// It is a shape, and only its instances move.
+    Rigid,
+    /// It is posed at each moment.
+    Reposed,
+}
+
+pub(crate) struct Timeline {
+    asset: Asset,
+    choices: Choices,
+    origin: DVec3,
+    /// The scene's, in drawing order.
+    nodes: Vec<usize>,
+    /// For each of the file's nodes.
+    roles: Vec<Role>,
+    /// The instances of the rigid nodes, each in its node's space. Those of one node are together.
+    rigid: Vec<Instance>,
+    /// Where what stands still ends, in the geometry of any moment.
+    pub still: Extent,
+    /// With the repairs of the volumes that stand still.
+    still_properties: Arc<Properties>,
+    materials_change: bool,
+    /// Whether any emissive triangle may move or change.
+    pub emitters_change: bool,
+}
+
+impl Timeline {
+    /// The timeline of the next `seconds`, and the scene of what stands still in them. `None` if everything does.
+    pub fn new(scene: &Scene, seconds: f64) -> Result<Option<(Timeline, Scene)>> {
+        let Scene { asset, choices, origin_among_nodes: origin, .. } = scene;
+        let document = asset.document();
+        let changes = Changes::new(document, choices, seconds);
+        if !changes.any {
+            return Ok(None);
+        }
+        let mut state = State::new(document, choices, 0.0)?;
+        let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
+        let cast = Cast { document, variant: choices.variant, materials: &scene.properties.materials, nodes: &nodes };
+        let roles = cast.roles(&changes);
+        let emits = |&node: &usize| roles[node] != Role::Still && cast.materials_of(node).any(Material::emits);
+        let emitters_change = changes.touch_materials() || nodes.iter().any(emits);
+
+        // Rigid nodes are put at the origin, so that their instances come out in their own space.
+        let is_rigid: Vec<bool> = roles.iter().map(|&role| role == Role::Rigid).collect();
+        for &node in nodes.iter().filter(|&&node| is_rigid[node]) {
+            state.world[node] = DAffine3::from_translation(*origin);
+            state.visible[node] = true;
+        }
+        let mut still = without_meshes(asset, choices, &state, &nodes, *origin);
+        still.budget = scene.budget.branch();
+        let kept: Vec<usize> = nodes.iter().copied().filter(|&node| roles[node] != Role::Reposed).collect();
+        still.geometry = pose_meshes(&mut still, &state, &kept, Sharing::Also(&is_rigid))?;
+        let instances = &mut still.geometry.instances;
+        let mut rigid: Vec<Instance> = instances.extract_if(.., |instance| is_rigid[instance.node as usize]).collect();
+        crate::sorting::sort_by_key(&mut rigid, |instance| instance.node);
+
+        let timeline = Timeline {
+            asset: asset.clone(),
+            choices: choices.clone(),
+            origin: *origin,
+            nodes,
+            roles,
+            rigid,
+            still: still.geometry.extent(),
+            still_properties: still.properties.clone(),
+            materials_change: changes.touch_materials(),
+            emitters_change,
+        };
+        Ok(Some((timeline, still)))
+    }
+
+    /// Turns a `scene` of this timeline into that of the moment so many seconds after its start.
+    pub fn seek(&self, scene: &mut Scene, delay: f64) -> Result<()> {
+        let mut state = State::new(self.asset.document(), &self.choices, delay)?;
+        if !self.materials_change && !Arc::ptr_eq(&state.properties, &self.still_properties) {
+            Arc::make_mut(&mut state.properties).materials.clone_from(&self.still_properties.materials);
+        }
+        let mut geometry = std::mem::take(&mut scene.geometry);
+        geometry.cut_back(&self.still);
+        *scene = without_meshes(&self.asset, &self.choices, &state, &self.nodes, self.origin);
+
+        let mut is_reposed: Vec<bool> = self.roles.iter().map(|&role| role == Role::Reposed).collect();
+        for copies in self.rigid.chunk_by(|a, b| a.node == b.node) {
+            let node = copies[0].node as usize;
+            let to_world = DAffine3::from_translation(-self.origin) * state.world[node];
+            let placed = copies.iter().map(|copy| {
+                let to_world = to_world * copy.to_world;
+                Instance { to_world, mirrored: is_mirror(&to_world.matrix3), ..*copy }
+            });
+            if !placed.clone().all(|instance| can_be_entered(&instance.to_world)) {
+                is_reposed[node] = true;
+            } else if state.visible[node] {
+                geometry.instances.extend(placed);
+            }
+        }
+        let reposed: Vec<usize> = self.nodes.iter().copied().filter(|&node| is_reposed[node]).collect();
+        geometry.append(pose_meshes(scene, &state, &reposed, Sharing::Never)?);
+        scene.geometry = geometry;
+        Ok(())
+    }
+}
+
+/// The geometry of some of a scene's `nodes`. The repairs of its volumes may add to the scene's materials.
+fn pose_meshes(scene: &mut Scene, state: &State, nodes: &[usize], sharing: Sharing) -> Result<Geometry> {
+    // The scene itself has warned of what there is to repair.
+    let repairs = &Repairs::default();
+    let assembly = Assembly {
+        document: scene.asset.document(),
+        state,
+        variant: scene.choices.variant,
+        sharing,
+        origin: Some(scene.origin_among_nodes),
+        later: None,
+        budget: &scene.budget,
+        repairs,
+    };
+    let mut geometry = assemble(&assembly, nodes)?.geometry;
+    repair_volumes(&mut geometry, &mut scene.properties, &scene.budget, repairs)?;
+    Ok(geometry)
+}
+
+/// The nodes of a scene, and what their meshes are made of.
+struct Cast<'a> {
+    document: &'a Document,
+    variant: Option<usize>,
+    materials: &'a [Material],
+    nodes: &'a [usize],
+}
+
+impl Cast<'_> {
+    fn primitives_of(&self, node: usize) -> impl Iterator<Item = &Primitive> {
+        self.document.nodes[node].mesh.iter().flat_map(|&mesh| &self.document.meshes[mesh].primitives)
+    }
+
+    fn materials_of(&self, node: usize) -> impl Iterator<Item = &Material> {
+        self.primitives_of(node).map(|primitive| &self.materials[primitive.material_in(self.variant)])
+    }
+
+    fn roles(&self, changes: &Changes) -> Vec<Role> {
+        let mut roles = vec![Role::Still; self.document.nodes.len()];
+        let with_meshes = || self.nodes.iter().copied().filter(|&node| self.document.nodes[node].mesh.is_some());
+        with_meshes().for_each(|node| roles[node] = self.role(node, changes));
+
+        // Volumes are repaired together, and the repairs copy their materials.
+        let has_volume = |&node: &usize| self.materials_of(node).any(|material| material.volume.is_some());
+        let volumes: Vec<usize> = with_meshes().filter(has_volume).collect();
+        if changes.touch_materials() || volumes.iter().any(|&node| roles[node] != Role::Still) {
+            volumes.into_iter().for_each(|node| roles[node] = Role::Reposed);
+        }
+
+        let rigid: Vec<usize> = with_meshes().filter(|&node| roles[node] == Role::Rigid).collect();
+        let triangles = |&node: &usize| {
+            let copies = self.document.nodes[node].copies.as_ref().map_or(1, Vec::len);
+            copies * self.primitives_of(node).map(Primitive::shape_count).sum::<usize>()
+        };
+        if rigid.iter().map(triangles).sum::<usize>() <= MOST_REPOSED_TRIANGLES {
+            rigid.into_iter().for_each(|node| roles[node] = Role::Reposed);
+        }
+        roles
+    }
+
+    fn role(&self, index: usize, changes: &Changes) -> Role {
+        let node = &self.document.nodes[index];
+        let mut joints = node.skin.iter().flat_map(|&skin| &self.document.skins[skin].joints);
+        let changes_lobes =
+            |primitive: &Primitive| changes.materials[primitive.material_in(self.variant)] == MaterialChange::Lobes;
+        if changes.morphs[index]
+            || joints.any(|&joint| changes.moves[joint])
+            || self.primitives_of(index).any(changes_lobes)
+        {
+            return Role::Reposed;
+        }
+        if !changes.moves[index] {
+            return Role::Still;
+        }
+        let can_be_shape = node.skin.is_none()
+            && self.primitives_of(index).all(|primitive| primitive.topology == Topology::Triangles)
+            && node.copies.iter().flatten().all(can_be_entered);
+        if can_be_shape { Role::Rigid } else { Role::Reposed }
+    }
+}

@@ -1,0 +1,59 @@
+//! What a render keeps while its shutter is open.
+
+use std::sync::Mutex;
+
+use super::moments::Moments;
+use super::plan::Plan;
+use crate::error::Result;
+use crate::pose::{Scene, Timeline};
+use crate::transport::{Production, Stage, World};
+
+pub(super) struct Shutter {
+    timeline: Timeline,
+    pub moments: Moments,
+    /// One that is never shown on. Those that are come from it.
+    model: Stage,
+    /// Kept between passes.
+    idle: Mutex<Vec<Stage>>,
+}
+
+impl Shutter {
+    /// `None` if it is not open, or nothing moves while it is.
+    pub fn new(plan: &Plan, opening: &World) -> Result<Option<Shutter>> {
+        let settings = &opening.settings;
+        if settings.shutter == 0.0 {
+            return Ok(None);
+        }
+        let found =
+            Timeline::new(opening.scene, settings.shutter).map_err(|error| error.at(&opening.scene.asset.0.name));
+        let Some((timeline, still)) = found? else { return Ok(None) };
+        let model = produce(&timeline, plan, opening, |production| Stage::new(still, production))?;
+        opening.scene.budget.branch().charge(2, model.bytes(), "the scene's moments under --shutter")?;
+        let pixels = plan.view.width as usize * plan.view.height as usize;
+        let moments = Moments::new(settings.shutter, settings.seed, pixels, model.work_per_moment(&timeline));
+        Ok(Some(Shutter { timeline, moments, model, idle: Mutex::default() }))
+    }
+
+    /// Lends `work` at least one stage, and keeps those that it leaves.
+    pub fn with_stages<T>(
+        &self,
+        plan: &Plan,
+        opening: &World,
+        work: impl FnOnce(Production, &mut Vec<Stage>) -> T,
+    ) -> T {
+        let mut stages = self.idle.lock().map(|mut idle| std::mem::take(&mut *idle)).unwrap_or_default();
+        if stages.is_empty() {
+            stages.push(self.model.duplicate());
+        }
+        let result = produce(&self.timeline, plan, opening, |production| work(production, &mut stages));
+        if let Ok(mut idle) = self.idle.lock() {
+            *idle = stages;
+        }
+        result
+    }
+}
+
+fn produce<T>(timeline: &Timeline, plan: &Plan, opening: &World, work: impl FnOnce(Production) -> T) -> T {
+    let sky_of = |scene: &Scene| plan.sky(scene, &opening.settings, Some(&opening.lights.sky));
+    work(Production { timeline, opening, sky_of: &sky_of })
+}

@@ -1,0 +1,118 @@
+//! The world at any moment while a shutter is open. What stands still is built once, and kept from moment to moment.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::camera_media::camera_media;
+use super::media::Media;
+use super::world::{World, decode_images, flags_of_looks, sources_of};
+use crate::accel::Bvh;
+use crate::camera::{Projector, add_lines};
+use crate::error::Result;
+use crate::lights::{Lights, Sky};
+use crate::pose::{Scene, Timeline};
+use crate::surface::{Meshes, Transforms};
+
+/// It shows one moment at a time. A moment's world does not depend on which were shown before.
+pub(crate) struct Stage {
+    scene: Scene,
+    bvh: Arc<Bvh>,
+    /// Those that the still triangles now have, by look.
+    still_flags: Vec<u32>,
+    /// Those of the first moment, if its emitters serve for all.
+    lights: Option<Lights>,
+}
+
+/// What all the moments of a render share.
+#[derive(Clone, Copy)]
+pub(crate) struct Production<'a> {
+    pub timeline: &'a Timeline,
+    /// The world as the shutter opens.
+    pub opening: &'a World<'a>,
+    pub sky_of: &'a (dyn Fn(&Scene) -> Result<Sky> + Sync),
+}
+
+impl Stage {
+    /// `still` is the timeline's own scene.
+    pub fn new(still: Scene, production: Production) -> Result<Stage> {
+        let bvh = Arc::new(Bvh::new(&still.geometry));
+        let mut stage = Stage { scene: still, bvh, still_flags: Vec::new(), lights: None };
+        let lights = stage.world_at(production, 0.0)?.lights;
+        stage.lights = Some(lights).filter(|_| !production.timeline.emitters_change);
+        Ok(stage)
+    }
+
+    /// Another, for another thread.
+    pub fn duplicate(&self) -> Stage {
+        let Stage { scene, bvh, still_flags, lights } = self;
+        Stage { scene: scene.duplicate(), bvh: bvh.clone(), still_flags: still_flags.clone(), lights: lights.clone() }
+    }
+
+    /// About what a duplicate takes.
+    pub fn bytes(&self) -> usize {
+        self.bvh.bytes() + self.scene.geometry.bytes()
+    }
+
+    /// How many triangles, instances and nodes are worked through for each moment.
+    pub fn work_per_moment(&self, timeline: &Timeline) -> usize {
+        let geometry = &self.scene.geometry;
+        let emitters = if timeline.emitters_change { geometry.triangles.len() / 16 } else { 0 };
+        let nodes = self.scene.asset.document().nodes.len();
+        geometry.triangles.len() - timeline.still.triangles + geometry.instances.len() + nodes + emitters
+    }
+
+    /// So many seconds after the shutter opened.
+    pub fn world_at(&mut self, production: Production, delay: f64) -> Result<World<'_>> {
+        let Production { timeline, opening, sky_of } = production;
+        let settings = &opening.settings;
+        timeline.seek(&mut self.scene, delay).map_err(|error| error.at(&opening.scene.asset.0.name))?;
+        let view = opening.view.following(&self.scene, settings)?;
+        let camera = Projector::new(&view, self.scene.origin, settings.filter);
+        add_lines(&mut self.scene.geometry, &camera);
+
+        let scene = &self.scene;
+        let geometry = &scene.geometry;
+        let transforms = Transforms::new(geometry);
+        let meshes = Meshes { geometry, materials: &scene.properties.materials, transforms: &transforms };
+        decode_images(scene, &meshes, settings.transport).map_err(|error| error.at(&scene.asset.0.name))?;
+        let mut flags = flags_of_looks(&meshes);
+        let bvh = Arc::make_mut(&mut self.bvh);
+        bvh.set_moving(geometry, &timeline.still, &flags);
+        if flags[..timeline.still.looks] != self.still_flags {
+            bvh.set_flags(geometry, &flags);
+            flags.truncate(timeline.still.looks);
+            self.still_flags = flags;
+        }
+
+        let sources = sources_of(settings.transport);
+        let lights = match &self.lights {
+            Some(lights) => lights.with_punctual_of(scene, sources),
+            None => Lights::new(scene, &meshes, sources)?,
+        };
+        let mut lights = lights.under(sky_of(scene)?);
+        let is_shared = |share: f32| share > 0.0 && share < 1.0;
+        if is_shared(lights.tree_share) && is_shared(opening.lights.tree_share) {
+            lights.tree_share = opening.lights.tree_share;
+        }
+
+        let mut world = World {
+            scene,
+            has_volumes: meshes.has_volumes(),
+            geometry: Cow::Borrowed(geometry),
+            transforms,
+            bvh: self.bvh.clone(),
+            lights,
+            view,
+            camera,
+            lens: None,
+            settings: settings.clone(),
+            engine: opening.engine,
+            camera_media: Media::default(),
+            decoding_time: Duration::ZERO,
+        };
+        world.mount(opening.lens);
+        world.camera_media = camera_media(&world);
+        Ok(world)
+    }
+}
