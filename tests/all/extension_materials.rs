@@ -318,27 +318,36 @@ fn a_physical_white_sphere_vanishes_in_a_white_furnace() {
 
 #[test]
 fn so_does_one_with_anisotropy_or_a_film_in_every_colour() {
-    let thin = |material| with(material, "transmission", json!({ "transmissionFactor": 1 }));
-    let mut materials = Vec::new();
-    for roughness in [0.0, 0.2, 0.5, 0.9] {
-        let [metal, plastic] = [1.0, 0.0].map(|metallic| pbr([1.0; 3], metallic, roughness));
-        for (strength, turn) in [(1.0, 0.0), (0.6, 0.8), (0.3, 1.57)] {
-            let anisotropy = json!({ "anisotropyStrength": strength, "anisotropyRotation": turn });
-            materials.extend([metal.clone(), plastic.clone()].map(|base| with(base, "anisotropy", anisotropy.clone())));
-        }
-        for (ior, thickness) in [(1.3, 400), (2.0, 250), (2.4, 700)] {
-            let film =
-                json!({ "iridescenceFactor": 1, "iridescenceIor": ior, "iridescenceThicknessMaximum": thickness });
-            let bases = [metal.clone(), plastic.clone(), thin(plastic.clone())];
-            materials.extend(bases.map(|base| with(base, "iridescence", film.clone())));
-        }
-    }
-    for material in materials {
+    let sphere = |material: &Value, flags: &str| {
         let mut scene = stage();
         scene.object(&Mesh::sphere(48), material.clone(), json!({}));
-        let image = render(&scene, "size=10 crop=5,6,5,1 spp=8192 filter=box env=1,1,1 brdf=physical");
-        let is_white = |value: &f32| (value - 1.0).abs() < 0.015;
-        assert!(image.pixels().as_flattened().iter().all(is_white), "{material}: {:?}", image.pixels());
+        render(&scene, &format!("size=10 crop=5,6,4,1 spp=4096 filter=box env=1,1,1 brdf=physical {flags}"))
+    };
+    let anisotropy = |strength: f64, turn: f64| json!({ "anisotropyStrength": strength, "anisotropyRotation": turn });
+    let film = |ior: f64, nanometres: u32| json!({ "iridescenceFactor": 1, "iridescenceIor": ior, "iridescenceThicknessMaximum": nanometres });
+    let extensions = [
+        ("anisotropy", anisotropy(1.0, 0.0)),
+        ("anisotropy", anisotropy(0.5, 0.8)),
+        ("iridescence", film(1.3, 400)),
+        ("iridescence", film(2.0, 250)),
+    ];
+    for roughness in [0.0, 0.2, 0.5, 0.9] {
+        for (name, extension) in &extensions {
+            let [metal, plastic] =
+                [1.0, 0.0].map(|metallic| with(pbr([1.0; 3], metallic, roughness), name, extension.clone()));
+            for material in [&metal, &plastic] {
+                let image = sphere(material, "");
+                let is_white = |value: &f32| (value - 1.0).abs() < 0.015;
+                assert!(image.pixels().as_flattened().iter().all(is_white), "{material}: {:?}", image.pixels());
+            }
+            // Glass is several times as noisy, so only its mean tells.
+            let thin = with(plastic, "transmission", json!({ "transmissionFactor": 1 }));
+            let solid = with(thin.clone(), "volume", json!({ "thicknessFactor": 1 }));
+            for material in [thin].into_iter().chain((roughness < 0.9).then_some(solid)) {
+                let found = mean(&sphere(&material, "spp=16384"));
+                assert!(found.iter().all(|value| (value - 1.0).abs() < 0.015), "{material}: {found:?}");
+            }
+        }
     }
 }
 

@@ -18,14 +18,14 @@ fn over_surface(image: &Image, value: impl Fn(u32, u32) -> [f64; 2]) -> [f64; 2]
 fn vectors_agree_with_the_positions_in_two_frames() {
     for (name, scene) in movers::surfaces(&white_glow()) {
         let frame = |time: f64| {
-            render(&scene, &format!("size=96x64 spp=64 filter=box background=transparent aov=motion time={time}"))
+            render(&scene, &format!("size=96x64 spp=256 filter=box background=transparent aov=motion time={time}"))
         };
         let centre =
             |image: Image| over_surface(&image, |x, y| [x, y].map(|at| f64::from(at as f32 * image.pixel(x, y)[3])));
-        let [before, after] = [0.45, 0.55].map(frame).map(centre);
+        let [before, after] = [0.4, 0.6].map(frame).map(centre);
         let expected = glam::DVec2::from(after) - glam::DVec2::from(before);
         let between = frame(0.5);
-        let found = glam::DVec2::from(over_surface(&between, |x, y| motion(&between, x, y))) * 0.1;
+        let found = glam::DVec2::from(over_surface(&between, |x, y| motion(&between, x, y))) * 0.2;
         assert!(
             expected.length() > 0.3 && found.distance(expected) < 0.03 * expected.length(),
             "{name}: {found}, {expected}"

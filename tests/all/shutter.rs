@@ -15,7 +15,7 @@ fn a_turning_blade_leaves_the_right_density_at_each_radius() {
         let blade = scene.object(&fine_square(cells), white_glow(), blade);
         spin(&mut scene, blade, [0.0, 0.0, 1.0], 180.0 - 1e-3);
         // It sweeps from 45 to 135 degrees.
-        let image = render(&scene, "size=64 spp=256 filter=box time=0.25 shutter=0.5");
+        let image = render(&scene, "size=64 spp=2048 filter=box time=0.25 shutter=0.5");
         let mut rings = [(0.0, 0.0); 3];
         for (column, row) in (0..64 * 64).map(|i| (i % 64, i / 64)) {
             let [x, y] = [column, row].map(|step| (f64::from(step) + 0.5) / 32.0 - 1.0);
@@ -27,7 +27,7 @@ fn a_turning_blade_leaves_the_right_density_at_each_radius() {
             assert!(from_upright < 56.0 || found == 0.0, "it never was at {x},{y}");
             if from_upright < 34.0 {
                 let expected = 2.0 * (HALF_WIDTH / radius).asin() / FRAC_PI_2;
-                assert_close([found], [expected], 0.5);
+                assert_close([found], [expected], 0.3);
                 let ring = &mut rings[((radius - 0.3) / 0.22) as usize];
                 *ring = (ring.0 + found, ring.1 + expected);
             }

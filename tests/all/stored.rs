@@ -66,3 +66,15 @@ fn an_old_film_under_a_misread_environment_is_named() {
     let log = folder.run(2, "room.glb --size 4 --env sky.exr --spp 2 --resume -o sky-lit.exr").1;
     assert_contains(log, &["wrongly", "environment's header"]);
 }
+
+#[test]
+fn a_checkpoint_of_aov_all_goes_on_with_the_layers_that_it_had() {
+    let folder = Folder::new();
+    for name in ["room.glb", "all.exr.checkpoint"] {
+        folder.write(name, std::fs::read(format!("{}/tests/stored/films/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap());
+    }
+    folder.run(0, "room.glb --size 4x4 --aov all --spp 8 --resume -o all.exr");
+    let image = folder.image("all.exr");
+    assert_eq!(image.attribute("samples"), Some("8"));
+    assert!(image.channel("indirect.R").is_some() && image.channel("motion.X").is_none());
+}

@@ -112,7 +112,7 @@ impl<S: Simd> Glass<S> {
         };
         let Some(energy) = &surface.energy else { return glass };
         if is_solid.any() {
-            glass.scale = is_solid.select(energy.interface_scale(cosine, eta), 1.0);
+            glass.scale = is_solid.select(energy.interface_scale(&surface.fresnel, &surface.ggx, surface.v, eta), 1.0);
         }
         if glass.is_smoother.any() {
             glass.own_energy = Energy::new(surface.model, &surface.fresnel, surface.v, &ggx);

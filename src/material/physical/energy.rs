@@ -6,11 +6,12 @@
 //! The two lobes of a refracting boundary are scaled up together (Turquin 2019, "Practical multiple scattering
 //! compensation for microfacet models").
 
-use super::tables::{Albedo, interface_albedo};
+use super::tables::{Albedo, Facet, interface_albedo};
 use crate::material::brdf::Brdf;
 use crate::material::fresnel::Fresnel;
 use crate::material::ggx::Ggx;
-use crate::simd::{Float, Simd, Vec3};
+use crate::material::lobes::refraction;
+use crate::simd::{Float, Simd, Vec3, kernel};
 
 /// The energy balance of a microsurface at one point, seen from one direction.
 pub(in crate::material) struct Energy<S: Simd> {
@@ -84,10 +85,31 @@ impl<S: Simd> Energy<S> {
 
     /// What makes the reflection and the refraction at a boundary sum to 1.
     #[inline(always)]
-    pub fn interface_scale(&self, cosine: Float<S>, eta: Float<S>) -> Float<S> {
-        let [a, b, c] = interface_albedo(cosine, self.roughness, eta);
-        self.roughness.gt(0.0).select(1.0 / (a + self.specular * (b + self.f0 * c)).max(0.05), 1.0)
+    pub fn interface_scale(&self, fresnel: &Fresnel<S>, ggx: &Ggx<S>, v: Vec3<S>, eta: Float<S>) -> Float<S> {
+        let [a, b, c] = interface_albedo(v.z, self.roughness, eta);
+        let mut albedo = a + self.specular * (b + self.f0 * c);
+        let is_anisotropic = ggx.is_anisotropic() & !refraction::is_sharp(ggx, eta);
+        if is_anisotropic.any() {
+            is_anisotropic.set(&mut albedo, integrate_interface(v.token(), fresnel, ggx, v, eta));
+        }
+        self.roughness.gt(0.0).select(1.0 / albedo.max(0.05), 1.0)
     }
+}
+
+/// Reflection plus refraction, found at the hit. A table for an anisotropic boundary would need five axes.
+#[inline(never)]
+fn integrate_interface<S: Simd>(s: S, fresnel: &Fresnel<S>, ggx: &Ggx<S>, v: Vec3<S>, eta: Float<S>) -> Float<S> {
+    const FACETS: usize = 89;
+    kernel!(s, {
+        let mut albedo = Float::splat(s, 0.0);
+        for index in 0..FACETS {
+            let (facet, share) = Facet::of_lattice(*ggx, v, index, FACETS);
+            let entering = fresnel.uncoated().at_interface(v.dot(facet.h), eta).entering();
+            let refracted = entering.gt(0.0).select(facet.refracted(v, eta), 0.0);
+            albedo += facet.reflected.mix(refracted, entering) * share;
+        }
+        albedo
+    })
 }
 
 /// The sum over two, three and more bounces, each of which reflects `fresnel` and escapes with the chance `escape`.

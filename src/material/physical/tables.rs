@@ -102,6 +102,22 @@ impl<S: Simd> Facet<S> {
         let reflected = specular::evaluate(&ggx, Masking::HeightCorrelated, v, specular::sample(v, h), h).weight();
         Facet { ggx, h, reflected }
     }
+
+    /// One of the `count` that make up a Fibonacci lattice over all that `v` sees, and the share that it stands for.
+    #[inline(always)]
+    pub fn of_lattice(ggx: Ggx<S>, v: Vec3<S>, index: usize, count: usize) -> (Self, f32) {
+        let step = (count as f32 * 0.618_034).round() as usize;
+        let [t, turns] = [index, index * step % count].map(|place| (place as f32 + 0.5) / count as f32);
+        // As in the tables, it is squeezed toward the steep microfacets.
+        let [u, turns] = [1.0 - (1.0 - t) * (1.0 - t), turns].map(|number| Float::splat(v.token(), number));
+        (Facet::on(ggx, v, Draw::new(u, turns)), 2.0 * (1.0 - t) / count as f32)
+    }
+
+    /// The weight of the light that it refracts.
+    #[inline(always)]
+    pub fn refracted(&self, v: Vec3<S>, eta: Float<S>) -> Float<S> {
+        refraction::evaluate(&self.ggx, eta, v, refraction::sample(eta, v, self.h), self.h).weight()
+    }
 }
 
 /// Over roughness: the specular lobe, and the same times Schlick's weight.
@@ -167,8 +183,8 @@ impl Integrand for Interface {
         let log_eta = (2.0 * z - 1.0) * (2.0 * z - 1.0).abs() * libm::logf(DENSEST);
         // At a ratio of 1 too, the table holds the limit.
         let eta = Float::splat(v.token(), if log_eta == 0.0 { 1.002 } else { libm::expf(log_eta) });
-        let Facet { ggx, h, reflected } = Facet::sample(v, roughness, draw);
-        let refracted = refraction::evaluate(&ggx, eta, v, refraction::sample(eta, v, h), h).weight();
+        let facet @ Facet { h, reflected, .. } = Facet::sample(v, roughness, draw);
+        let refracted = facet.refracted(v, eta);
         let beyond = snell(v.dot(h), eta);
         let schlick = schlick_weight(eta.lt(1.0).select(beyond.cosine, v.dot(h)));
         let gain = (!beyond.is_total).select(reflected - refracted, 0.0);

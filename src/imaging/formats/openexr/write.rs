@@ -20,8 +20,8 @@ pub(crate) fn encode(image: &Image) -> Result<Vec<u8>> {
     let extra = image.channels.iter().map(|c| AnyChannel::new(text(&c.name), FlatSamples::F32(c.values.clone())));
     let mut attributes = LayerAttributes::default();
     // One attribute holds it all: the crate writes several in a random order, and files should repeat byte for byte.
-    if let Some(version) = image.attribute("version") {
-        attributes.software_name = Some(text(&format!("trace {version}")));
+    attributes.software_name = image.attribute("version").map(|version| text(&format!("trace {version}")));
+    if attributes.software_name.is_some() || image.is_denoised() {
         let record = serde_json::to_string(&image.header).map_err(Error::invalid)?;
         attributes.other.insert(text(RECORD), AttributeValue::Text(text(&record)));
     }
