@@ -81,15 +81,20 @@ impl Options {
     /// Loads a scene, and at the same time the environment map, which goes into the settings.
     pub fn open(&mut self, scene: impl AsRef<Path>) -> Result<Asset> {
         let scene = scene.as_ref();
-        let budget = Budget::new(self.load.memory_limit);
-        let map = || self.environment_file.as_ref().map(|path| EnvironmentMap::load_within(path, &budget));
-        let (asset, map) = rayon::join(|| Asset::load_with(scene, &self.load), map);
+        let (asset, map) = rayon::join(|| Asset::load_with(scene, &self.load), || self.load_environment());
         let asset = asset?;
-        if let Some(map) = map.transpose().map_err(|error| self.blame_environment(error))? {
+        if let Some(map) = map? {
             self.settings.environment = Environment::Map(map);
         }
         self.settle_keywords(&asset);
         Ok(asset)
+    }
+
+    /// Reads [`Options::environment_file`], if there is one, within the memory limit. [`Options::open`] does this too.
+    pub fn load_environment(&self) -> Result<Option<EnvironmentMap>> {
+        let budget = Budget::new(self.load.memory_limit);
+        let map = self.environment_file.as_ref().map(|path| EnvironmentMap::load_within(path, &budget));
+        map.transpose().map_err(|error| self.blame_environment(error))
     }
 
     /// A bare word that names no file is likely to be a keyword gone wrong.
@@ -102,7 +107,8 @@ impl Options {
     }
 
     /// Takes the camera `Auto` and the animation `ALL` for the keywords, unless the file has something of that very name.
-    pub(crate) fn settle_keywords(&mut self, asset: &Asset) {
+    /// [`Options::open`] does this too.
+    pub fn settle_keywords(&mut self, asset: &Asset) {
         let document = asset.document();
         let stands_for = |selector: &Selector, keyword: &str, names: &[Option<String>]| matches!(selector, Selector::Name(name) if is_keyword(name, keyword) && !names.contains(&Some(name.clone())));
         if let Camera::File(selector) = &self.settings.camera {

@@ -1,4 +1,6 @@
 //! The `trace` command: flags, progress and messages around the library.
+//!
+//! `python/command` compiles this file as a library, and the Python package uses its public items.
 
 mod audit;
 mod compare;
@@ -18,6 +20,7 @@ mod render;
 mod test;
 mod threads;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use crate::outcome::Outcome;
@@ -25,8 +28,8 @@ use crate::outcome::Outcome;
 #[global_allocator]
 static ALLOCATOR: gltf_trace::HugePages = gltf_trace::HugePages;
 
-fn run() -> Outcome {
-    let Some(matches) = program::read() else { return Ok(ExitCode::from(2)) };
+fn run(words: &[OsString]) -> Outcome {
+    let Some(matches) = program::read(words) else { return Ok(ExitCode::from(2)) };
     interrupt::survive_full_files()?;
     match matches.subcommand() {
         None => render::run(&matches),
@@ -42,11 +45,33 @@ fn run() -> Outcome {
     }
 }
 
-fn main() -> ExitCode {
+/// The flags that `Options::parse` reads, and two groups among them.
+pub struct SettingFlags {
+    /// Every one.
+    pub all: Vec<clap::Arg>,
+    /// How far a file is trusted.
+    pub safety: Vec<clap::Arg>,
+    /// How light becomes 8 bits.
+    pub display: Vec<clap::Arg>,
+}
+
+/// The Python package takes its keywords from these.
+pub fn setting_flags() -> SettingFlags {
+    SettingFlags { all: flags::shared::settings(), safety: flags::safety(), display: flags::display() }
+}
+
+/// Runs this process's own command line.
+pub fn main() -> ExitCode {
+    main_with(&std::env::args_os().collect::<Vec<_>>())
+}
+
+/// Runs a command line, whose first word is the program's name. It takes over the process's signals, panics and pool
+/// of threads, and help ends the process.
+pub fn main_with(words: &[OsString]) -> ExitCode {
     // The library turns a decoder's panic into an error, so a panic is shown only if it gets as far as here.
     static PANIC: std::sync::Mutex<String> = std::sync::Mutex::new(String::new());
     std::panic::set_hook(Box::new(|info| _ = PANIC.lock().map(|mut last| *last = info.to_string())));
-    match std::panic::catch_unwind(run) {
+    match std::panic::catch_unwind(|| run(words)) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) => {
             console::message("error", error);

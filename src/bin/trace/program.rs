@@ -1,5 +1,7 @@
 //! The whole command line. Help, completions and the manual page are all made from it.
 
+use std::ffi::OsString;
+
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Command};
 
@@ -45,14 +47,14 @@ pub fn command() -> Command {
 }
 
 /// The command line, or `None` once its fault has been reported. Help ends the process.
-pub fn read() -> Option<ArgMatches> {
-    let error = match command().try_get_matches() {
+pub fn read(words: &[OsString]) -> Option<ArgMatches> {
+    let error = match command().try_get_matches_from(words) {
         Ok(matches) => return Some(matches),
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => error,
     };
     let mut words =
-        std::env::args_os().skip(1).take_while(|word| word != "--").map(|word| word.to_string_lossy().into_owned());
+        words.iter().skip(1).take_while(|&word| word != "--").map(|word| word.to_string_lossy().into_owned());
     if let Some(advice) = words.find_map(|word| mistyped_flag(&word, &command())) {
         console::message("error", advice);
         return None;

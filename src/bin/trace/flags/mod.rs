@@ -1,7 +1,7 @@
 //! What the commands' flags have in common. A flag that only one command takes is in that command's file.
 
 mod kinds;
-mod shared;
+pub mod shared;
 mod spelling;
 mod values;
 
