@@ -29,9 +29,19 @@ class Asset:
 
     __module__ = "gltf_trace"
 
-    def __init__(self, native: _native.Asset, name: str) -> None:
-        self._native = native
-        self._name = name
+    def __init__(self, file: FilePath | FileBytes, **keywords: Unpack[LoadKeywords]) -> None:
+        flags = _flags.LOAD.read(keywords)
+        limit: object = keywords.get("memory_limit")
+        if isinstance(limit, numbers.Real) and not limit <= MOST_GIB:
+            raise Error(f"`memory_limit`: a bare number is in GiB, and {limit} is too many; give a size such as '512M'")
+        if isinstance(file, FileBytes):
+            self._name = "from bytes"
+            self._native = _native.Asset.from_bytes(bytes(file), flags)
+        else:
+            path = path_text(file, "the scene's file")
+            self._name = repr(path)
+            self._native = _native.Asset.load(path, flags)
+        warn(self._native.warnings)
 
     def info(self) -> dict[str, Any]:
         """Its scenes, cameras, animations, variants and so on, as `trace info --json` prints them."""
@@ -67,14 +77,4 @@ def _is_picture(environment: object) -> bool:
 
 def load(file: FilePath | FileBytes, **keywords: Unpack[LoadKeywords]) -> Asset:
     """Reads a .gltf or .glb file, from its path or its bytes. With bytes, the files that it names start from `root`."""
-    limit: object = keywords.get("memory_limit")
-    flags = _flags.LOAD.read(keywords)
-    if isinstance(limit, numbers.Real) and not limit <= MOST_GIB:
-        raise Error(f"`memory_limit`: a bare number is in GiB, and {limit} is too many; give a size such as '512M'")
-    if isinstance(file, FileBytes):
-        asset = Asset(_native.Asset.from_bytes(bytes(file), flags), "from bytes")
-    else:
-        path = path_text(file, "the scene's file")
-        asset = Asset(_native.Asset.load(path, flags), repr(path))
-    warn(asset._native.warnings)
-    return asset
+    return Asset(file, **keywords)

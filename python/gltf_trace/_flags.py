@@ -109,6 +109,8 @@ class Keywords:
         for other in (LOAD, RENDER, COMPARE):
             if keyword in other.names:
                 return f"give it to {other.function}()"
+        if keyword == "output":
+            return "save() writes an image to a file"
         if keyword in COMMAND_ONLY:
             return f"only the command has --{keyword}"
         return suggestion(keyword, self.names) or f"it takes {', '.join(self.names)}"

@@ -111,6 +111,12 @@ class Image:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return self.rgba.astype(np.float32 if dtype is None else dtype, copy=bool(copy))
 
+    def __copy__(self) -> Image:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Image:
+        return self
+
     def __getstate__(self) -> dict[str, Any]:
         """For `pickle`, and so for `multiprocessing`. It goes as a file, which keeps its layers and its stamp."""
         file = self._native.encode("png" if self.is_tone_mapped else "exr", [])

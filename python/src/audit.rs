@@ -91,7 +91,7 @@ fn drawn(caller: &Caller, draw: Arc<Py<PyAny>>, settings: &str) -> gltf_trace::I
     let settings = settings.to_owned();
     match caller.call(move |py| Ok(draw.call1(py, (settings,))?.extract::<Image>(py)?)) {
         Some(drawn) => Arc::unwrap_or_clone(drawn.image),
-        // An audit goes on past a probe that fails. Unwinding ends it at once, and removes its files.
-        None => std::panic::resume_unwind(Box::new("the caller has left")),
+        // An error would only fail this probe, and the audit would go on.
+        None => work::give_up(),
     }
 }

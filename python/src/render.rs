@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 
 use crate::image::Image;
 use crate::wording::all_respelled;
-use crate::work::Caller;
+use crate::work::{self, Caller};
 
 /// How often the progress callback is called.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -31,7 +31,12 @@ pub fn render(
     let settings = &options.settings;
     let scene = asset.pose(&options.pose)?;
     let renderer = Renderer::new(&scene, settings)?;
-    let image = renderer.render_with(observer(progress, caller))?;
+    // Only the film knows its error, so this takes the command's steps and not `Renderer::render_with`.
+    let mut film = renderer.film();
+    if renderer.expose(&mut film, observer(progress, caller))?.is_break() {
+        work::give_up();
+    }
+    let image = film.develop();
 
     let mut warnings = Vec::new();
     let mut notes = Vec::new();
@@ -41,6 +46,10 @@ pub fn render(
     }
     warnings.extend(all_respelled(scene.warnings()));
     warnings.extend(renderer.stats().may_lack_light.then(|| missing_light(settings.filter)));
+    if let Some(wanted) = settings.target_error.filter(|&wanted| film.error() >= wanted) {
+        warnings
+            .push(format!("the render stopped at an error of {:.2e}, short of `target_error` {wanted}", film.error()));
+    }
     notes.extend(all_respelled(renderer.advice(&image, &options.display)));
     Ok(Rendered { image: image.into(), warnings, notes })
 }

@@ -20,6 +20,8 @@ pub fn respelled(message: impl Display) -> String {
         let starts_a_word = respelled.is_empty() || respelled.ends_with([' ', '(']);
         if starts_a_word && is_keyword(name) {
             respelled += &format!("`{}`{rest}", name.replace('-', "_"));
+        } else if starts_a_word && name == "list" {
+            respelled += &format!("`trace audit --list`{rest}");
         } else {
             respelled += &format!("--{part}");
         }

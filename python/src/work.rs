@@ -48,6 +48,11 @@ impl Caller {
     }
 }
 
+/// Ends a job whose caller has left, from any depth. It frees what the job holds, and nobody hears of it.
+pub fn give_up() -> ! {
+    std::panic::resume_unwind(Box::new(()))
+}
+
 /// Why a job has no result.
 enum Failure {
     Error(gltf_trace::Error),
