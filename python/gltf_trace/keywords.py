@@ -45,6 +45,7 @@ class RenderKeywords(DisplayKeywords, total=False):
     """Of `Asset.render`."""
 
     aov: str | Sequence[str] | None
+    denoise: Switch | None
     # Pose
     time: Number | None
     animation: Selector | Sequence[Selector] | None
@@ -57,6 +58,9 @@ class RenderKeywords(DisplayKeywords, total=False):
     look_at: Numbers | None
     orbit: Numbers | None
     fov: Number | None
+    aperture: Number | None
+    focus: Number | None
+    shutter: Number | None
     size: Whole | Numbers | None
     crop: Numbers | None
     filter: str | None

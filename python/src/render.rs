@@ -36,7 +36,7 @@ pub fn render(
     if renderer.expose(&mut film, observer(progress, caller))?.is_break() {
         work::give_up();
     }
-    let image = film.develop();
+    let image = film.finish()?;
 
     let mut warnings = Vec::new();
     let mut notes = Vec::new();

@@ -34,6 +34,8 @@ CASES = [
     ({"spp": 256, "target_error": "20%"}, "--spp 256 --target-error 0.2"),
     ({"spp": 3, "time_limit": 1e3}, "--spp 3 --time-limit 1000"),
     ({"exposure": -1.5, "tonemap": "agx"}, "--exposure -1.5 --tonemap agx"),
+    ({"aperture": 0.2, "focus": 5, "shutter": 0.25}, "--aperture 0.2 --focus 5 --shutter 0.25"),
+    ({"denoise": True}, "--denoise"),
     ({"exposure": "auto"}, "--exposure auto"),
 ]
 
