@@ -12,6 +12,7 @@ from ._image import Image, ImageLike, as_image
 from ._paths import FilePath
 from ._reports import checked_output
 from ._verdict import Verdict
+from ._warning import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -55,7 +56,10 @@ def _judge(
     comparison = _native.Comparison(name, right._native, tested._native, native_mask, _display(right, tested) + flags)
     if report_file is not None:
         _native.write_file(report_file, comparison.html())
-    return _verdict.from_native(comparison, right.width, right.height), comparison
+    verdict = _verdict.from_native(comparison, right.width, right.height)
+    if verdict.reference_is_denoised:
+        warn([f"{_name(reference, 'the reference')} is denoised, so it is biased and no ground truth"])
+    return verdict, comparison
 
 
 def _name(image: object, otherwise: str) -> str:

@@ -56,6 +56,7 @@ class Verdict:
     likely: list[Likely]
     sensitivity: Sensitivity | None
     notes: list[str]
+    reference_is_denoised: bool
     flip_map: NDArray[np.float32] = field(repr=False, compare=False)
     """Height by width: FLIP at each pixel."""
     _text: str = field(repr=False, compare=False)

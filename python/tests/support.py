@@ -8,11 +8,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 FIGURE = ROOT / "scenes/figure.glb"
 CORNELL = ROOT / "scenes/cornell.glb"
 BINARY = Path(os.environ.get("TRACE_BINARY", ROOT / "target/release/trace"))
+
+needs_denoiser = pytest.mark.skipif("TRACE_OIDN" not in os.environ, reason="TRACE_OIDN names no Open Image Denoise")
 
 
 def binary(*arguments, status=0):

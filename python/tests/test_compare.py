@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import PIL.Image
 import pytest
-from support import binary
+from support import binary, needs_denoiser
 
 import gltf_trace as trace
 
@@ -60,6 +60,16 @@ def test_a_render_meets_codes_through_its_own_display(figure):
     assert trace.compare(image, image.to_rgba8()).max_abs < 1e-6
     assert trace.compare(image.to_rgba8(), image).max_abs < 1e-6
     assert trace.compare(image, image.to_rgba8(), exposure=0).differs
+
+
+@needs_denoiser
+def test_a_denoised_reference_is_warned_of(figure):
+    image = figure.render(size=16, spp=4, denoise=True)
+    assert image.layer("denoised").shape == (16, 16, 3)
+    assert not trace.compare(image, image).reference_is_denoised
+    image.save("denoised.png")
+    with pytest.warns(trace.Warning, match="denoised.png is denoised"):
+        assert trace.assert_matches("denoised.png", "denoised.png").reference_is_denoised
 
 
 def test_a_layer_matches_its_own_array(reference):

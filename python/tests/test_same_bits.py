@@ -8,7 +8,7 @@ import numpy as np
 import OpenEXR
 import PIL.Image
 import pytest
-from support import FIGURE, binary, edited, noise, write_pfm
+from support import FIGURE, binary, edited, needs_denoiser, noise, write_pfm
 
 import gltf_trace as trace
 from gltf_trace.keywords import RenderKeywords
@@ -52,7 +52,11 @@ def test_every_keyword_has_a_case():
     assert {keyword for keywords, _ in CASES for keyword in keywords} == RenderKeywords.__optional_keys__
 
 
-@pytest.mark.parametrize(("keywords", "flags"), CASES, ids=[flags for _, flags in CASES])
+def case(keywords, flags):
+    return pytest.param(keywords, flags, id=flags, marks=needs_denoiser if "denoise" in keywords else ())
+
+
+@pytest.mark.parametrize(("keywords", "flags"), [case(*pair) for pair in CASES])
 def test_keywords_give_the_files_of_their_flags(keywords, flags):
     Path("scene.glb").write_bytes(edited(FIGURE, add_variant))
     write_pfm(Path("sky.pfm"), noise(8, 16, 3) / 64)
