@@ -117,7 +117,7 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             let lanes = fold.is_below(below);
             let folded = self.evaluate_lobes(s, below, lanes);
             found.value += lanes.select(folded.value, 0.0);
-            found.pdf = fold.is_below(light).select(0.0, found.pdf + lanes.select(folded.pdf, 0.0));
+            found.pdf = (!fold.is_below(light)).select(found.pdf + lanes.select(folded.pdf, 0.0), 0.0);
         })
     }
 
