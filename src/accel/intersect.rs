@@ -5,14 +5,14 @@ use fearless_simd::{f32x8, mask32x8};
 use glam::{DVec3, Vec3, Vec3A};
 
 use super::kernels::{Interval, RaySpace};
-use super::layout::{Leaf, Node};
+use super::layout::{Leaf, Node, WIDTH};
 
 /// A ray in the space of the tree that it is in, with what the tests need worked out.
 #[derive(Clone, Copy, Default)]
 pub(super) struct PreparedRay {
     origin: [f32; 3],
     inverse: [f32; 3],
-    /// On each axis, the index of the side of a box that the ray meets first.
+    /// On each axis, where the sides that the ray meets first begin among a node's sixteen: at 0, or at `WIDTH`.
     near_sides: [u8; 3],
     /// A bit for each axis that the ray goes down.
     pub octant: u8,
@@ -36,7 +36,7 @@ impl PreparedRay {
         PreparedRay {
             origin: *origin,
             inverse: vector.recip().to_array(),
-            near_sides: [octant & 1, 2 + (octant >> 1 & 1), 4 + (octant >> 2 & 1)],
+            near_sides: [octant & 1, octant >> 1 & 1, octant >> 2 & 1].map(|goes_down| goes_down * WIDTH as u8),
             octant,
             axes: [x as u8, y as u8, z as u8],
             space: RaySpace {
@@ -51,9 +51,10 @@ impl PreparedRay {
     pub fn boxes<S: Simd>(&self, s: S, node: &Node, reach: f32) -> Interval<f32x8<S>> {
         let mut inside = Interval { enter: f32x8::splat(s, 0.0), leave: f32x8::splat(s, reach) };
         for axis in 0..3 {
-            let near_side = 2 * axis + usize::from(self.near_sides[axis] & 1);
-            let near = f32x8::load_array_ref(s, &node.sides[near_side]);
-            let far = f32x8::load_array_ref(s, &node.sides[near_side ^ 1]);
+            let sides = node.sides[2 * axis..][..2].as_flattened();
+            let near_side = usize::from(self.near_sides[axis]) & WIDTH;
+            let near = f32x8::from_slice(s, &sides[near_side..][..WIDTH]);
+            let far = f32x8::from_slice(s, &sides[near_side ^ WIDTH..][..WIDTH]);
             inside.clip_to_slab(near, far, f32x8::splat(s, self.origin[axis]), f32x8::splat(s, self.inverse[axis]));
         }
         inside.padded()

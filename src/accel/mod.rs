@@ -11,6 +11,7 @@ mod kernels;
 mod layout;
 mod packet;
 mod query;
+mod queue;
 mod ray;
 mod ray_state;
 mod split;

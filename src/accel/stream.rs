@@ -11,39 +11,10 @@ use fearless_simd::prelude::*;
 
 use super::layout::link;
 use super::query::{Filter, Query};
+use super::queue::Queue;
 use super::ray::{Hit, Ray};
 use super::traversal::{IN_FLIGHT, Traversal};
 use crate::simd::{kernel, prefetch};
-
-/// Slots of rays in flight, or other small records.
-struct Queue<T> {
-    items: [T; IN_FLIGHT + 1],
-    length: usize,
-}
-
-impl<T: Copy + Default> Queue<T> {
-    fn new() -> Self {
-        Queue { items: [T::default(); IN_FLIGHT + 1], length: 0 }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, item: T) {
-        self.items[self.length] = item;
-        self.length += 1;
-    }
-
-    /// Always writes, so that there is no branch.
-    #[inline(always)]
-    fn push_if(&mut self, wanted: bool, item: T) {
-        self.items[self.length] = item;
-        self.length += usize::from(wanted);
-    }
-
-    #[inline(always)]
-    fn items(&self) -> &[T] {
-        &self.items[..self.length]
-    }
-}
 
 /// Casts the rays that `which` picks.
 #[inline(never)]
@@ -61,6 +32,8 @@ pub(super) fn cast_stream<S: Simd, const NEAREST: bool>(
         let mut at_leaves = Queue::<u8>::new();
         let mut elsewhere = Queue::<u8>::new();
         let mut live = Queue::<u8>::new();
+        let mut touching = Queue::new();
+        let bvh = traversal.bvh;
 
         let mut waiting = which.clone().zip(&rays[which]);
         for (slot, (index, ray)) in waiting.by_ref().take(IN_FLIGHT).enumerate() {
@@ -68,11 +41,9 @@ pub(super) fn cast_stream<S: Simd, const NEAREST: bool>(
             at_nodes.push(slot as u8);
             live.push(slot as u8);
         }
-        while live.length > 0 {
-            for &slot in at_nodes.items() {
-                traversal.push_children::<S, NEAREST>(s, slot.into());
-            }
-            let mut touching = Queue::new();
+        while !live.items().is_empty() {
+            traversal.push_children::<S, NEAREST>(s, at_nodes.items());
+            touching.clear();
             for &slot in at_leaves.items() {
                 let places = traversal.test_triangles(s, slot.into());
                 touching.push_if(places != 0, (slot, places));
@@ -84,23 +55,27 @@ pub(super) fn cast_stream<S: Simd, const NEAREST: bool>(
                 traversal.run_filter::<S, NEAREST>(s, filter, hits);
             }
 
-            at_nodes.length = 0;
-            at_leaves.length = 0;
-            elsewhere.length = 0;
+            at_nodes.clear();
+            at_leaves.clear();
+            elsewhere.clear();
+            let states = &mut *traversal.states;
+            let links = &traversal.links[..];
             for &slot in live.items() {
-                let state = &mut traversal.states[usize::from(slot) % IN_FLIGHT];
-                state.top -= 1;
-                state.link = traversal.links[state.top as usize];
-                at_nodes.push_if(state.link < link::LEAF, slot);
-                at_leaves.push_if(state.link & !link::INDEX == link::LEAF, slot);
-                elsewhere.push_if(state.link >= link::INSTANCE, slot);
+                let state = &mut states[usize::from(slot) % IN_FLIGHT];
+                let top = state.top - 1;
+                let next = links[top as usize];
+                state.top = top;
+                state.link = next;
+                at_nodes.push_if(next < link::LEAF, slot);
+                at_leaves.push_if(next & !link::INDEX == link::LEAF, slot);
+                elsewhere.push_if(next >= link::INSTANCE, slot);
+            }
+            let next_index = |slot: u8| (states[usize::from(slot) % IN_FLIGHT].link & link::INDEX) as usize;
+            for &slot in at_nodes.items() {
+                prefetch(s, &bvh.nodes, next_index(slot));
             }
             for &slot in at_leaves.items() {
-                prefetch(
-                    s,
-                    &traversal.bvh.leaves,
-                    (traversal.states[usize::from(slot) % IN_FLIGHT].link & link::INDEX) as usize,
-                );
+                prefetch(s, &bvh.leaves, next_index(slot));
             }
             for &slot in elsewhere.items() {
                 if traversal.states[usize::from(slot)].link != link::DONE {
@@ -108,9 +83,8 @@ pub(super) fn cast_stream<S: Simd, const NEAREST: bool>(
                 } else if let Some((index, ray)) = waiting.next() {
                     traversal.start(slot.into(), index, ray);
                     at_nodes.push(slot);
-                } else if let Some(place) = live.items().iter().position(|&other| other == slot) {
-                    live.length -= 1;
-                    live.items[place] = live.items[live.length];
+                } else {
+                    live.remove(slot);
                 }
             }
         }

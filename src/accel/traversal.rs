@@ -1,7 +1,7 @@
 //! The rays in flight with their stacks, and the steps that move one of them through the hierarchy.
 
 use fearless_simd::prelude::*;
-use fearless_simd::u32x8;
+use fearless_simd::{i32x8, u32x8};
 use glam::Vec3;
 
 use super::bvh::Bvh;
@@ -11,7 +11,7 @@ use super::layout::{WIDTH, link};
 use super::query::{Crossings, Filter, Query};
 use super::ray::{Hit, NOTHING, Ray, flag};
 use super::ray_state::{HitOrder, RayState, WorldTriangle};
-use crate::simd::{LANES, kernel, permute8};
+use crate::simd::{LANES, chosen_first, kernel, permute8, unpack_order};
 
 /// Enough to cover a trip to memory, and few enough that their stacks stay in the first cache.
 pub(super) const IN_FLIGHT: usize = 64;
@@ -28,6 +28,11 @@ pub(super) struct Candidate {
     order: HitOrder,
 }
 
+/// The bits of the distance at which a ray enters each child of its node, or all ones where it does not.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Entries([u32; WIDTH]);
+
 /// Each ray in flight has a slot, which holds its state and its stack.
 pub(super) struct Traversal<'a> {
     pub bvh: &'a Bvh,
@@ -37,6 +42,7 @@ pub(super) struct Traversal<'a> {
     /// Beside each link, the bits of the distance at which the ray enters its box. They compare as the distances do.
     distances: Vec<u32>,
     stride: usize,
+    entries: Box<[Entries; IN_FLIGHT]>,
     pub pending: Vec<Candidate>,
     pub packet_stack: Vec<u32>,
 }
@@ -53,6 +59,7 @@ impl<'a> Traversal<'a> {
             links,
             distances,
             stride,
+            entries: Box::new([Entries([0; WIDTH]); IN_FLIGHT]),
             pending: Vec::new(),
             packet_stack: vec![0; stride],
         }
@@ -90,27 +97,40 @@ impl<'a> Traversal<'a> {
         true
     }
 
-    /// Stacks the children whose boxes the ray enters, nearest on top (Fuetterling et al. 2017).
+    /// For each of these rays, stacks the children whose boxes it enters, nearest on top (Fuetterling et al. 2017).
+    ///
+    /// Two short loops are faster than one long one, since the processor then overlaps more rays.
     #[inline(always)]
-    pub fn push_children<S: Simd, const NEAREST: bool>(&mut self, s: S, slot: usize) {
-        let state = &mut self.states[slot % IN_FLIGHT];
-        let node = &self.bvh.nodes[state.link as usize];
-        let top = state.top as usize;
-        let Interval { mut enter, mut leave } = state.prepared.boxes(s, node, state.reach);
-        let mut children = u32x8::load_array_ref(s, &node.children);
-        if NEAREST {
-            let nibbles = u32x8::load_array(s, [0, 4, 8, 12, 16, 20, 24, 28]);
-            let order = u32x8::splat(s, node.orders[usize::from(state.prepared.octant & 7)]) >> nibbles;
-            children = permute8(children, order);
-            enter = permute8(enter.to_bits(), order).bitcast();
-            leave = permute8(leave.to_bits(), order).bitcast();
+    pub fn push_children<S: Simd, const NEAREST: bool>(&mut self, s: S, slots: &[u8]) {
+        let nodes = &self.bvh.nodes[..];
+        let states = &mut *self.states;
+        let entries = &mut *self.entries;
+        let links = &mut self.links[..];
+        let distances = &mut self.distances[..links.len()];
+        for (&slot, entry) in slots.iter().zip(entries.iter_mut()) {
+            let state = &states[usize::from(slot) % IN_FLIGHT];
+            let Interval { enter, leave } = state.prepared.boxes(s, &nodes[state.link as usize], state.reach);
+            entry.0 = enter.simd_le(leave).select(enter.abs().to_bits(), u32x8::splat(s, u32::MAX)).to_array();
         }
-        let entered = enter.simd_le(leave);
-        children.compress(entered).store_slice(&mut self.links[top..top + WIDTH]);
-        if NEAREST {
-            enter.abs().to_bits().compress(entered).store_slice(&mut self.distances[top..top + WIDTH]);
+        for (&slot, entry) in slots.iter().zip(entries.iter()) {
+            let state = &mut states[usize::from(slot) % IN_FLIGHT];
+            let node = &nodes[state.link as usize];
+            let mut children = u32x8::load_array_ref(s, &node.children);
+            let mut entry = u32x8::load_array_ref(s, &entry.0);
+            if NEAREST {
+                let far_to_near = unpack_order(s, node.orders[usize::from(state.prepared.octant & 7)]);
+                children = permute8(children, far_to_near);
+                entry = permute8(entry, far_to_near);
+            }
+            let missed = entry.bitcast::<i32x8<S>>().simd_lt(0).to_bitmask() as u8;
+            let entered_first = chosen_first(s, !missed);
+            let top = state.top as usize;
+            permute8(children, entered_first).store_slice(&mut links[top..top + WIDTH]);
+            if NEAREST {
+                permute8(entry, entered_first).store_slice(&mut distances[top..top + WIDTH]);
+            }
+            state.top = top as u32 + missed.count_zeros();
         }
-        state.top += entered.to_bitmask().count_ones();
     }
 
     /// A bit for each triangle of the ray's leaf that its line passes through.

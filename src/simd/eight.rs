@@ -36,6 +36,28 @@ pub(crate) fn permute8<S: Simd>(values: u32x8<S>, order: u32x8<S>) -> u32x8<S> {
     u32x8::from_fn(values.simd, |i| values[order[i] as usize % 8])
 }
 
+/// An order for [`permute8`], from four bits for each element.
+#[inline(always)]
+pub(crate) fn unpack_order<S: Simd>(s: S, packed: u32) -> u32x8<S> {
+    u32x8::splat(s, packed) >> u32x8::load_array(s, [0, 4, 8, 12, 16, 20, 24, 28])
+}
+
+/// The order that moves the elements whose bits are set to the front.
+#[inline(always)]
+pub(crate) fn chosen_first<S: Simd>(s: S, chosen: u8) -> u32x8<S> {
+    static ORDERS: [u32; 256] = {
+        let mut orders = [0; 256];
+        let mut bits = 1;
+        while bits < 256 {
+            let without_lowest = bits & (bits - 1);
+            orders[bits] = orders[without_lowest] << 4 | bits.trailing_zeros();
+            bits += 1;
+        }
+        orders
+    };
+    unpack_order(s, ORDERS[usize::from(chosen)])
+}
+
 /// Starts loading `table[index]` into the cache. Any index is harmless.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]

@@ -21,7 +21,7 @@ mod math;
 mod memory;
 mod vec3;
 
-pub(crate) use eight::{permute8, prefetch};
+pub(crate) use eight::{chosen_first, permute8, prefetch, unpack_order};
 pub(crate) use fearless_simd::Simd;
 pub(crate) use float::Float;
 pub(crate) use int::Int;
