@@ -2,6 +2,9 @@
 
 use crate::judge::digits::percent;
 
+/// More would be no advice that anyone could take.
+const MOST_ADVISED_SAMPLES: u64 = 1 << 20;
+
 /// The smallest differences that a verdict could see, as shares of `sqrt(reference² + 0.01)`, like a tolerance.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
@@ -25,8 +28,12 @@ impl std::fmt::Display for Sensitivity {
             f,
             "it could miss {whole} over the whole image, and {patch} in the {width}x{height} pixels from {x},{y}"
         )?;
-        self.samples.map_or(Ok(()), |samples| {
-            write!(f, "; {samples} samples a pixel would bring the noise there within the tolerance")
-        })
+        match self.samples {
+            None => Ok(()),
+            Some(samples @ ..=MOST_ADVISED_SAMPLES) => {
+                write!(f, "; {samples} samples a pixel would bring the noise there within the tolerance")
+            }
+            Some(_) => write!(f, "; even a million samples a pixel would leave the noise there above the tolerance"),
+        }
     }
 }
