@@ -76,7 +76,7 @@ impl Oidn {
         if let Err(problem) = tried {
             // It may have started threads, which would crash if their code were unloaded.
             std::mem::forget(oidn);
-            return Err(problem);
+            return Err(problem + &older_runtime_remedy(file));
         }
         Ok(oidn)
     }
@@ -112,6 +112,15 @@ impl Oidn {
         device.check()?;
         Ok(format!("{}.{}.{}", version / 10_000, version / 100 % 100, version % 100))
     }
+}
+
+/// A process has one C++ runtime. If it took the system's first, that may be too old for a library that brings its own.
+fn older_runtime_remedy(library: &Path) -> String {
+    let runtime = library.with_file_name("libstdc++.so.6");
+    if !runtime.is_file() {
+        return String::new();
+    }
+    format!("; if another module loaded an older C++ runtime first, start with LD_PRELOAD={}", runtime.display())
 }
 
 impl<'a> Device<'a> {
