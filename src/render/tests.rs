@@ -199,8 +199,8 @@ fn light_paths_pass_a_lens_and_follow_what_moves() {
     let places = [[-0.7, 0.6, -0.8], [0.7, 1.4, -0.8]];
     gltf.animate(0, json!({ "node": lamp, "path": "translation" }), "LINEAR", &[0.0, 1.0], &places);
     let scene = Asset::from_bytes(&gltf.glb()).unwrap().pose(&Pose::at(0.0)).unwrap();
-    let camera = Settings { aperture: 1.5, focus: Some(2.0), shutter: 1.0, ..Settings::new(32, 32, 2048) };
+    let camera = Settings { aperture: 1.5, focus: Some(2.0), shutter: 1.0, ..Settings::new(32, 32, 8192) };
     let settings = Settings { environment: Environment::None, bounces: Some(3), ..camera };
-    let check = Check { reference_samples: 2048, cuts: 3, resolution: 0.04 };
+    let check = Check { reference_samples: 8192, cuts: 3, resolution: 0.04 };
     assert_agree(&scene, &settings, &[Estimator::WithLightPaths, Estimator::LightPathsAlone], check);
 }
