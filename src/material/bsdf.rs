@@ -63,7 +63,7 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             let base = Base::new(inputs, encounter, model);
             let layers = Layers::new(&inputs.extensions, encounter, &base.frame, model);
             let (base_chances, layer_chances) = chances(base.odds(), &layers);
-            let fold = Fold::new(model, encounter, inputs.is_bumpy & !inputs.may_transmit());
+            let fold = Fold::new(model, encounter, inputs.is_bumpy);
             Bsdf { view: encounter.view, sides: encounter.sides, base, layers, fold, base_chances, layer_chances }
         })
     }
@@ -113,11 +113,12 @@ impl<'a, S: Simd> Bsdf<'a, S> {
     #[inline(never)]
     fn add_folded(&self, s: S, fold: &Fold<S>, light: Vec3<S>, found: &mut BsdfValue<S>) {
         kernel!(s, {
-            let below = fold.mirrored(light);
-            let lanes = fold.is_below(below);
-            let folded = self.evaluate_lobes(s, below, lanes);
+            let above = self.sides.is_above(light);
+            let mirrored = fold.mirrored(light);
+            let lanes = fold.is_astray(mirrored, above);
+            let folded = self.evaluate_lobes(s, mirrored, above);
             found.value += lanes.select(folded.value, 0.0);
-            found.pdf = (!fold.is_below(light)).select(found.pdf + lanes.select(folded.pdf, 0.0), 0.0);
+            found.pdf += lanes.select(folded.pdf, 0.0);
         })
     }
 
@@ -127,15 +128,26 @@ impl<'a, S: Simd> Bsdf<'a, S> {
         kernel!(s, {
             let base = self.base.evaluate(light, self.transmits());
             let mut value = above.select(base.reflected, base.transmitted) * self.exposed(0, base.cosine);
-            let mut pdf = self.base_chances.diffuse * base.pdfs.diffuse
-                + self.base_chances.microfacet * base.pdfs.microfacet
-                + self.base_chances.diffuse_transmission * base.pdfs.diffuse_transmission;
+            let mut pdfs = base.pdfs;
+            let mut reflects = Mask::splat(s, true);
+            if let Some(fold) = &self.fold {
+                // Folding leaves no sample of a lobe on the other side.
+                reflects = above | !fold.lanes;
+                let transmits = !above | !fold.lanes;
+                let microfacets = base.cosine.gt(0.0) & reflects | base.cosine.lt(0.0) & transmits | !fold.lanes;
+                pdfs.diffuse = reflects.select(pdfs.diffuse, 0.0);
+                pdfs.microfacet = microfacets.select(pdfs.microfacet, 0.0);
+                pdfs.diffuse_transmission = transmits.select(pdfs.diffuse_transmission, 0.0);
+            }
+            let mut pdf = self.base_chances.diffuse * pdfs.diffuse
+                + self.base_chances.microfacet * pdfs.microfacet
+                + self.base_chances.diffuse_transmission * pdfs.diffuse_transmission;
             for (level, layer) in self.layers.all().into_iter().enumerate() {
                 let Some(layer) = layer else { continue };
                 let chance = self.layer_chances[level];
                 let own = layer.evaluate(light, self.exposed(level + 1, base.cosine));
                 value += (above & chance.gt(0.0)).select(own.value, 0.0);
-                pdf += chance.gt(0.0).select(chance * own.pdf, 0.0);
+                pdf += (reflects & chance.gt(0.0)).select(chance * own.pdf, 0.0);
             }
             BsdfValue { value, pdf }
         })
@@ -172,6 +184,7 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             let mut is_specular = Mask::splat(s, false);
             let mut passed = Mask::splat(s, false);
             let mut is_transmitted = Mask::splat(s, false);
+            let mut goes_through = diffuse_transmission;
             let mut chance = choice.chance;
             if (diffuse | diffuse_transmission).any() {
                 (diffuse | diffuse_transmission).set(&mut direction, self.base.sample_diffuse(draw, diffuse));
@@ -179,6 +192,7 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             if microfacet.any() {
                 let facet = self.base.sample_microfacet(draw, coin);
                 microfacet.set(&mut direction, facet.direction);
+                goes_through |= microfacet & facet.is_transmitted;
                 is_specular = microfacet & facet.is_specular;
                 passed = is_specular & facet.passed;
                 if is_specular.any() {
@@ -200,10 +214,14 @@ impl<'a, S: Simd> Bsdf<'a, S> {
                 is_specular |= is_mirror;
             }
 
-            let exists = direction.length_squared().gt(0.25);
+            let mut exists = direction.length_squared().gt(0.25);
             let mut direction = passed.select(-self.view, direction.normalized());
             if let Some(fold) = &self.fold {
-                direction = (fold.is_below(direction) & !is_specular).select(fold.mirrored(direction), direction);
+                let is_folded = fold.is_astray(direction, !goes_through) & !is_specular;
+                direction = is_folded.select(fold.mirrored(direction), direction);
+                // At the shadow terminator, both a direction and its mirror image count as above.
+                exists &= !(is_folded & fold.is_astray(direction, !goes_through));
+                direction = exists.select(direction, 0.0);
             }
             let mut pdf = Float::splat(s, f32::INFINITY);
             if (exists & !is_specular).any() {

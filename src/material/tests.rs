@@ -72,17 +72,20 @@ fn samples_fall_as_the_density_says() {
     let thin = |inputs: &mut TestInputs| {
         inputs.extensions.transmission = Some(Transmission { weight: number(0.8), is_solid: Mask::splat(S, false) })
     };
+    let bump = |inputs: &mut TestInputs| {
+        inputs.core.normal = unit([0.6, 0.3, 1.0]);
+        inputs.is_bumpy = Mask::splat(S, true);
+    };
     type Change<'a> = &'a dyn Fn(&mut TestInputs);
-    let cases: [(&str, &[Change], f32); 15] = [
+    let cases: [(&str, &[Change], f32); 18] = [
         ("diffuse", &[&|inputs| inputs.core.specular = number(0.0)], 1.5),
         ("specular", &[&metal], 1.5),
         ("sharp specular", &[&metal, &|inputs| inputs.core.roughness = number(0.3)], 1.5),
         ("bent normal", &[&|inputs| inputs.core.normal = unit([-0.6, 0.1, 1.0])], 1.5),
-        (
-            "normal map",
-            &[&|inputs| (inputs.core.normal, inputs.is_bumpy) = (unit([0.6, 0.3, 1.0]), Mask::splat(S, true))],
-            1.5,
-        ),
+        ("normal map", &[&bump], 1.5),
+        ("normal map on a thin wall", &[&bump, &leaf, &thin, &coat], 1.5),
+        ("normal map, entering", &[&bump, &glass], 1.5),
+        ("normal map, leaving", &[&bump, &glass], 1.0 / 1.5),
         ("anisotropy", &[&metal, &anisotropy], 1.5),
         ("sheen", &[&black, &sheen], 1.5),
         ("clearcoat", &[&black, &coat], 1.5),

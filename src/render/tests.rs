@@ -204,3 +204,16 @@ fn light_paths_pass_a_lens_and_follow_what_moves() {
     let check = Check { reference_samples: 8192, cuts: 3, resolution: 0.04 };
     assert_agree(&scene, &settings, &[Estimator::WithLightPaths, Estimator::LightPathsAlone], check);
 }
+
+#[test]
+fn light_paths_cross_glass_whose_lobes_are_folded() {
+    let mut gltf = Gltf::new();
+    let tilted = gltf.texture(1, &[[218, 128, 218, 255]], json!({}));
+    let extensions = json!({ "KHR_materials_transmission": { "transmissionFactor": 1 } });
+    let glass = json!({ "doubleSided": true, "normalTexture": tilted, "extensions": extensions });
+    gltf.object(&Mesh::sphere(24), merged(pbr([1.0; 3], 0.0, 1.0), glass), json!({}));
+    let furnace = Settings { environment: Environment::Constant([1.0; 3]), ..Settings::new(16, 16, 4096) };
+    let settings = Settings { brdf: Brdf::Physical, bounces: Some(2), ..furnace };
+    let check = Check { reference_samples: 1024, cuts: 1, resolution: 0.1 };
+    assert_agree(&posed(&gltf), &settings, &[Estimator::WithLightPaths], check);
+}

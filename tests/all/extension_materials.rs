@@ -366,6 +366,19 @@ fn and_so_does_a_wall_under_a_steep_normal_map() {
     }
 }
 
+#[test]
+fn and_rough_glass_under_one() {
+    for (thickness, roughness) in [(0, 0.6), (0, 1.0), (1, 0.6), (1, 1.0)] {
+        let thin = with(pbr([1.0; 3], 0.0, roughness), "transmission", json!({ "transmissionFactor": 1 }));
+        let mut scene = stage();
+        scene.object(&Mesh::sphere(48), with(thin, "volume", json!({ "thicknessFactor": thickness })), json!({}));
+        let map = texel(&mut scene, [218, 128, 218, 255]);
+        amend(&mut scene, json!({ "normalTexture": map, "doubleSided": true }));
+        let image = render(&scene, "size=10 crop=5,5,4,1 spp=32768 filter=box env=1,1,1 brdf=physical");
+        assert_close(mean(&image), [1.0; 3], 0.02);
+    }
+}
+
 /// Paths that total reflection traps inside make this noisy, the more so the rougher it is.
 #[test]
 fn so_does_a_diamond() {
