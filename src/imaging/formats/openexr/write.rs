@@ -18,10 +18,10 @@ pub(crate) fn encode(image: &Image) -> Result<Vec<u8>> {
         .enumerate()
         .map(|(c, &name)| AnyChannel::new(name, FlatSamples::F32(image.pixels.iter().map(|pixel| pixel[c]).collect())));
     let extra = image.channels.iter().map(|c| AnyChannel::new(text(&c.name), FlatSamples::F32(c.values.clone())));
-    let mut attributes = LayerAttributes::default();
-    // One attribute holds it all: the crate writes several in a random order, and files should repeat byte for byte.
-    attributes.software_name = image.attribute("version").map(|version| text(&format!("trace {version}")));
+    let software_name = image.attribute("version").map(|version| text(&format!("trace {version}")));
+    let mut attributes = LayerAttributes { software_name, ..LayerAttributes::default() };
     if attributes.software_name.is_some() || image.is_denoised() {
+        // One attribute holds it all: the crate writes several in a random order, and files should repeat byte for byte.
         let record = serde_json::to_string(&image.header).map_err(Error::invalid)?;
         attributes.other.insert(text(RECORD), AttributeValue::Text(text(&record)));
     }
