@@ -29,6 +29,15 @@ def test_flags_pass_through_in_any_order():
     assert ours["rays"] == pytest.approx(theirs["rays"], rel=0.1)
 
 
+@pytest.mark.skipif("TRACE_OIDN" not in os.environ, reason="TRACE_OIDN names no Open Image Denoise")
+def test_a_lens_a_shutter_and_the_denoiser_give_the_bits_of_a_plain_run():
+    flags = [*STILL, "--aperture", "0.2", "--time", "0.3", "--shutter", "0.2", "--denoise", "--aov", "motion"]
+    for shards in (1, 3):
+        farm(*flags, "--shards", shards, "--workers", 1, "-o", f"{shards}.exr", "-o", f"{shards}.png")
+        for suffix in (".exr", ".png"):
+            assert Path(f"{shards}{suffix}").read_bytes() == plain(*flags, suffix=suffix)
+
+
 def interrupt(processes, spy, done, *arguments, by=signal.SIGINT):
     """Runs a job until the spy stalls, and then signals its process group, as a terminal does."""
     job = processes.farm(*arguments, "--trace", spy.path, "--workers", 1)
