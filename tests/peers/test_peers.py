@@ -50,13 +50,15 @@ def test_openexr_opens_every_layer(tmp_path):
     trace(SCENES / "cornell.glb", "--size", "40x30", "--spp", 16, "--aov", "all", "-o", tmp_path / "all.exr")
     found = channels(tmp_path / "all.exr")
     layers = {
-        "RGB": ["albedo", "emission", "direct", "indirect", "variance"],
+        "RGB": ["albedo", "emission", "direct", "indirect", "diffuse", "specular", "variance"],
         "XYZ": ["normal", "geometric_normal", "position"],
         "UV": ["uv"],
         "Y": ["metallic", "roughness"],
         "Z": ["depth"],
     }
     names = {f"{layer}.{letter}" for letters, some in layers.items() for layer in some for letter in letters}
+    for name in ["motion.X", "motion.Y"]:
+        np.testing.assert_array_equal(found.pop(name), np.zeros((30, 40)), "nothing moves")
     assert set(found) == names | {"R", "G", "B", "A", "node.id", "material.id"}
     for name, pixels in found.items():
         assert (pixels.dtype, pixels.shape) == (np.float32, (30, 40)), name
