@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::film::PixelPosition;
-use crate::transport::spread_seed;
+use crate::transport::{mix64, spread_seed};
 
 /// A moment serves at least this many paths, if the picture has them; and this many for each triangle that it builds.
 const FEWEST_PATHS: usize = 2048;
@@ -32,7 +32,7 @@ impl Moments {
     }
 
     pub fn class_of(&self, pixel: PixelPosition) -> usize {
-        (hash(self.seed ^ u64::from(pixel)) % self.classes) as usize
+        (mix64(self.seed ^ u64::from(pixel)) % self.classes) as usize
     }
 
     /// The seconds from the shutter's opening to a moment.
@@ -48,7 +48,7 @@ impl Moments {
         }
         // Each bit is flipped by a hash of the bits above it.
         let above = |bit: u32| (1 << 32 | u64::from(point)) >> (bit + 1);
-        let flips: u32 = (0..32).map(|bit| (hash(!self.seed ^ above(bit)) as u32 & 1) << bit).sum();
+        let flips: u32 = (0..32).map(|bit| (mix64(!self.seed ^ above(bit)) as u32 & 1) << bit).sum();
         self.seconds * (f64::from(point ^ flips) + 0.5) / (1u64 << 32) as f64
     }
 
@@ -58,13 +58,6 @@ impl Moments {
             |moment: u64| moment / self.classes * per_sample + moment % self.classes * per_sample / self.classes;
         first(moment)..first(moment + 1)
     }
-}
-
-/// The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
-fn hash(bits: u64) -> u64 {
-    let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ bits >> 31
 }
 
 #[cfg(test)]

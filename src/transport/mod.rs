@@ -49,7 +49,7 @@ pub(crate) use light_tracer::{LightBatch, LightTracer};
 pub(crate) use motion::{MotionField, MotionMeter};
 pub(crate) use pilot::{Noise, NoiseTile, TILE, carry_over, casts_punctual_caustics, choose_strategy};
 pub(crate) use probe::{Probe, all_around, beside, ray};
-pub(crate) use sampler::spread_seed;
+pub(crate) use sampler::{mix64, spread_seed};
 pub(crate) use stage::{Production, Stage};
 pub(crate) use strategy::{LightPaths, Strategy};
 pub(crate) use tracer::{Batch, Tracer};

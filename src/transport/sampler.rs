@@ -34,6 +34,14 @@ fn mix<S: Simd>(x: Int<S>) -> Int<S> {
     x ^ (x >> 16)
 }
 
+/// The finaliser of SplitMix64 (Steele, Lea and Flood 2014).
+#[inline]
+pub(crate) fn mix64(bits: u64) -> u64 {
+    let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
+}
+
 /// Flips each bit by a hash of the bits below it, which on reversed bits is Owen's scrambling.
 /// The constants are Vegdahl's (2021, "Building a Better LK Hash").
 #[inline(always)]

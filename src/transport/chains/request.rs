@@ -7,6 +7,7 @@ use glam::Vec3;
 use crate::lights::Punctual;
 use crate::transport::casters::Casters;
 use crate::transport::media::{Interface, Media};
+use crate::transport::sampler::mix64;
 
 pub(super) struct Request {
     /// Of the camera path.
@@ -96,9 +97,7 @@ impl Random {
 
     fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ z >> 31
+        mix64(self.0)
     }
 
     /// From 0 to just below 1.
