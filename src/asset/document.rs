@@ -46,11 +46,16 @@ impl Document {
         names
     }
 
-    /// The materials, cameras and lights, with each JSON pointer set to its animated value.
-    pub(crate) fn properties_with(&self, changes: &[(&str, Vec<f64>)]) -> Result<Arc<Properties>> {
+    /// The `base` materials, cameras and lights, with each JSON pointer set to its animated value. An owner that is
+    /// among the `changes` must have all of its own there.
+    pub(crate) fn properties_with(
+        &self,
+        base: &Arc<Properties>,
+        changes: &[(&str, Vec<f64>)],
+    ) -> Result<Arc<Properties>> {
         match &self.template {
-            Some(template) if !changes.is_empty() => template.with(changes).map(Arc::new),
-            _ => Ok(self.properties.clone()),
+            Some(template) if !changes.is_empty() => template.with(base, changes).map(Arc::new),
+            _ => Ok(base.clone()),
         }
     }
 }

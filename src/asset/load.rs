@@ -102,7 +102,7 @@ fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let reader =
         AnimationReader { root, accessors, nodes: &nodes, meshes: &meshes, repairs, checked: Default::default() };
     let animations = root.objects("animations", |json| reader.read(&json))?;
-    let template = animated_properties(&json, resources, &animations)?;
+    let template = animated_properties(json, resources, &properties, &animations)?;
     let properties = Arc::new(properties);
     Ok(Document {
         metadata,
@@ -151,8 +151,9 @@ fn note_absent_uv_sets(meshes: &[Mesh], properties: &Properties, repairs: &Repai
 
 /// What it takes to animate properties, if any are. A value of the wrong type is found here, and not at some later time.
 fn animated_properties(
-    json: &serde_json::Value,
+    json: serde_json::Value,
     resources: Resources,
+    at_rest: &Properties,
     animations: &[Animation],
 ) -> Result<Option<Template>> {
     fn first_key(track: &Track) -> Option<(&str, Vec<f64>)> {
@@ -170,11 +171,11 @@ fn animated_properties(
         return Ok(None);
     }
     // Trying them all at once is quick. Two clips may disagree and each be sound, so only then is each tried alone.
-    let template = Template::new(json, resources);
-    if template.with(&first_keys.concat()).is_err() {
+    let template = Template::new(json, first_keys.iter().flatten().map(|&(pointer, _)| pointer), resources);
+    if template.with(at_rest, &first_keys.concat()).is_err() {
         for (index, keys) in first_keys.iter().enumerate().filter(|(_, keys)| !keys.is_empty()) {
             template
-                .with(keys)
+                .with(at_rest, keys)
                 .map_err(|error| error.at(format!("/animations/{index}: a value does not suit its property")))?;
         }
     }

@@ -37,7 +37,7 @@ pub(crate) use light::{ImageLight, Light, LightKind, NodeLight, SceneLights};
 pub(crate) use mesh::{Attributes, Primitive, Semantic, Topology, count_values, spans_a_plane};
 pub(crate) use node::descendants;
 pub use options::LoadOptions;
-pub(crate) use properties::Properties;
+pub(crate) use properties::{Owner, Properties};
 pub(crate) use repairs::Repairs;
 pub(crate) use skin::Skin;
 pub(crate) use texture::{Sampler, Wrap};

@@ -1,14 +1,17 @@
 //! Materials, cameras and lights: everything besides nodes that KHR_animation_pointer can change.
 //!
-//! An animated value is written into the JSON, which is then read again. So every property that is read at all can be
-//! animated, and goes through the same defaults and limits as a fixed one.
+//! An animated value is written into the JSON of its owner, which is then read again. So every property that is read at
+//! all can be animated, and goes through the same defaults and limits as a fixed one.
 
-use serde_json::Value;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
 
 use super::camera::Lens;
 use super::file::Json;
 use super::light::{LightFiles, Lights};
-use super::material::{Material, read_material};
+use super::material::{Materials, read_material};
 use super::repairs::Repairs;
 use super::texture::Texture;
 use super::{camera, light};
@@ -17,7 +20,7 @@ use crate::error::Result;
 #[derive(Clone, Debug)]
 pub(crate) struct Properties {
     /// The file's own, then the default material.
-    pub materials: Vec<Material>,
+    pub materials: Materials,
     pub lenses: Vec<Lens>,
     pub lights: Lights,
 }
@@ -31,37 +34,103 @@ pub(super) struct Resources {
 
 impl Resources {
     pub fn read(&self, root: &Json, repairs: &Repairs) -> Result<Properties> {
-        let mut materials = root.objects("materials", |json| read_material(&json, &self.textures, repairs))?;
-        materials.push(read_material(&Json::root(&Value::Null), &[], repairs)?);
+        let mut materials =
+            root.objects("materials", |json| read_material(&json, &self.textures, repairs).map(Arc::new))?;
+        materials.push(Arc::new(read_material(&Json::root(&Value::Null), &[], repairs)?));
+        let materials = Materials::new(materials);
         let lenses = root.objects("cameras", |json| camera::read(&json, repairs))?;
         Ok(Properties { materials, lenses, lights: light::read(root, &self.lights, repairs)? })
     }
 }
 
-/// The part of a file that holds its properties.
+/// What is read again as a whole, when one of its properties changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Owner {
+    Material(usize),
+    Camera(usize),
+    /// All of them, since nodes and scenes share their definitions.
+    Lights,
+}
+
+impl Owner {
+    /// The owner of the property at a JSON pointer, and the pointer from the owner on.
+    pub(crate) fn of(pointer: &str) -> (Owner, &str) {
+        let within = |list: &str| {
+            let rest = pointer.strip_prefix(list)?;
+            let (index, property) = rest.split_at(rest.find('/')?);
+            Some((index.parse().ok()?, property))
+        };
+        let material = within("/materials/").map(|(index, property)| (Owner::Material(index), property));
+        let camera = || within("/cameras/").map(|(index, property)| (Owner::Camera(index), property));
+        material.or_else(camera).unwrap_or((Owner::Lights, pointer))
+    }
+}
+
+/// The parts of a file that hold its animated properties.
 #[derive(Debug)]
 pub(super) struct Template {
-    document: Value,
+    parts: BTreeMap<Owner, Value>,
     resources: Resources,
 }
 
 impl Template {
-    pub fn new(document: &Value, resources: Resources) -> Template {
-        let kept = ["materials", "cameras", "extensions", "nodes", "scenes"];
-        Template { document: kept.iter().map(|&key| (key, document[key].clone())).collect(), resources }
+    /// For the properties at these `pointers`.
+    pub fn new<'a>(mut document: Value, pointers: impl Iterator<Item = &'a str>, resources: Resources) -> Template {
+        let owners: BTreeSet<Owner> = pointers.map(|pointer| Owner::of(pointer).0).collect();
+        let mut part = |owner| match owner {
+            Owner::Material(index) => document["materials"][index].take(),
+            Owner::Camera(index) => document["cameras"][index].take(),
+            Owner::Lights => lights_of(&document),
+        };
+        Template { parts: owners.into_iter().map(|owner| (owner, part(owner))).collect(), resources }
     }
 
-    /// The properties, with each pointer set to its value.
-    pub fn with(&self, changes: &[(&str, Vec<f64>)]) -> Result<Properties> {
-        let mut document = self.document.clone();
+    /// The `base` properties, with each pointer set to its value. Only the owners of those are read, from the file's
+    /// values and these alone.
+    pub fn with(&self, base: &Properties, changes: &[(&str, Vec<f64>)]) -> Result<Properties> {
+        let mut by_owner: BTreeMap<Owner, Vec<(&str, &[f64])>> = BTreeMap::new();
         for (pointer, value) in changes {
-            let Some((owner, name)) = pointer.rsplit_once('/') else { continue };
-            let Some(owner) = document.pointer_mut(owner).and_then(Value::as_object_mut) else { continue };
-            // The specular-glossiness mode, which an IOR of 0 selects, cannot be animated away.
-            if name != "ior" || owner.get(name).and_then(Value::as_f64) != Some(0.0) {
-                owner.insert(name.to_owned(), if let [number] = value[..] { number.into() } else { value[..].into() });
+            let (owner, property) = Owner::of(pointer);
+            by_owner.entry(owner).or_default().push((property, value));
+        }
+        let repairs = &Repairs::default();
+        let mut properties = base.clone();
+        for (owner, changes) in by_owner {
+            let mut part = self.parts[&owner].clone();
+            changes.into_iter().for_each(|(property, value)| set(&mut part, property, value));
+            let at = |path: String| Json { value: &part, path };
+            match owner {
+                Owner::Material(index) => {
+                    let json = at(format!("/materials/{index}"));
+                    properties.materials.set(index, read_material(&json, &self.resources.textures, repairs)?);
+                }
+                Owner::Camera(index) => {
+                    properties.lenses[index] = camera::read(&at(format!("/cameras/{index}")), repairs)?;
+                }
+                Owner::Lights => properties.lights = light::read(&Json::root(&part), &self.resources.lights, repairs)?,
             }
         }
-        self.resources.read(&Json::root(&document), &Repairs::default())
+        Ok(properties)
+    }
+}
+
+/// A document with only what its lights are read from.
+fn lights_of(document: &Value) -> Value {
+    let items = |key: &str| document[key].as_array().into_iter().flatten();
+    let extensions = |owner: &Value| json!({ "extensions": owner["extensions"] });
+    let of_node = |node: &Value| if node["extensions"].is_null() { Value::Null } else { extensions(node) };
+    json!({
+        "extensions": document["extensions"],
+        "nodes": items("nodes").map(of_node).collect::<Value>(),
+        "scenes": items("scenes").map(extensions).collect::<Value>(),
+    })
+}
+
+fn set(part: &mut Value, pointer: &str, value: &[f64]) {
+    let Some((object, name)) = pointer.rsplit_once('/') else { return };
+    let Some(object) = part.pointer_mut(object).and_then(Value::as_object_mut) else { return };
+    // The specular-glossiness mode, which an IOR of 0 selects, cannot be animated away.
+    if name != "ior" || object.get(name).and_then(Value::as_f64) != Some(0.0) {
+        object.insert(name.to_owned(), if let [number] = *value { number.into() } else { value.into() });
     }
 }

@@ -6,7 +6,7 @@ use glam::{DAffine3, DQuat, DVec3};
 
 use super::choices::Choices;
 use super::interpolate::value_at;
-use crate::asset::{Document, Properties, Skin, Target, Trs};
+use crate::asset::{Document, Properties, Skin, Target, Track, Trs};
 use crate::error::Result;
 
 /// Each list has one entry for each node of the file.
@@ -22,14 +22,28 @@ pub(super) struct State {
 impl State {
     /// So many seconds after the time of the `choices`.
     pub fn new(document: &Document, choices: &Choices, delay: f64) -> Result<State> {
+        let mut state =
+            State::playing(document, choices.tracks(document), choices.time_after(delay), &document.properties)?;
+        if let Some(properties) = Arc::get_mut(&mut state.properties) {
+            properties.materials.share_changes();
+        }
+        Ok(state)
+    }
+
+    /// At a `time` of these `tracks`, or at rest. Properties whose owners they do not animate are those of the `base`.
+    pub fn playing<'a>(
+        document: &Document,
+        tracks: impl Iterator<Item = &'a Track>,
+        time: Option<f64>,
+        base: &Arc<Properties>,
+    ) -> Result<State> {
         let nodes = &document.nodes;
         let mut moved: Vec<Option<Trs>> = vec![None; nodes.len()];
         let mut visible: Vec<bool> = nodes.iter().map(|node| node.visible).collect();
         let mut weights: Vec<_> = nodes.iter().map(|node| node.weights.clone()).collect();
         let mut changes = Vec::new();
 
-        let time = choices.time_after(delay);
-        for (track, value) in choices.tracks(document).filter_map(|track| Some((track, value_at(track, time?)))) {
+        for (track, value) in tracks.filter_map(|track| Some((track, value_at(track, time?)))) {
             match track.target {
                 Target::Translation(n) => moved[n].get_or_insert(nodes[n].trs).translation = DVec3::from_slice(&value),
                 Target::Rotation(n) => moved[n].get_or_insert(nodes[n].trs).rotation = DQuat::from_slice(&value),
@@ -50,7 +64,7 @@ impl State {
             world[n] = node.parent.map_or(local, |parent| world[parent] * local);
             visible[n] &= node.parent.is_none_or(|parent| visible[parent]);
         }
-        Ok(State { world, visible, weights, properties: document.properties_with(&changes)? })
+        Ok(State { world, visible, weights, properties: document.properties_with(base, &changes)? })
     }
 
     /// For each skin, each joint's world transform times its inverse bind matrix.

@@ -1,16 +1,21 @@
 //! What the animations may change within a span of time. It errs toward "may".
 
+use std::collections::BTreeSet;
+
 use super::choices::Choices;
-use crate::asset::{Document, Interpolation, Target, Track};
+use crate::asset::{Document, Interpolation, Owner, Target, Track};
 
 /// What happens to a material.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum MaterialChange {
-    None,
-    /// Its numbers change, which a mesh need not know.
-    Factors,
+#[derive(Clone, Copy, Default)]
+pub(super) struct MaterialChange {
+    /// Some of its numbers change, which a mesh need not know.
+    pub any: bool,
     /// An extension may come or go, and with it the tangents, coordinates or repairs that its meshes need.
-    Lobes,
+    pub lobes: bool,
+    /// It may come to have a volume.
+    pub volume: bool,
+    /// It may come to emit.
+    pub emission: bool,
 }
 
 pub(super) struct Changes {
@@ -21,6 +26,8 @@ pub(super) struct Changes {
     /// For each node: whether its morph weights change.
     pub morphs: Vec<bool>,
     pub materials: Vec<MaterialChange>,
+    /// Those with a property that changes.
+    owners: BTreeSet<Owner>,
 }
 
 impl Changes {
@@ -30,7 +37,8 @@ impl Changes {
             any: false,
             moves: vec![false; document.nodes.len()],
             morphs: vec![false; document.nodes.len()],
-            materials: vec![MaterialChange::None; document.properties.materials.len()],
+            materials: vec![MaterialChange::default(); document.properties.materials.len()],
+            owners: BTreeSet::new(),
         };
         let Some(start) = choices.time_after(0.0) else { return changes };
         let wraps = choices.period.is_some_and(|period| start + seconds > period);
@@ -56,19 +64,27 @@ impl Changes {
     }
 
     fn note_property(&mut self, pointer: &str) {
-        let Some((index, property)) = pointer.strip_prefix("/materials/").and_then(|rest| rest.split_once('/')) else {
-            return;
-        };
-        let Some(known) = index.parse().ok().and_then(|index: usize| self.materials.get_mut(index)) else { return };
-        let is_of_a_lobe = property.starts_with("extensions/") && !property.ends_with("/emissiveStrength");
-        let change = if is_of_a_lobe { MaterialChange::Lobes } else { MaterialChange::Factors };
-        if change > *known {
-            *known = change;
-        }
+        let (owner, property) = Owner::of(pointer);
+        self.owners.insert(owner);
+        let Owner::Material(index) = owner else { return };
+        let change = &mut self.materials[index];
+        change.any = true;
+        change.lobes |= property.starts_with("/extensions/") && !property.ends_with("/emissiveStrength");
+        change.volume |= property.contains("_volume/") || property.contains("_transmission/");
+        // The drafts' materials say "emission".
+        change.emission |= property.contains("/emissive") || property.contains("/emission");
     }
 
     pub fn touch_materials(&self) -> bool {
-        self.materials.iter().any(|&change| change != MaterialChange::None)
+        self.materials.iter().any(|change| change.any)
+    }
+
+    /// Whether each moment needs the track's value.
+    pub fn depend_on(&self, track: &Track) -> bool {
+        match &track.target {
+            Target::Property(pointer) => self.owners.contains(&Owner::of(pointer).0),
+            _ => true,
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::scene::Scene;
 use super::transform::is_mirror;
 use super::usage::can_be_entered;
 use super::volumes::repair_volumes;
-use crate::asset::material::Material;
+use crate::asset::material::{Material, Materials};
 use crate::asset::{Asset, Document, Primitive, Properties, Repairs, Topology, descendants};
 use crate::error::Result;
 
@@ -43,11 +43,14 @@ pub(crate) struct Timeline {
     rigid: Vec<Instance>,
     /// Where what stands still ends, in the geometry of any moment.
     pub still: Extent,
-    /// With the repairs of the volumes that stand still.
+    /// As the shutter opens, with the repairs of the volumes that stand still.
     still_properties: Arc<Properties>,
-    materials_change: bool,
+    /// For each track that plays, whether the moments need its value.
+    is_needed: Vec<bool>,
     /// Whether any emissive triangle may move or change.
     pub emitters_change: bool,
+    /// Whether any material may change.
+    pub materials_change: bool,
 }
 
 impl Timeline {
@@ -63,8 +66,7 @@ impl Timeline {
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
         let cast = Cast { document, variant: choices.variant, materials: &scene.properties.materials, nodes: &nodes };
         let roles = cast.roles(&changes);
-        let emits = |&node: &usize| roles[node] != Role::Still && cast.materials_of(node).any(Material::emits);
-        let emitters_change = changes.touch_materials() || nodes.iter().any(emits);
+        let emitters_change = nodes.iter().any(|&node| cast.changes_emitters(node, roles[node], &changes));
 
         // Rigid nodes are put at the origin, so that their instances come out in their own space.
         let is_rigid: Vec<bool> = roles.iter().map(|&role| role == Role::Rigid).collect();
@@ -79,6 +81,7 @@ impl Timeline {
         let instances = &mut still.geometry.instances;
         let mut rigid: Vec<Instance> = instances.extract_if(.., |instance| is_rigid[instance.node as usize]).collect();
         crate::sorting::sort_by_key(&mut rigid, |instance| instance.node);
+        Arc::make_mut(&mut still.properties).materials.share_changes();
 
         let timeline = Timeline {
             asset: asset.clone(),
@@ -89,6 +92,7 @@ impl Timeline {
             rigid,
             still: still.geometry.extent(),
             still_properties: still.properties.clone(),
+            is_needed: choices.tracks(document).map(|track| changes.depend_on(track)).collect(),
             materials_change: changes.touch_materials(),
             emitters_change,
         };
@@ -97,10 +101,10 @@ impl Timeline {
 
     /// Turns a `scene` of this timeline into that of the moment so many seconds after its start.
     pub fn seek(&self, scene: &mut Scene, delay: f64) -> Result<()> {
-        let mut state = State::new(self.asset.document(), &self.choices, delay)?;
-        if !self.materials_change && !Arc::ptr_eq(&state.properties, &self.still_properties) {
-            Arc::make_mut(&mut state.properties).materials.clone_from(&self.still_properties.materials);
-        }
+        let document = self.asset.document();
+        let tracks = self.choices.tracks(document).zip(&self.is_needed);
+        let tracks = tracks.filter_map(|(track, is_needed)| is_needed.then_some(track));
+        let state = State::playing(document, tracks, self.choices.time_after(delay), &self.still_properties)?;
         let mut geometry = std::mem::take(&mut scene.geometry);
         geometry.cut_back(&self.still);
         *scene = without_meshes(&self.asset, &self.choices, &state, &self.nodes, self.origin);
@@ -149,7 +153,7 @@ fn pose_meshes(scene: &mut Scene, state: &State, nodes: &[usize], sharing: Shari
 struct Cast<'a> {
     document: &'a Document,
     variant: Option<usize>,
-    materials: &'a [Material],
+    materials: &'a Materials,
     nodes: &'a [usize],
 }
 
@@ -158,8 +162,15 @@ impl Cast<'_> {
         self.document.nodes[node].mesh.iter().flat_map(|&mesh| &self.document.meshes[mesh].primitives)
     }
 
-    fn materials_of(&self, node: usize) -> impl Iterator<Item = &Material> {
-        self.primitives_of(node).map(|primitive| &self.materials[primitive.material_in(self.variant)])
+    /// As they are when the shutter opens, each with what then happens to it.
+    fn materials_of(&self, node: usize, changes: &Changes) -> impl Iterator<Item = (&Material, MaterialChange)> {
+        let indices = self.primitives_of(node).map(|primitive| primitive.material_in(self.variant));
+        indices.map(|index| (&self.materials[index], changes.materials[index]))
+    }
+
+    fn changes_emitters(&self, node: usize, role: Role, changes: &Changes) -> bool {
+        self.materials_of(node, changes)
+            .any(|(material, change)| change.emission || (material.emits() && (change.any || role != Role::Still)))
     }
 
     fn roles(&self, changes: &Changes) -> Vec<Role> {
@@ -168,9 +179,14 @@ impl Cast<'_> {
         with_meshes().for_each(|node| roles[node] = self.role(node, changes));
 
         // Volumes are repaired together, and the repairs copy their materials.
-        let has_volume = |&node: &usize| self.materials_of(node).any(|material| material.volume.is_some());
+        let has_volume = |&node: &usize| {
+            self.materials_of(node, changes).any(|(material, change)| material.volume.is_some() || change.volume)
+        };
+        let is_changed = |&node: &usize| {
+            roles[node] != Role::Still || self.materials_of(node, changes).any(|(_, change)| change.any)
+        };
         let volumes: Vec<usize> = with_meshes().filter(has_volume).collect();
-        if changes.touch_materials() || volumes.iter().any(|&node| roles[node] != Role::Still) {
+        if volumes.iter().any(is_changed) {
             volumes.into_iter().for_each(|node| roles[node] = Role::Reposed);
         }
 
@@ -188,11 +204,9 @@ impl Cast<'_> {
     fn role(&self, index: usize, changes: &Changes) -> Role {
         let node = &self.document.nodes[index];
         let mut joints = node.skin.iter().flat_map(|&skin| &self.document.skins[skin].joints);
-        let changes_lobes =
-            |primitive: &Primitive| changes.materials[primitive.material_in(self.variant)] == MaterialChange::Lobes;
         if changes.morphs[index]
             || joints.any(|&joint| changes.moves[joint])
-            || self.primitives_of(index).any(changes_lobes)
+            || self.materials_of(index, changes).any(|(_, change)| change.lobes)
         {
             return Role::Reposed;
         }

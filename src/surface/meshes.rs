@@ -1,7 +1,7 @@
 //! All that shading reads of a scene.
 
 use super::instances::Transforms;
-use crate::asset::material::Material;
+use crate::asset::material::{Material, Materials};
 use crate::pose::{Geometry, Look, Style};
 use crate::simd::{Int, Mask, Simd};
 
@@ -9,7 +9,7 @@ use crate::simd::{Int, Mask, Simd};
 #[derive(Clone, Copy)]
 pub(crate) struct Meshes<'a> {
     pub geometry: &'a Geometry,
-    pub materials: &'a [Material],
+    pub materials: &'a Materials,
     pub transforms: &'a Transforms,
 }
 

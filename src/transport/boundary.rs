@@ -2,7 +2,7 @@
 
 use super::media::{Face, Interface, Media, Optics};
 use crate::accel::NOTHING;
-use crate::asset::material::Material;
+use crate::asset::material::Materials;
 use crate::material::{Brdf, dispersed_ior, radiance_scale};
 use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, load_rows, to_rows};
 use crate::surface::{Meshes, Surface};
@@ -45,7 +45,7 @@ struct Crossing {
 
 impl Crossing {
     #[inline]
-    fn new(media: Media, face: Face, color: usize, materials: &[Material], model: Brdf) -> Crossing {
+    fn new(media: Media, face: Face, color: usize, materials: &Materials, model: Brdf) -> Crossing {
         let material = &materials[face.material];
         let is_solid = material.volume.is_some();
         let refracts = is_solid && material.transmission.is_some();

@@ -4,7 +4,7 @@
 
 use glam::Vec3;
 
-use crate::asset::material::Material;
+use crate::asset::material::{Material, Materials};
 
 /// Beyond this depth of nesting, the outermost volume is forgotten.
 const DEEPEST: usize = 7;
@@ -51,7 +51,7 @@ impl Optics {
 
 impl Media {
     #[inline]
-    pub(super) fn innermost<'a>(&self, materials: &'a [Material]) -> Option<&'a Material> {
+    pub(super) fn innermost<'a>(&self, materials: &'a Materials) -> Option<&'a Material> {
         Some(&materials[*self.materials[..self.depth.into()].last()? as usize])
     }
 
@@ -62,13 +62,13 @@ impl Media {
 
     /// The mean absorption coefficient between two points.
     #[inline]
-    pub(super) fn absorption(&self, materials: &[Material], from: Vec3, to: Vec3) -> Vec3 {
+    pub(super) fn absorption(&self, materials: &Materials, from: Vec3, to: Vec3) -> Vec3 {
         let volume = self.innermost(materials).and_then(|material| material.volume);
         volume.map_or(Vec3::ZERO, |volume| volume.mean_absorption(from, to))
     }
 
     /// The index of refraction that light has been bent to.
-    pub(super) fn density(&self, materials: &[Material]) -> f32 {
+    pub(super) fn density(&self, materials: &Materials) -> f32 {
         Optics::of(self.innermost(materials).filter(|material| material.transmission.is_some())).ior
     }
 
@@ -94,7 +94,7 @@ impl Media {
 
     /// What lies on each side of a face that a ray in these media has reached.
     #[inline]
-    pub(super) fn meet(self, face: Face, materials: &[Material]) -> Interface {
+    pub(super) fn meet(self, face: Face, materials: &Materials) -> Interface {
         let onward = |far: Media| Interface { near: self, far };
         // Where a volume touches another surface, one step leaves the volume and crosses that surface.
         let left = face.twin.and_then(|twin| self.level_of(twin)).map_or(self, |level| self.without_level(level));
@@ -117,7 +117,7 @@ impl Media {
 impl Interface {
     /// Whether light crosses it without noticing.
     #[inline]
-    pub fn has_equal_indices(&self, materials: &[Material]) -> bool {
+    pub fn has_equal_indices(&self, materials: &Materials) -> bool {
         let near = Optics::of(self.near.innermost(materials));
         let far = Optics::of(self.far.innermost(materials));
         near == far || (near.ior == 1.0 && far.ior == 1.0)

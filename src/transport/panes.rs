@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::media::{Face, Media};
 use crate::accel::Ray;
-use crate::asset::material::Material;
+use crate::asset::material::Materials;
 use crate::surface::ROUNDING;
 
 /// Glass that a shadow ray has crossed.
@@ -32,7 +32,7 @@ pub(super) struct Passage {
 }
 
 /// Takes a ray through its `panes`, nearest first, and through the media between, as a path would go.
-pub(super) fn pass(ray: &Ray, media: Media, panes: &[Pane], materials: &[Material]) -> Passage {
+pub(super) fn pass(ray: &Ray, media: Media, panes: &[Pane], materials: &Materials) -> Passage {
     let at = |distance: f32| Vec3::from(ray.origin) + Vec3::from(ray.direction) * distance;
     let mut passage = Passage { transmittance: Vec3::ONE, optical_depth: Vec3::ZERO, media, is_bent: false };
     let mut travelled = 0.0;

@@ -11,7 +11,7 @@ use crate::accel::Bvh;
 use crate::camera::{Projector, add_lines};
 use crate::error::Result;
 use crate::lights::{Lights, Sky};
-use crate::pose::{Scene, Timeline};
+use crate::pose::{Scene, Timeline, Triangle};
 use crate::surface::{Meshes, Transforms};
 
 /// It shows one moment at a time. A moment's world does not depend on which were shown before.
@@ -54,12 +54,21 @@ impl Stage {
         self.bvh.bytes() + self.scene.geometry.bytes()
     }
 
-    /// How many triangles, instances and nodes are worked through for each moment.
+    /// The most triangles, instances and nodes that are worked through for each moment.
+    ///
+    /// The number of moments goes by this, and with that the picture's bits. So it does not ask which material changes:
+    /// with any, all volumes and emitters count.
     pub fn work_per_moment(&self, timeline: &Timeline) -> usize {
         let geometry = &self.scene.geometry;
-        let emitters = if timeline.emitters_change { geometry.triangles.len() / 16 } else { 0 };
+        let emitters =
+            if timeline.emitters_change || timeline.materials_change { geometry.triangles.len() / 16 } else { 0 };
+        let has_volume = |triangle: &&Triangle| {
+            self.scene.properties.materials[geometry.looks[triangle.look as usize].material].volume.is_some()
+        };
+        let still = &geometry.triangles[..timeline.still.triangles];
+        let volumes = if timeline.materials_change { still.iter().filter(has_volume).count() } else { 0 };
         let nodes = self.scene.asset.document().nodes.len();
-        geometry.triangles.len() - timeline.still.triangles + geometry.instances.len() + nodes + emitters
+        geometry.triangles.len() - still.len() + geometry.instances.len() + nodes + emitters + volumes
     }
 
     /// So many seconds after the shutter opened.
