@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -10,7 +10,7 @@ use super::buffers::{Views, embedded_or_linked};
 use super::file::{Bytes, Files, Json, file_name};
 use crate::error::Result;
 use crate::imaging::{Bitmap, Footprint};
-use crate::io::Budget;
+use crate::io::{Budget, Once};
 use crate::sorting;
 
 /// An image file, shared by every texture and every pose that uses it.
@@ -20,8 +20,8 @@ pub(crate) struct ImageFile {
     bytes: Bytes,
     /// A fault in its header matters only once something uses the image.
     pub(super) footprint: Result<Footprint>,
-    decoded: OnceLock<Result<Bitmap>>,
-    least_green: OnceLock<f32>,
+    decoded: Once<Result<Bitmap>>,
+    least_green: Once<f32>,
 }
 
 impl ImageFile {
@@ -92,7 +92,7 @@ impl<'a> ImageReader<'a> {
         let place = file.map_or(json.path.clone(), |file| format!("{} ({file})", json.path));
         let image = embedded_or_linked(json, self.views, self.files)?.map(|bytes| {
             let footprint = Bitmap::measure(&bytes).map_err(|error| error.at(&place));
-            Arc::new(ImageFile { place, bytes, footprint, decoded: OnceLock::new(), least_green: OnceLock::new() })
+            Arc::new(ImageFile { place, bytes, footprint, decoded: Once::new(), least_green: Once::new() })
         });
         match (&image, file) {
             (Some(_), _) => {}

@@ -1,10 +1,10 @@
 //! Finds the library: the one that `TRACE_OIDN` names, or else the system's.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
 use super::oidn::Oidn;
 use crate::error::{Error, Result};
+use crate::io::Once;
 
 const VARIABLE: &str = "TRACE_OIDN";
 
@@ -18,7 +18,7 @@ const NAMES: &[&str] = if cfg!(windows) {
 
 /// Once it has been found it stays loaded, since it keeps threads of its own.
 pub(crate) fn denoiser() -> Result<&'static Oidn> {
-    static LOADED: OnceLock<Oidn> = OnceLock::new();
+    static LOADED: Once<Oidn> = Once::new();
     if let Some(oidn) = LOADED.get() {
         return Ok(oidn);
     }

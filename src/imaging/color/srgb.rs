@@ -1,6 +1,6 @@
 //! The sRGB colour space (IEC 61966-2-1), whose primaries are those of Rec. 709.
 
-use std::sync::LazyLock;
+use crate::io::Lazy;
 
 pub(crate) fn decode(encoded: f64) -> f64 {
     if encoded <= 0.04045 { encoded / 12.92 } else { libm::pow((encoded + 0.055) / 1.055, 2.4) }
@@ -11,10 +11,10 @@ pub(crate) fn encode(linear: f32) -> f32 {
 }
 
 /// The linear value of each 8-bit code.
-pub(crate) static EIGHT_BIT: LazyLock<Vec<f32>> = LazyLock::new(|| table(255));
+pub(crate) static EIGHT_BIT: Lazy<Vec<f32>> = Lazy::new(|| table(255));
 
 /// The linear value of each 16-bit code.
-pub(crate) static SIXTEEN_BIT: LazyLock<Vec<f32>> = LazyLock::new(|| table(65_535));
+pub(crate) static SIXTEEN_BIT: Lazy<Vec<f32>> = Lazy::new(|| table(65_535));
 
 fn table(largest: u32) -> Vec<f32> {
     (0..=largest).map(|code| decode(f64::from(code) / f64::from(largest)) as f32).collect()

@@ -1,12 +1,13 @@
 //! The built-in environment: a photographer's studio, with three soft boxes before a seamless grey backdrop.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use glam::{Vec3, vec3};
 
 use super::panorama::Panorama;
 use crate::error::Result;
 use crate::imaging::Image;
+use crate::io::Lazy;
 
 const WIDTH: usize = 256;
 
@@ -50,8 +51,8 @@ fn texel(x: usize, y: usize) -> Vec3 {
 }
 
 pub(crate) fn studio() -> Arc<Panorama> {
-    static STUDIO: LazyLock<Arc<Panorama>> =
-        LazyLock::new(|| Arc::new(Panorama::new(WIDTH, WIDTH / 2, |x, y| texel(x, y).into())));
+    static STUDIO: Lazy<Arc<Panorama>> =
+        Lazy::new(|| Arc::new(Panorama::new(WIDTH, WIDTH / 2, |x, y| texel(x, y).into())));
     STUDIO.clone()
 }
 

@@ -2,9 +2,9 @@
 //! Microfacet Sheen BRDF").
 
 use std::f32::consts::TAU;
-use std::sync::LazyLock;
 
 use crate::asset::material::{self, Material};
+use crate::io::Lazy;
 use crate::material::albedo::{Integrand, Table};
 use crate::material::brdf::Brdf;
 use crate::material::encounter::Encounter;
@@ -174,11 +174,11 @@ impl<S: Simd> Charlie<S> {
     }
 }
 
-static ALBEDO: LazyLock<Table> = LazyLock::new(Table::integrate::<WhiteSheen>);
+static ALBEDO: Lazy<Table> = Lazy::new(Table::integrate::<WhiteSheen>);
 
 pub(super) fn prepare_table(material: &Material) {
     if material.sheen.is_some() {
-        LazyLock::force(&ALBEDO);
+        ALBEDO.force();
     }
 }
 

@@ -1,8 +1,7 @@
 //! How much light the microfacets scatter in one bounce, from tables.
 
-use std::sync::LazyLock;
-
 use crate::asset::material::Material;
+use crate::io::Lazy;
 use crate::material::albedo::{Integrand, Table};
 use crate::material::brdf::Brdf;
 use crate::material::fresnel::{schlick_weight, snell};
@@ -10,18 +9,18 @@ use crate::material::ggx::{Ggx, Masking};
 use crate::material::lobes::{Draw, refraction, specular};
 use crate::simd::{Float, Simd, Vec3, kernel};
 
-static SPECULAR: LazyLock<Table> = LazyLock::new(|| Table::integrate::<Reflection>().with_means());
-static ANISOTROPIC: LazyLock<Table> = LazyLock::new(Table::integrate::<AnisotropicReflection>);
-static GLASS: LazyLock<Table> = LazyLock::new(Table::integrate::<Interface>);
+static SPECULAR: Lazy<Table> = Lazy::new(|| Table::integrate::<Reflection>().with_means());
+static ANISOTROPIC: Lazy<Table> = Lazy::new(Table::integrate::<AnisotropicReflection>);
+static GLASS: Lazy<Table> = Lazy::new(Table::integrate::<Interface>);
 
 pub(in crate::material) fn prepare_tables(material: &Material, model: Brdf) {
     if model == Brdf::Physical {
-        LazyLock::force(&SPECULAR);
+        SPECULAR.force();
         if material.anisotropy.is_some() {
-            LazyLock::force(&ANISOTROPIC);
+            ANISOTROPIC.force();
         }
         if material.volume.is_some() {
-            LazyLock::force(&GLASS);
+            GLASS.force();
         }
     }
 }

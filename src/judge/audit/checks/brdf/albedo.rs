@@ -1,7 +1,8 @@
 //! How much light the specification's specular lobe reflects in all, tabulated by plain integration.
 
+use crate::io::Lazy;
+
 use std::f64::consts::TAU;
-use std::sync::LazyLock;
 
 use glam::{DVec2, DVec3};
 
@@ -21,7 +22,7 @@ struct Row {
     mean: DVec2,
 }
 
-static TABLE: LazyLock<Vec<Row>> = LazyLock::new(|| {
+static TABLE: Lazy<Vec<Row>> = Lazy::new(|| {
     let row = |step: usize| {
         let alpha = (step as f64 / STEPS as f64).max(0.01).powi(2);
         let by_cosine: Vec<DVec2> =
