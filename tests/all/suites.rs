@@ -1,6 +1,7 @@
 //! `trace test`. The page that it writes is tested in a browser, by `tests/browser`.
 
 mod stale;
+mod stored;
 
 use crate::support::*;
 
