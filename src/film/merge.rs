@@ -83,9 +83,10 @@ impl Film {
             ));
         }
         if self.goal != first.goal {
-            return Some(format!("has --spp {}, and {first_name} has {}", self.goal, first.goal));
+            return Some(format!("was to have {} samples a pixel, and {first_name} {}", self.goal, first.goal));
         }
-        (self.samples() < self.goal).then(|| "is not finished; run its command again with --resume".to_owned())
+        (self.samples() < self.goal)
+            .then(|| "is not finished; run its command again, as `trace SCENE --resume`".to_owned())
     }
 }
 

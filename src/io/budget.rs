@@ -24,11 +24,13 @@ pub(crate) struct Budget {
     used: AtomicU64,
     /// Whether what is counted is really allocated.
     is_held: bool,
+    /// Whether `--memory-limit` sets the limit.
+    is_adjustable: bool,
 }
 
 impl Budget {
     pub(crate) fn new(limit: u64) -> Self {
-        Budget { limit, used: AtomicU64::new(0), is_held: true }
+        Budget { limit, used: AtomicU64::new(0), is_held: true, is_adjustable: true }
     }
 
     /// A budget that starts from what this one has used, for memory that is freed sooner.
@@ -39,7 +41,7 @@ impl Budget {
     /// A budget for data that is held once and worked through at each use, so that a small file cannot ask for all of
     /// the day either.
     pub(crate) fn for_reuse(&self) -> Self {
-        Budget { is_held: false, ..Budget::new(self.limit) }
+        Budget { is_held: false, used: AtomicU64::new(0), ..*self }
     }
 
     pub(crate) fn left(&self) -> u64 {
@@ -51,8 +53,9 @@ impl Budget {
         let bytes = (count as u64).saturating_mul(size as u64);
         let within = |used: u64| used.checked_add(bytes).filter(|&total| total <= self.limit);
         let Ok(before) = self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within) else {
+            let remedy = if self.is_adjustable { "--memory-limit raises it" } else { "give a smaller one" };
             return Err(Error::limit(format!(
-                "{what} would take {}, which passes the memory limit of {}; --memory-limit raises it",
+                "{what} would take {}, which passes the memory limit of {}; {remedy}",
                 readable(bytes),
                 readable(self.limit)
             )));
@@ -69,9 +72,10 @@ impl Budget {
     }
 }
 
+/// For what is read where the user sets no limit.
 impl Default for Budget {
     fn default() -> Self {
-        Budget::new(DEFAULT_MEMORY_LIMIT)
+        Budget { is_adjustable: false, ..Budget::new(DEFAULT_MEMORY_LIMIT) }
     }
 }
 

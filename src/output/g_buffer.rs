@@ -121,7 +121,9 @@ impl Image {
                 .collect();
             known.dedup();
             let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
-            Error::usage(format!("there is no layer '{name}'; the image has {known}, and --aov renders more"))
+            Error::usage(format!(
+                "there is no layer '{name}'; the image has {known}, and `trace SCENE --aov all` renders more"
+            ))
         })?;
         // It is not the picture that the stamp speaks of.
         layer.header.retain(|name, _| name == "denoised");

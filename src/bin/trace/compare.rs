@@ -96,7 +96,10 @@ pub fn run(matches: &ArgMatches) -> Outcome {
 fn table(comparison: &Comparison) -> String {
     let covered = match comparison.flip_covered {
         Some(_) => comparison.describe_flip(),
-        None => "none known; --background transparent or --aov depth marks the pixels that show a surface".to_owned(),
+        None => {
+            "none known; `trace SCENE --aov depth`, or a transparent background, marks the pixels that show a surface"
+                .to_owned()
+        }
     };
     let mut rows = comparison.metrics();
     rows.push(("covered", covered));

@@ -19,7 +19,9 @@ pub(super) fn apply(image: &mut Image, packet: &str, budget: &Budget) -> Result<
     }
     let angle = |name| properties.number(name).filter(|degrees| degrees % 360.0 != 0.0);
     if let Some(heading) = angle("PoseHeadingDegrees") {
-        remarks.note(format!("its GPano heading of {heading} degrees is not applied; --env-rotation turns the map"));
+        remarks.note(format!(
+            "its GPano heading of {heading} degrees is not applied; `trace SCENE --env-rotation DEG` turns the map"
+        ));
     }
     if angle("PosePitchDegrees").or(angle("PoseRollDegrees")).is_some() {
         remarks.fault("its GPano pitch and roll are not applied, so the horizon is tilted; level the panorama");

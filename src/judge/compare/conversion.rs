@@ -11,7 +11,9 @@ const ROLES: [&str; 2] = ["reference", "image"];
 pub(super) fn layers(images: [&Image; 2], name: &str, notes: &mut Vec<String>) -> Result<[Option<Image>; 2]> {
     let mut layers = images.map(|image| find_layer(image, name));
     if layers.iter().all(Option::is_none) {
-        return Err(Error::usage(format!("neither image has the layer '{name}'; render it with --aov {name}")));
+        return Err(Error::usage(format!(
+            "neither image has the layer '{name}'; render it with `trace SCENE --aov {name}`"
+        )));
     }
     for (own, other) in [(0, 1), (1, 0)] {
         let Some(layer) = layers[own].as_ref().filter(|_| images[other].is_tone_mapped()) else { continue };

@@ -117,8 +117,8 @@ fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> S
         ),
     };
     let advice = match (has_variance, sides.each_ref().map(|side| side.samples.is_some())) {
-        (false, _) if criteria.layer.is_some() => "; a layer is exact only with --filter point",
-        (false, [true, true]) => "; to allow for noise, render them with --aov variance",
+        (false, _) if criteria.layer.is_some() => "; a layer is exact only from `trace SCENE --filter point`",
+        (false, [true, true]) => "; to allow for noise, render them with `trace SCENE --aov variance`",
         (true, [true, false]) if finding.scattered => "; if the image is noisier than the reference, give --image-spp",
         _ => "",
     };

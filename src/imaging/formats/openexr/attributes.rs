@@ -191,7 +191,9 @@ pub(super) fn read_others(header: &Header, purpose: Purpose, source: &mut Source
         return;
     }
     if source.projection == Projection::Equirectangular {
-        remarks.note("it is a latlong envmap, whose centre faces +X here; --env-rotation -90 gives OpenEXR's +Z");
+        remarks.note(
+            "it is a latlong envmap, whose centre faces +X here; `trace SCENE --env-rotation -90` gives OpenEXR's +Z",
+        );
     }
     if let Some(modes) = attributes.wrap_mode_name.as_ref().map(text).filter(|modes| modes != "periodic,clamp") {
         remarks.note(format!("its wrapmodes '{modes}' are not used, since an environment has no edge"));

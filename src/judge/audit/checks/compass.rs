@@ -89,7 +89,7 @@ impl Compass {
             sign("the direction of the map's columns", own.signs.z),
             sign("the direction of the map's rows", own.signs.y),
         ];
-        let flag = format!("--env-rotation {}", degrees.round());
+        let command = format!("`trace SCENE --env-rotation {}`", degrees.round());
         let flipped = match (own.signs.z < 0.0, own.signs.y < 0.0) {
             (false, false) => None,
             (true, false) => Some("mirrored left to right"),
@@ -98,10 +98,10 @@ impl Compass {
         };
         let message = match flipped {
             Some(how) => {
-                format!("the environment is {how}; give trace the map flipped so, with {flag}, to align the two")
+                format!("the environment is {how}; with the map flipped so, {command} aligns the two")
             }
             None if points[0].is_wrong() => {
-                format!("the environment is turned by {degrees}°; give trace {flag} to align the two")
+                format!("the environment is turned by {degrees}°; {command} aligns the two")
             }
             None => {
                 let turned = self
@@ -114,7 +114,7 @@ impl Compass {
                 let point = angle("the turn for an env_rotation of 40, in degrees,", turned, TURNED_BY);
                 points.push(point.mistake(
                     -TURNED_BY,
-                    "env_rotation turns the wrong way, so give trace the negative of its --env-rotation",
+                    "env_rotation turns the wrong way, so give its negative to `trace SCENE --env-rotation DEG`",
                 ));
                 return Ok(Finding::of(points, "the environment faces the right way")?.with_value(degrees));
             }

@@ -123,8 +123,8 @@ impl Environment {
         }
         let off = |points: &[Point]| points.iter().filter(|point| point.is_wrong()).count();
         let (mut points, model) = match off(&compensated) <= off(&uncompensated) {
-            true => (compensated, "rough metals keep their energy, as in --brdf physical"),
-            false => (uncompensated, "rough metals lose what masking takes, as in --brdf spec"),
+            true => (compensated, "rough metals keep their energy, as in `trace SCENE --brdf physical`"),
+            false => (uncompensated, "rough metals lose what masking takes, as in `trace SCENE --brdf spec`"),
         };
         let has_wrong_metals = off(&points) > 0;
         if findings.has("diffuse", CheckStatus::Pass) {

@@ -129,7 +129,7 @@ impl Output {
                 message += &format!("; its input is scaled by {}", figure(exposure));
             }
             if let Some(tonemap) = curve.mapper.tonemap() {
-                message += &format!("; if it cannot be turned off, compare with --tonemap {tonemap}");
+                message += &format!("; if it cannot be turned off, use `trace compare --tonemap {tonemap}`");
             }
             return Ok(Finding::fail(message).with_points(shape.points(&Curve {
                 mapper: Mapper::None,

@@ -53,9 +53,13 @@ impl Model {
 
     fn describe(self) -> &'static str {
         match self {
-            Model::OwnFresnel | Model::RightFresnel => "the diffuse lobe is Lambert's times 1 - F, as in --brdf spec",
-            Model::Coupled => "the diffuse lobe gets what the reflection leaves, as in --brdf physical",
-            Model::ViewAlbedo => "the diffuse lobe gets what the reflection leaves at N·V, much as in --brdf physical",
+            Model::OwnFresnel | Model::RightFresnel => {
+                "the diffuse lobe is Lambert's times 1 - F, as in `trace SCENE --brdf spec`"
+            }
+            Model::Coupled => "the diffuse lobe gets what the reflection leaves, as in `trace SCENE --brdf physical`",
+            Model::ViewAlbedo => {
+                "the diffuse lobe gets what the reflection leaves at N·V, much as in `trace SCENE --brdf physical`"
+            }
             Model::Plain => "Fresnel takes nothing from the diffuse lobe, or only a constant",
             Model::ViewFresnel => "the diffuse lobe is dimmed by Fresnel at N·V, not at V·H",
             Model::TwoFresnels => "the diffuse lobe is dimmed by Fresnel at N·L and at N·V, not once at V·H",

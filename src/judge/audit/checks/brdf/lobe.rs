@@ -80,7 +80,9 @@ impl Masking {
     pub fn name(self) -> &'static str {
         match self {
             Self::HeightCorrelated => "height-correlated Smith",
-            Self::Separable => "separable Smith, as in the earlier specification (--brdf spec-separable draws it)",
+            Self::Separable => {
+                "separable Smith, as in the earlier specification (`trace SCENE --brdf spec-separable` draws it)"
+            }
             Self::SchlickGgx => "Schlick-GGX with k = α / 2",
             Self::Karis => "Schlick-GGX with k = (roughness + 1)² / 8, as in Unreal Engine 4",
             Self::Hammon => "Hammon's linear approximation of height-correlated Smith",
@@ -125,9 +127,11 @@ impl Compensation {
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::None => "no energy compensation, as in --brdf spec",
-            Self::AddedLobe => "energy compensation by an added lobe, as in --brdf physical",
-            Self::Scaled => "energy compensation by scaling the lobe, which keeps the energy of --brdf physical",
+            Self::None => "no energy compensation, as in `trace SCENE --brdf spec`",
+            Self::AddedLobe => "energy compensation by an added lobe, as in `trace SCENE --brdf physical`",
+            Self::Scaled => {
+                "energy compensation by scaling the lobe, which keeps the energy of `trace SCENE --brdf physical`"
+            }
         }
     }
 }
