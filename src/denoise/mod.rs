@@ -2,6 +2,8 @@
 
 mod locate;
 mod oidn;
+mod straight;
 
 pub(crate) use locate::denoiser;
-pub(crate) use oidn::Frame;
+pub(crate) use oidn::{Frame, least_memory};
+pub(crate) use straight::straighten;

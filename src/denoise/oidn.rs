@@ -10,6 +10,25 @@ use libloading::Library;
 const DEVICE_TYPE_CPU: c_int = 1;
 const FORMAT_FLOAT3: c_int = 3;
 
+/// What the network takes for each pixel of a tile, in bytes. Version 2.5 was measured at 550.
+const BYTES_PER_PIXEL: usize = 600;
+
+/// The library's code and weights.
+const LIBRARY_BYTES: usize = 12 << 20;
+
+/// Tiles are padded to a multiple of the first, and the library cuts none smaller than the second.
+const TILE_ALIGNMENT: usize = 16;
+const SMALLEST_TILE: usize = 768;
+
+fn tile_memory(width: usize, height: usize) -> usize {
+    width.next_multiple_of(TILE_ALIGNMENT) * height.next_multiple_of(TILE_ALIGNMENT) * BYTES_PER_PIXEL
+}
+
+/// The bytes that a picture of this size can be denoised in.
+pub(crate) fn least_memory(width: usize, height: usize) -> usize {
+    LIBRARY_BYTES + tile_memory(width.min(SMALLEST_TILE), height.min(SMALLEST_TILE))
+}
+
 /// A device or a filter.
 type Handle = *mut c_void;
 
@@ -44,6 +63,7 @@ functions! {
     new_filter = "oidnNewFilter": fn(Handle, *const c_char) -> Handle;
     set_image = "oidnSetSharedFilterImage": fn(Handle, *const c_char, *mut c_void, c_int, usize, usize, usize, usize, usize);
     set_filter_bool = "oidnSetFilterBool": fn(Handle, *const c_char, bool);
+    set_filter_int = "oidnSetFilterInt": fn(Handle, *const c_char, c_int);
     commit_filter = "oidnCommitFilter": fn(Handle);
     execute_filter = "oidnExecuteFilter": fn(Handle);
     release_filter = "oidnReleaseFilter": fn(Handle);
@@ -81,12 +101,17 @@ impl Oidn {
         Ok(oidn)
     }
 
-    /// Denoises the frame's colour in place, and gives the library's version.
-    pub(crate) fn denoise(&self, frame: &mut Frame, threads: usize) -> Result<String, String> {
+    /// Denoises the frame's colour in place, and gives the library's version. Beyond its [`least_memory`] it may take
+    /// so many `spare` bytes, for larger tiles, which are faster.
+    pub(crate) fn denoise(&self, frame: &mut Frame, threads: usize, spare: u64) -> Result<String, String> {
         let pixels = frame.color.len();
         let (width, height) = (frame.width, pixels / frame.width);
         assert!(frame.albedo.len() == pixels && frame.normal.len() == pixels, "the guides are of the picture's size");
         let device = Device::new(self, threads)?;
+        let allowed = spare.saturating_add((least_memory(width, height) - LIBRARY_BYTES) as u64);
+        // Left to itself, it keeps to tiles of 2160 x 2160.
+        let is_short = allowed < tile_memory(width, height).min(tile_memory(2160, 2160)) as u64;
+        let megabytes = if is_short { (allowed >> 20) as c_int } else { -1 };
         let color = frame.color.as_mut_ptr();
         let images = [
             (c"color", color),
@@ -103,6 +128,7 @@ impl Oidn {
                     (self.set_image)(filter, name.as_ptr(), pixels.cast(), FORMAT_FLOAT3, width, height, 0, 0, 0);
                 }
                 (self.set_filter_bool)(filter, c"hdr".as_ptr(), true);
+                (self.set_filter_int)(filter, c"maxMemoryMB".as_ptr(), megabytes);
                 (self.commit_filter)(filter);
                 (self.execute_filter)(filter);
                 (self.release_filter)(filter);

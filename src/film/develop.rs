@@ -46,8 +46,12 @@ impl Film {
         })
     }
 
-    /// The estimated relative error of the image: `sqrt(mean(variance / (value² + 0.01)))`.
+    /// The estimated relative error of the image: `sqrt(mean(variance / (value² + 0.01)))`. It is infinite until the first
+    /// sample is whole.
     pub fn error(&self) -> f64 {
+        if self.samples() == 0 {
+            return f64::INFINITY;
+        }
         let relative = |pixel: Developed| {
             (0..3).map(|c| f64::from(pixel.variance[c]) / (f64::from(pixel.rgba[c]).powi(2) + 0.01)).sum::<f64>()
         };

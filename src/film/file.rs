@@ -1,5 +1,6 @@
 //! Films on disk: checkpoints and shards. `docs/formats.md` gives the layout.
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -7,10 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use super::job::{Job, Shard};
 use super::pixel::Pixel;
+use super::reader::{Reader, damaged, unreadable};
 use super::splats::{LightPathPlan, Splats, words_per_pixel};
 use super::sums::{Extent, Film, MOST_PATHS_PER_SAMPLE};
 use crate::error::{Error, Result};
-use crate::io::{Budget, atomic, check_image_size, identify, read_file};
+use crate::io::{Budget, HEAD, atomic, check_image_size, identify, open_file};
 use crate::settings::Layer;
 
 const MAGIC: &[u8; 8] = b"TRACEFLM";
@@ -37,10 +39,6 @@ struct LightPathHeader {
     plan: LightPathPlan,
     next_path: u64,
     traced: u64,
-}
-
-fn damaged() -> Error {
-    Error::invalid("the checkpoint or shard is damaged or cut short")
 }
 
 impl Film {
@@ -94,13 +92,22 @@ impl Film {
 
     /// Reads a film that [`Film::save`] wrote. Damage anywhere in it is an error.
     pub fn load(path: impl AsRef<Path>) -> Result<Film> {
-        let bytes = read_file(path.as_ref(), &Budget::new(u64::MAX))?;
-        Film::from_bytes(&bytes).map_err(|error| error.at(path.as_ref().display()))
+        Film::load_within(path.as_ref(), &Budget::new(u64::MAX))
+    }
+
+    pub(super) fn load_within(path: &Path, budget: &Budget) -> Result<Film> {
+        let (mut file, length) = open_file(path)?;
+        Film::read(&mut file, length, budget).map_err(|error| error.at(path.display()))
     }
 
     /// As [`Film::load`], from memory.
     pub fn from_bytes(bytes: &[u8]) -> Result<Film> {
-        let (Header { job, shard: [index, count], samples, light_paths, uneven }, body) = unpack(bytes)?;
+        Film::read(&mut &*bytes, bytes.len(), &Budget::new(u64::MAX))
+    }
+
+    fn read(file: &mut dyn Read, length: usize, budget: &Budget) -> Result<Film> {
+        let (Header { job, shard: [index, count], samples, light_paths, uneven }, mut reader) =
+            open(file, length, budget)?;
         let shard = Shard { index, count };
         let [left, top, width, height] = job.region.map(u64::from);
         check_image_size(width, height)
@@ -113,34 +120,36 @@ impl Film {
 
         let splat_bytes =
             if light_paths.is_some() { (width * height) as usize * Splats::bytes_per_pixel(&job) } else { 0 };
-        let (body, words) = body.split_at(body.len().checked_sub(splat_bytes).ok_or_else(damaged)?);
+        let body = reader.left().checked_sub(splat_bytes).ok_or_else(damaged)?;
         let layer_bytes = 8 * job.columns().len();
         let each = size_of::<Pixel>() + layer_bytes + if light_paths.is_some() { size_of::<u32>() } else { 0 };
-        let count = body.len() / each;
-        if body.len() % each != 0 || job.pixels(shard).take(count + 1).count() != count {
+        let count = body / each;
+        if body % each != 0 || job.pixels(shard).take(count + 1).count() != count {
             return Err(damaged());
         }
-        Budget::new(u64::MAX).charge(body.len() + words.len(), 1, "the film")?;
-        let (pixels, rest) = body.split_at(count * size_of::<Pixel>());
-        let (layer_sums, unshared) = rest.split_at(count * layer_bytes);
-        let words = || words.as_chunks().0.iter().map(|&word| AtomicU64::new(u64::from_le_bytes(word))).collect();
+        let pixels = reader.values(count)?;
+        let layer_sums = reader.values(count * job.columns().len())?;
+        let unshared = reader.values(if light_paths.is_some() { count } else { 0 })?;
+        let words: Vec<u64> = reader.values(splat_bytes / size_of::<u64>())?;
+        reader.finish()?;
         let stride = words_per_pixel(&job);
         let film = Film {
             job,
             shard,
             goal: samples,
             stop_rule: None,
+            spare_memory: u64::MAX,
             uneven,
-            pixels: bytemuck::pod_collect_to_vec(pixels),
-            layer_sums: bytemuck::pod_collect_to_vec(layer_sums),
+            pixels,
+            layer_sums,
             splats: light_paths.map(|LightPathHeader { plan, next_path, traced }| Splats {
                 plan,
                 next_path,
                 traced,
-                words: words(),
+                words: words.into_iter().map(AtomicU64::new).collect(),
                 stride,
             }),
-            unshared: bytemuck::pod_collect_to_vec(unshared),
+            unshared,
         };
         if film.is_sound() { Ok(film) } else { Err(damaged()) }
     }
@@ -167,25 +176,25 @@ impl Film {
     }
 }
 
-/// Checks a file's version and its hash, and gives its header and what follows that.
-fn unpack(bytes: &[u8]) -> Result<(Header, &[u8])> {
-    let Some(rest) = bytes.strip_prefix(MAGIC) else {
+/// Checks a file's version and its size, and gives its header and a reader of what follows that.
+fn open<'a>(file: &'a mut dyn Read, length: usize, budget: &Budget) -> Result<(Header, Reader<'a>)> {
+    let mut start = Vec::new();
+    file.take(MAGIC.len() as u64).read_to_end(&mut start).map_err(unreadable)?;
+    if start != MAGIC {
+        file.take(HEAD as u64).read_to_end(&mut start).map_err(unreadable)?;
         return Err(Error::invalid(
-            identify(bytes).unwrap_or("this is not a checkpoint or a shard of trace, or it is damaged"),
+            identify(&start).unwrap_or("this is not a checkpoint or a shard of trace, or it is damaged"),
         ));
-    };
-    let (format, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
-    let format = u32::from_le_bytes(*format);
+    }
+    let mut reader = Reader::new(&start, file, length);
+    let format = reader.number()?;
     if !(1..=NEWEST_FORMAT).contains(&format) {
         return Err(Error::unsupported(format!(
             "the file has format version {format}, and this trace reads 1 to {NEWEST_FORMAT}; use a newer trace"
         )));
     }
-    let (rest, hash) = rest.split_last_chunk::<32>().ok_or_else(damaged)?;
-    if blake3::hash(&bytes[..bytes.len() - 32]) != *hash {
-        return Err(damaged());
-    }
-    let (length, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
-    let (header, body) = rest.split_at_checked(u32::from_le_bytes(*length) as usize).ok_or_else(damaged)?;
-    Ok((serde_json::from_slice(header).map_err(|_| damaged())?, body))
+    budget.charge(length, 1, "the film")?;
+    let header_length = reader.number()?;
+    let header: Vec<u8> = reader.values(header_length as usize)?;
+    Ok((serde_json::from_slice(&header).map_err(|_| damaged())?, reader))
 }

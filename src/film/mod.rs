@@ -7,6 +7,7 @@ mod job;
 mod layers;
 mod merge;
 mod pixel;
+mod reader;
 mod samples;
 mod splats;
 mod sums;

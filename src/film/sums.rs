@@ -28,6 +28,8 @@ pub struct Film {
     pub(crate) goal: u32,
     /// The `Settings::stop_rule` that it was last exposed under. A film's file does not keep this.
     pub(crate) stop_rule: Option<String>,
+    /// The bytes that [`Film::finish`] may take beyond the least that it needs. The file does not keep this either.
+    pub(crate) spare_memory: u64,
     pub(crate) pixels: Vec<Pixel>,
     /// `None` if each pixel has one path for each sample, so that their counts tell.
     pub(super) uneven: Option<Extent>,
@@ -49,6 +51,19 @@ impl Film {
         budget.charge(pixels, each, format!("an image of {width}x{height}"))
     }
 
+    /// Counts the sums of the light paths, which even a shard has for every pixel.
+    pub(crate) fn charge_light_paths(job: &Job, budget: &Budget) -> Result<()> {
+        let [.., width, height] = job.region;
+        let what = format!("the light paths of an image of {width}x{height}");
+        budget.charge(width as usize * height as usize, Splats::bytes_per_pixel(job), what)
+    }
+
+    /// What its sums take.
+    pub(super) fn bytes(&self) -> usize {
+        let splats = self.splats.as_ref().map_or(0, |splats| size_of_val(&splats.words[..]));
+        size_of_val(&self.pixels[..]) + size_of_val(&self.layer_sums[..]) + size_of_val(&self.unshared[..]) + splats
+    }
+
     pub(crate) fn new(job: Job, shard: Shard, goal: u32) -> Film {
         let count = job.pixels(shard).count();
         let layer_sums = vec![0.0; count * job.columns().len()];
@@ -57,6 +72,7 @@ impl Film {
             shard,
             goal,
             stop_rule: None,
+            spare_memory: u64::MAX,
             pixels: bytemuck::zeroed_vec(count),
             uneven: None,
             layer_sums,
@@ -107,17 +123,11 @@ impl Film {
     /// If its samples so far shared it in another way, as an earlier release's did, they are made complete first. The
     /// old and the new are then two unbiased estimates of one picture, and can be added.
     pub(crate) fn share_with(&mut self, plan: Option<LightPathPlan>, budget: &Budget) -> Result<()> {
+        if plan.is_some() {
+            Film::charge_light_paths(&self.job, budget)?;
+        }
         if self.splats.as_ref().map(|splats| &splats.plan) == plan.as_ref() {
             return Ok(());
-        }
-        let [.., width, height] = self.job.region;
-        let pixels = width as usize * height as usize;
-        if plan.is_some() {
-            budget.charge(
-                pixels,
-                Splats::bytes_per_pixel(&self.job),
-                format!("the light paths of an image of {width}x{height}"),
-            )?;
         }
         self.complete_samples();
         let done = self.samples();

@@ -29,18 +29,28 @@ impl Image {
     /// Reads an EXR, Radiance HDR, PFM, PNG, JPEG or WebP file, known by its bytes. What its header says of colours,
     /// extent and range is honoured, or else named in [`Image::warnings`]. An untagged PNG, JPEG or WebP is sRGB.
     pub fn load(path: impl AsRef<Path>) -> Result<Image> {
-        let path = path.as_ref();
-        let bytes = read_file(path, &Budget::default())?;
-        let mut image = Image::from_bytes(&bytes).map_err(|error| error.at(path.display()))?;
+        Image::load_within(path.as_ref(), &Budget::default())
+    }
+
+    pub(crate) fn load_within(path: &Path, budget: &Budget) -> Result<Image> {
+        let bytes = read_file(path, budget)?;
+        let mut image = Image::from_bytes_within(&bytes, budget).map_err(|error| error.at(path.display()))?;
         image.source.remarks.name_file(path.display());
         Ok(image)
     }
 
     /// As [`Image::load`], from memory.
     pub fn from_bytes(bytes: &[u8]) -> Result<Image> {
-        let mut image = Image::decode(bytes, Purpose::Picture, &Budget::default())?;
+        Image::from_bytes_within(bytes, &Budget::default())
+    }
+
+    fn from_bytes_within(bytes: &[u8], budget: &Budget) -> Result<Image> {
+        let mut image = Image::decode(bytes, Purpose::Picture, budget)?;
         if image.storage != Storage::Float {
             image.header = comment::read(bytes);
+        }
+        if image.is_unfinished() {
+            image.source.remarks.note("its render stopped within the first sample, so parts of it may be missing");
         }
         Ok(image)
     }

@@ -1,5 +1,6 @@
 //! Reading whole files, and telling what a file is when it is not what was expected.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -7,22 +8,27 @@ use super::budget::Budget;
 use crate::error::{Error, Result};
 
 /// How many bytes tell what a file is.
-const HEAD: usize = 16 << 10;
+pub(crate) const HEAD: usize = 16 << 10;
 
 const FILM: &str = "this is a shard or a checkpoint; `trace merge` makes an image of it";
 
-/// Reads a regular file. A pipe or a device is refused unopened, since reading one may never end.
-pub(crate) fn read_file(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
+/// A regular file and its length. A pipe or a device is refused unopened, since reading one may never end.
+pub(crate) fn open_file(path: &Path) -> Result<(File, usize)> {
     let failed = |cause| Error::io("read", path, cause);
     let metadata = std::fs::metadata(path).map_err(failed)?;
     if !metadata.is_file() {
         let kind = if metadata.is_dir() { "a folder" } else { "a device, pipe or socket" };
         return Err(Error::invalid(format!("{} is {kind}, not a regular file", path.display())));
     }
-    let length = usize::try_from(metadata.len()).unwrap_or(usize::MAX);
+    Ok((File::open(path).map_err(failed)?, usize::try_from(metadata.len()).unwrap_or(usize::MAX)))
+}
+
+/// All of a regular file.
+pub(crate) fn read_file(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
+    let (file, length) = open_file(path)?;
     let read = |length: usize| {
         let mut bytes = Vec::with_capacity(length);
-        std::fs::File::open(path).and_then(|file| file.take(length as u64).read_to_end(&mut bytes)).map_err(failed)?;
+        (&file).take(length as u64).read_to_end(&mut bytes).map_err(|cause| Error::io("read", path, cause))?;
         Ok(bytes)
     };
     match budget.charge(length, 1, path.display()) {

@@ -8,7 +8,7 @@ mod once;
 mod text;
 
 pub(crate) use budget::{Budget, DEFAULT_MEMORY_LIMIT, check_image_size};
-pub(crate) use file::{identify, read_file};
+pub(crate) use file::{HEAD, identify, open_file, read_file};
 pub(crate) use guard::guarded;
 pub(crate) use once::{Lazy, Once};
 pub(crate) use text::{decode_legacy, decode_text};

@@ -61,6 +61,9 @@ impl Image {
 impl Renderer<'_> {
     /// If the picture is empty, all but black or blown out: why, and which flag helps.
     pub fn advice(&self, image: &Image, display: &Display) -> Option<String> {
+        if image.is_unfinished() {
+            return None;
+        }
         if let Some(reason) = self.why_empty() {
             return Some(format!("the image is empty: {reason}"));
         }

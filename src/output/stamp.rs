@@ -69,7 +69,7 @@ impl Scene {
             }
         };
         let has_marks = marks.iter().all(|mark| head_holds(path, mark));
-        Ok(if has_marks { Image::load(path).ok() } else { None })
+        Ok(if has_marks { Image::load(path).ok().filter(|image| !image.is_unfinished()) } else { None })
     }
 }
 

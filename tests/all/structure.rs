@@ -31,6 +31,7 @@ const ORDER: &[&str] = &[
     "transport",
     "render",
     "output",
+    "memory_limit",
     "options",
     "judge",
     "benchmark",

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command, ValueHint};
-use gltf_trace::{Comparison, Criteria, Image, Report, check_writable, write_atomically};
+use gltf_trace::{Comparison, Criteria, Image, MemoryLimit, Report, check_writable, write_atomically};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
-use crate::{console, flags, threads};
+use crate::{console, flags, memory, threads};
 
 pub fn command() -> Command {
     Command::new("compare")
@@ -19,6 +19,7 @@ pub fn command() -> Command {
             flags::switch("json", "Print JSON"),
             flags::report(),
             flags::threads(),
+            flags::memory_limit(),
             flags::quiet().help("Print nothing but errors, and a denoised reference; the exit status tells"),
         ])
         .next_help_heading("To hold an 8-bit image against a linear one (if trace wrote it, its own are the defaults)")
@@ -57,6 +58,7 @@ fn read_criteria(matches: &ArgMatches) -> gltf_trace::Result<Criteria> {
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
+    let memory_limit = memory::watch(matches)?;
     let criteria = read_criteria(matches)?;
     let report_file = matches.get_one::<PathBuf>("report");
     let paths = ["reference", "image"].map(|name| flags::required(matches, name));
@@ -64,8 +66,13 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         .spare_from(report_file)?;
     report_file.map_or(Ok(()), check_writable)?;
     threads::start(flags::options(matches)?.settings.threads)?;
-    let (reference, image) = rayon::join(|| Image::load(&paths[0]), || Image::load(&paths[1]));
-    let images = [reference?, image?];
+    let images = match memory_limit {
+        Some(limit) => MemoryLimit::new(limit).load_to_compare(paths.each_ref())?,
+        None => {
+            let (reference, image) = rayon::join(|| Image::load(&paths[0]), || Image::load(&paths[1]));
+            [reference?, image?]
+        }
+    };
     let quiet = matches.get_flag("quiet");
     if !quiet {
         console::warn(images.iter().chain(&criteria.mask).flat_map(Image::warnings));

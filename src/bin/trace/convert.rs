@@ -4,11 +4,11 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
-use gltf_trace::{Exposure, Format, Image, check_writable};
+use gltf_trace::{Exposure, Format, Image, MemoryLimit, check_writable};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
-use crate::{console, flags};
+use crate::{console, flags, memory};
 
 pub fn command() -> Command {
     Command::new("convert")
@@ -17,6 +17,7 @@ pub fn command() -> Command {
             flags::path("input", "IN", "An .exr file, or any other image").required(true),
             flags::output().required(true),
             flags::option("layer", "NAME", "Write this layer, such as normal, in place of the colour"),
+            flags::memory_limit(),
             flags::quiet(),
         ])
         .args(flags::display())
@@ -28,7 +29,10 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let display = flags::options(matches)?.display;
     outputs.iter().try_for_each(|path| Format::of(path).and_then(|_| check_writable(path)))?;
     Inputs::new([&input]).spare_from(&outputs)?;
-    let source = Image::load(&input)?;
+    let source = match memory::watch(matches)? {
+        Some(limit) => MemoryLimit::new(limit).load_to_save(&input)?,
+        None => Image::load(&input)?,
+    };
     console::warn(source.warnings());
 
     for output in &outputs {

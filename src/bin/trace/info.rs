@@ -4,7 +4,7 @@ use clap::{ArgMatches, Command};
 use gltf_trace::{Info, printable};
 
 use crate::outcome::Outcome;
-use crate::{console, flags};
+use crate::{console, flags, memory};
 
 pub fn command() -> Command {
     Command::new("info")
@@ -14,6 +14,7 @@ pub fn command() -> Command {
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
+    memory::watch(matches)?;
     let asset = flags::options(matches)?.open(flags::required(matches, "file"))?;
     console::warn(asset.warnings());
     let info = asset.info()?;

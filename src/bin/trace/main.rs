@@ -13,6 +13,7 @@ mod flags;
 mod info;
 mod interrupt;
 mod man;
+mod memory;
 mod merge;
 mod outcome;
 mod program;

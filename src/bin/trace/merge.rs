@@ -3,11 +3,11 @@
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
-use gltf_trace::{Exposure, Film, Format, check_writable};
+use gltf_trace::{Exposure, Format, MemoryLimit, check_writable};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
-use crate::{console, flags};
+use crate::{console, flags, memory};
 
 pub fn command() -> Command {
     Command::new("merge")
@@ -15,6 +15,7 @@ pub fn command() -> Command {
         .args([
             flags::path("shards", "SHARD", "Every shard of one job, in any order").required(true).num_args(1..),
             flags::output().required(true),
+            flags::memory_limit(),
             flags::quiet(),
         ])
         .args(flags::display())
@@ -26,12 +27,10 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     outputs.iter().try_for_each(|path| Format::of(path).and_then(|_| check_writable(path)))?;
     let names = flags::paths(matches, "shards");
     Inputs::new(&names).spare_from(&outputs)?;
-    let load = |path: &std::path::PathBuf| Ok((path.display().to_string(), Film::load(path)?));
-    let shards = names.iter().map(load).collect::<Outcome<Vec<_>>>()?;
-    let film = Film::merge(&shards)?;
+    let film = MemoryLimit::new(memory::watch(matches)?.unwrap_or(u64::MAX)).merge(&names)?;
     let image = film.finish()?;
     let mut details =
-        format!("{} of {} a pixel", console::count(shards.len(), "shard"), console::count(film.samples(), "sample"));
+        format!("{} of {} a pixel", console::count(names.len(), "shard"), console::count(film.samples(), "sample"));
     if display.exposure == Exposure::Auto {
         details += &format!(", exposure {:+.2} stops", display.stops(&image));
     }

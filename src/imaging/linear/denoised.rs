@@ -13,10 +13,12 @@ pub(super) const DENOISED: &str = "denoised";
 const CHANNELS: [&str; 3] = ["denoised.R", "denoised.G", "denoised.B"];
 
 impl Image {
+    /// The `colors` are straight. The layer is premultiplied by the picture's own alpha.
     pub(crate) fn add_denoised(&mut self, colors: &[[f32; 3]], denoiser: String) {
         for (c, name) in CHANNELS.into_iter().enumerate() {
             // What is clear stays so.
-            let value = |(color, own): (&[f32; 3], &[f32; 4])| if own[3] > 0.0 { color[c].max(0.0) } else { own[c] };
+            let value =
+                |(color, own): (&[f32; 3], &[f32; 4])| if own[3] > 0.0 { color[c].max(0.0) * own[3] } else { own[c] };
             let values = colors.iter().zip(&self.pixels).map(value).collect();
             self.channels.push(Channel { name: name.to_owned(), values });
         }

@@ -98,7 +98,8 @@ impl Image {
         self.channels.iter().find(|channel| channel.name == name).map(|channel| &channel.values[..])
     }
 
-    /// The estimated relative error, `sqrt(mean(variance / (value² + 0.01)))`, if there is a variance layer.
+    /// The estimated relative error, `sqrt(mean(variance / (value² + 0.01)))`, if there is a variance layer. It is
+    /// infinite if the render stopped within its first sample.
     pub fn error(&self) -> Option<f64> {
         let mut sum = 0.0;
         for (c, name) in ["variance.R", "variance.G", "variance.B"].into_iter().enumerate() {
@@ -107,7 +108,17 @@ impl Image {
                 .map(|(pixel, &variance)| f64::from(variance) / (f64::from(pixel[c]).powi(2) + 0.01))
                 .sum::<f64>();
         }
-        Some((sum / (3 * self.pixels.len()) as f64).sqrt())
+        Some(if self.is_unfinished() { f64::INFINITY } else { (sum / (3 * self.pixels.len()) as f64).sqrt() })
+    }
+
+    /// Whether its render stopped within the first sample, so that a pixel may be clear for want of one.
+    pub(crate) fn is_unfinished(&self) -> bool {
+        self.attribute("samples") == Some("0")
+    }
+
+    pub(crate) fn bytes_per_pixel(&self) -> usize {
+        size_of::<[f32; 4]>() * (1 + usize::from(self.source.untagged.is_some()))
+            + size_of::<f32>() * self.channels.len()
     }
 
     /// What the reader assumed, chose or could not honour. After [`Image::load`], each begins with the file's name.

@@ -23,7 +23,7 @@ pub(crate) fn role(channel: &str) -> String {
 
 impl Image {
     /// A layer or a part as an opaque image, where a single channel is grey. The one that was taken as the picture keeps
-    /// its alpha. The start or the end of a dotted name will do, if only one layer has it.
+    /// its alpha, and so does its denoised twin. The start or the end of a dotted name will do, if only one layer has it.
     pub(crate) fn layer(&self, name: &str) -> Option<Image> {
         let name = self.full_layer_name(name)?;
         if self.is_picture(name) {
@@ -38,7 +38,9 @@ impl Image {
             [only] => only.values[i],
             _ => channels.get(c).map_or(0.0, |channel| channel.values[i]),
         };
-        let pixels = (0..self.pixels.len()).map(|i| [value(0, i), value(1, i), value(2, i), 1.0]).collect();
+        let is_twin = name == DENOISED && self.attribute(DENOISED).is_some();
+        let alpha = |i: usize| if is_twin { self.pixels[i][3] } else { 1.0 };
+        let pixels = (0..self.pixels.len()).map(|i| [value(0, i), value(1, i), value(2, i), alpha(i)]).collect();
         let mut layer = Image::new(self.width, self.height, pixels).ok()?;
         // A part of the light is taken to be as noisy as the whole.
         if ["direct", "indirect", "diffuse", "specular"].contains(&name) {

@@ -7,7 +7,8 @@ mod values;
 
 pub use kinds::{option, path, switch};
 pub use shared::{
-    aov, camera, denoise, display, light, output, pose, quiet, report, safety, sampling, scene, shard, threads,
+    aov, camera, denoise, display, light, memory_limit, output, pose, quiet, report, safety, sampling, scene, shard,
+    threads,
 };
 pub use spelling::mistyped_flag;
 pub use values::{given, options, paths, required};

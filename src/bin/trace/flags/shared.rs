@@ -104,6 +104,11 @@ pub fn safety() -> Vec<Arg> {
     ]
 }
 
+/// For the commands that read no scene.
+pub fn memory_limit() -> Arg {
+    option("memory-limit", "SIZE", "Refuse work that would need more, such as 512M or 32G")
+}
+
 pub fn threads() -> Arg {
     option("threads", "N", "[default: all cores]")
 }

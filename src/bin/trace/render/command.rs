@@ -16,7 +16,7 @@ use crate::console::Verbosity;
 use crate::files::Inputs;
 use crate::interrupt::Interrupt;
 use crate::outcome::Outcome;
-use crate::{console, flags, threads};
+use crate::{console, flags, memory, threads};
 
 pub fn add_flags(program: Command) -> Command {
     let stats = flags::path("stats", "FILE", "Write times and counts as JSON").long("stats");
@@ -72,6 +72,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         outputs.of_frame(0).iter().chain(&outputs.movies).chain(stats_file).try_for_each(check_writable)?;
         options.settings.check_denoiser()?;
     }
+    memory::watch(matches)?;
     threads::start(options.settings.threads)?;
 
     let start = Instant::now();
