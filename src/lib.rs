@@ -75,3 +75,5 @@ pub use pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Sce
 pub use render::{Focus, Progress, Renderer, Stats};
 pub use settings::{Backfaces, Background, Camera, Environment, Filter, GlassShadows, Layer, Settings, Transport};
 pub use simd::SimdLevel;
+#[doc(hidden)]
+pub use typography::respell_flags;

@@ -1,4 +1,5 @@
-//! Undoes what word processors, chat programs and web pages do to text that is copied from them.
+//! Undoes what word processors, chat programs and web pages do to text that is copied from them, and spells
+//! flags as they are typed in a suite or in Python.
 
 use std::path::{Path, PathBuf};
 
@@ -34,4 +35,23 @@ pub(crate) fn locate(folder: &Path, name: &str) -> PathBuf {
     let typed = folder.join(name);
     let in_plain = folder.join(plain(name));
     if !typed.exists() && in_plain.is_file() { in_plain } else { typed }
+}
+
+/// A message with each `--flag` in it as `spell` has that name, for a place where flags are typed in another way.
+/// A flag stays if that gives `None`, or if it is part of a whole command in backticks.
+pub fn respell_flags(message: &str, spell: impl Fn(&str) -> Option<String>) -> String {
+    let mut parts = message.split("--");
+    let mut respelled = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let length = part.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(part.len());
+        let (name, rest) = part.split_at(length);
+        // Dashes within a word belong to the name of a file or the like.
+        let is_flag = !name.is_empty() && (respelled.is_empty() || respelled.ends_with([' ', '(']));
+        let is_in_command = respelled.matches('`').count() % 2 == 1;
+        match (is_flag && !is_in_command).then(|| spell(name)).flatten() {
+            Some(spelling) => respelled += &format!("{spelling}{rest}"),
+            None => respelled += &format!("--{part}"),
+        }
+    }
+    respelled
 }

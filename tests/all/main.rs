@@ -17,6 +17,7 @@ mod support;
 mod twins;
 
 mod accessors;
+mod advice;
 mod allocation;
 mod audit;
 mod bad_input;

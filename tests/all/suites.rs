@@ -1,5 +1,7 @@
 //! `trace test`. The page that it writes is tested in a browser, by `tests/browser`.
 
+mod baselines;
+mod crashes;
 mod stale;
 mod stored;
 

@@ -105,8 +105,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         None => audit.run(&matches.get_many("command").into_iter().flatten().cloned().collect::<Vec<String>>())?,
     };
     if let Some(path) = updated {
-        results.record_in(&mut departures);
-        departures.save(path)?;
+        departures = results.record_in_file(path)?;
     }
     results.accept(&departures);
     console::result(&if matches.get_flag("json") { console::json(&results)? } else { table(&results, matches) })?;

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command};
-use gltf_trace::{Format, Scenario, check_writable};
+use gltf_trace::{Format, Options, Scenario, check_writable, respell_flags};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
@@ -20,15 +20,27 @@ pub fn command() -> Command {
         )
         .args(flags::sampling())
         .args(flags::light().into_iter().filter(|flag| flag.get_id() == "brdf"))
+        .args(flags::safety().into_iter().filter(|flag| flag.get_id() == "memory-limit"))
         .arg(flags::quiet())
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
+    render(matches).map_err(|error| respell_flags(&error.to_string(), scenario_key).into())
+}
+
+/// What a scenario has in place of a render's flag.
+fn scenario_key(flag: &str) -> Option<String> {
+    let keys = [("env", "lighting"), ("size", "dimensions"), ("fov", "verticalFoV"), ("orbit", "orbit")];
+    keys.into_iter().find(|(own, _)| *own == flag).map(|(_, key)| format!("`{key}`"))
+}
+
+fn render(matches: &ArgMatches) -> Outcome {
     let request = matches.get_one::<String>("request").map_or("", String::as_str);
     let is_json = request.contains('{') && !std::path::Path::new(request).is_file();
     let Scenario { model, mut options, output, .. } =
         if is_json { Scenario::parse(request)? } else { Scenario::load(request)? };
-    let given = flags::options(matches)?.settings;
+    let Options { load, settings: given, .. } = flags::options(matches)?;
+    options.load.memory_limit = load.memory_limit;
     let settings = &mut options.settings;
     settings.samples = given.samples;
     settings.target_error = given.target_error;

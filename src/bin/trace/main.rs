@@ -38,7 +38,7 @@ fn run(words: &[OsString]) -> Outcome {
         Some(("audit", matches)) => audit::run(matches),
         Some(("compare", matches)) => compare::run(matches),
         Some(("convert", matches)) => convert::run(matches),
-        Some(("test", matches)) => test::run(matches, &program::command()),
+        Some(("test", matches)) => test::run(matches),
         Some(("fidelity", matches)) => fidelity::run(matches),
         Some(("merge", matches)) => merge::run(matches),
         Some(("completions", matches)) => completions::run(matches, program::command()),

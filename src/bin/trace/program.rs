@@ -53,9 +53,11 @@ pub fn read(words: &[OsString]) -> Option<ArgMatches> {
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => error,
     };
+    let program = command();
+    let typed = words.get(1).and_then(|word| program.find_subcommand(word)).unwrap_or(&program);
     let mut words =
         words.iter().skip(1).take_while(|&word| word != "--").map(|word| word.to_string_lossy().into_owned());
-    if let Some(advice) = words.find_map(|word| mistyped_flag(&word, &command())) {
+    if let Some(advice) = words.find_map(|word| mistyped_flag(&word, typed)) {
         console::message("error", advice);
         return None;
     }

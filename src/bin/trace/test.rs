@@ -28,8 +28,7 @@ pub fn command() -> Command {
     ])
 }
 
-/// The whole `program` tells a mistyped flag from the name of a case.
-pub fn run(matches: &ArgMatches, program: &Command) -> Outcome {
+pub fn run(matches: &ArgMatches) -> Outcome {
     let path = flags::required(matches, "suite");
     let suite = Suite::load(&path)?;
     if matches.get_flag("list") {
@@ -47,7 +46,7 @@ pub fn run(matches: &ArgMatches, program: &Command) -> Outcome {
     options.keep = matches.get_one("keep").cloned();
     options.filters = ["names", "name"].iter().filter_map(|id| matches.get_many(id)).flatten().cloned().collect();
     let mut idle_filters = options.filters.iter().filter(|filter| !suite.names().any(|name| name.contains(*filter)));
-    if let Some(advice) = idle_filters.find_map(|filter| flags::mistyped_flag(filter, program)) {
+    if let Some(advice) = idle_filters.find_map(|filter| flags::mistyped_flag(filter, &command())) {
         return Err(advice.into());
     }
     let quiet = matches.get_flag("quiet");

@@ -8,12 +8,13 @@ use serde_json::{Value, json};
 use super::catalogue::{ENTRIES, RENDERER};
 use super::check::Check;
 use super::finding::{CheckStatus, Point};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::io::atomic::write_atomically;
-use crate::io::{Budget, decode_text, read_file};
+use crate::io::{Budget, VersionedJson, read_file};
 use crate::judge::digits::{figure, rounded};
 
-const VERSION: u64 = 1;
+const FILE: VersionedJson =
+    VersionedJson { version: 1, table: "departures", description: "a file of accepted departures", flag: "--update" };
 
 /// The departures from glTF that a renderer is known to have.
 #[derive(Clone, Debug, Default)]
@@ -31,49 +32,42 @@ impl Departures {
 
     /// As [`Departures::load`], from memory.
     pub fn from_bytes(bytes: &[u8]) -> Result<Departures> {
-        let damaged = |problem: String| Error::invalid(format!("{problem}; delete it, and --update writes it again"));
-        let file: Value = serde_json::from_str(&decode_text(bytes).0)
-            .map_err(|cause| damaged(format!("this is not JSON: {cause}")))?;
-        let (Some(version), Some(departures)) = (file["version"].as_u64(), file["departures"].as_object()) else {
-            return Err(damaged(
-                "this is not a file of accepted departures, which has `version` and `departures`".to_owned(),
-            ));
-        };
-        if version != VERSION {
-            return Err(Error::unsupported(format!(
-                "the file has version {version}, and this trace reads {VERSION}; use a newer trace"
-            )));
-        }
-        for (id, entry) in departures {
+        let departures = FILE.read(bytes)?.entries;
+        for (id, entry) in &departures {
             if !ENTRIES.iter().any(|own| own.id == id) {
-                return Err(damaged(format!("/departures/{id} is no check")));
+                return Err(FILE.damaged(format!("/departures/{id} is no check")));
             }
             if !entry["measured"].as_object().is_some_and(|measured| measured.values().all(Value::is_number)) {
-                return Err(damaged(format!("/departures/{id}/measured is not a table of numbers")));
+                return Err(FILE.damaged(format!("/departures/{id}/measured is not a table of numbers")));
             }
         }
-        Ok(Departures { entries: departures.clone().into_iter().collect() })
+        Ok(Departures { entries: departures.into_iter().collect() })
     }
 
     /// Writes the file, whole or not at all.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path, format!("{:#}\n", json!({ "version": VERSION, "departures": self.entries })).as_bytes())
+        write_atomically(
+            path,
+            format!("{:#}\n", json!({ "version": FILE.version, FILE.table: self.entries })).as_bytes(),
+        )
     }
 
     /// Lists the checks that fail, and forgets those that are right. One that was not judged stays as it is.
+    ///
+    /// Without one of its probes, a check may judge a part of its term only. Then nothing is forgotten.
     pub(super) fn update(&mut self, checks: &[Check]) {
+        let is_whole = !checks.iter().any(|check| check.id == RENDERER && check.status == CheckStatus::Fail);
         for check in checks.iter().filter(|check| check.id != RENDERER) {
             match check.status {
                 CheckStatus::Fail => {
-                    let number =
-                        |point: &Point| rounded(point.found.value).parse::<f64>().map_or(Value::Null, Value::from);
-                    let measured: serde_json::Map<_, _> =
-                        check.points.iter().map(|point| (key(point), number(point))).collect();
+                    let earlier = self.entries.get(check.id).filter(|_| !is_whole);
+                    let mut measured = earlier.and_then(|own| own["measured"].as_object().cloned()).unwrap_or_default();
+                    measured.extend(check.points.iter().filter_map(|point| Some((key(point), number(point)?))));
                     let entry = json!({ "message": check.message, "value": check.value, "measured": measured });
                     self.entries.insert(check.id.to_owned(), entry);
                 }
-                CheckStatus::Pass | CheckStatus::Unsupported => _ = self.entries.remove(check.id),
-                CheckStatus::Accepted | CheckStatus::Skipped => {}
+                CheckStatus::Pass | CheckStatus::Unsupported if is_whole => _ = self.entries.remove(check.id),
+                _ => {}
             }
         }
     }
@@ -93,6 +87,11 @@ impl Departures {
 
 fn key(point: &Point) -> String {
     point.label.trim_end_matches(',').to_owned()
+}
+
+/// `None` unless it is finite: JSON has no other numbers.
+fn number(point: &Point) -> Option<Value> {
+    serde_json::Number::from_f64(rounded(point.found.value).parse().ok()?).map(Value::Number)
 }
 
 fn change(point: &Point, measured: &Value) -> Option<String> {

@@ -116,6 +116,10 @@ pub(super) struct Selection {
 }
 
 impl Selection {
+    pub fn has(&self, id: &str) -> bool {
+        self.entries.iter().any(|entry| entry.id == id)
+    }
+
     /// The checks whose ids begin with one of the `prefixes`, and what they rest on. With no prefix, all.
     pub fn new(prefixes: &[String]) -> Result<Selection> {
         if let Some(idle) = prefixes.iter().find(|prefix| !ENTRIES.iter().any(|entry| entry.id.starts_with(*prefix))) {

@@ -1,14 +1,19 @@
 //! All the checks of one audit, and their reports.
 
+use std::path::Path;
+
 use base64::Engine;
 
 use super::accepted::Departures;
 use super::check::Check;
 use super::finding::CheckStatus;
 use super::plot::plot;
+use super::probes::Probe;
 use crate::error::Result;
 use crate::imaging::Image;
+use crate::io::FolderLock;
 use crate::judge::report::{JunitCase, JunitFault, escaped, junit_document, page};
+use crate::material::Brdf;
 use crate::output::{Display, Exposure, Format, Tonemap};
 use crate::sorting;
 
@@ -17,13 +22,36 @@ const TITLE: &str = "trace audit";
 /// The version of what `--json` prints.
 const VERSION: u32 = 1;
 
-/// The probe that shows a failure, as the renderer drew it and as it should be.
-#[derive(Clone, Debug)]
+/// A probe that shows some failures, as the renderer drew it.
+#[derive(Clone)]
 pub(super) struct Exhibit {
-    pub id: &'static str,
-    pub name: String,
+    /// The ids of the checks.
+    pub shows: Vec<&'static str>,
+    pub probe: Probe,
     pub drawn: Image,
-    pub right: Image,
+}
+
+impl Exhibit {
+    /// Beside it stands the right picture, which is rendered only now.
+    fn figures(&self) -> Result<String> {
+        let right = self.probe.render(Brdf::Spec, &|_| ())?;
+        let mut figures = String::new();
+        for (image, caption) in [(&self.drawn, "as the renderer drew it"), (&right, "as it should be")] {
+            let png = image.encode(Format::Png, &Display::new(Exposure::default(), Tonemap::None))?;
+            let data = base64::engine::general_purpose::STANDARD.encode(png);
+            let caption = format!("The probe {}, {caption}", self.probe.name);
+            figures += &format!(
+                r#"<figure><figcaption>{caption}</figcaption><img alt="{caption}" src="data:image/png;base64,{data}"></figure>"#
+            );
+        }
+        Ok(figures)
+    }
+}
+
+impl std::fmt::Debug for Exhibit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Exhibit").field(&self.probe.name).field(&self.shows).finish()
+    }
 }
 
 /// What an [`Audit`](crate::Audit) found. It serialises to what `trace audit --json` prints.
@@ -74,26 +102,30 @@ impl AuditResults {
         departures.update(&self.checks);
     }
 
+    /// Does that to the departures in a file, which need not exist yet, and gives them. Whatever other audits write
+    /// there at the same time is kept.
+    pub fn record_in_file(&self, path: impl AsRef<Path>) -> Result<Departures> {
+        let path = path.as_ref();
+        let _lock = FolderLock::beside(path)?;
+        let mut departures = if path.exists() { Departures::load(path)? } else { Departures::default() };
+        self.record_in(&mut departures);
+        departures.save(path)?;
+        Ok(departures)
+    }
+
     /// One page that needs no other file, with the failures first.
     pub fn html(&self) -> Result<String> {
         let mut checks: Vec<&Check> = self.checks.iter().collect();
         sorting::sort_by_key(&mut checks, |check| check.status as u8);
-        let sections = checks.into_iter().map(|check| self.section(check)).collect::<Result<String>>()?;
-        Ok(page(TITLE, &self.summary(), &sections))
+        let figures = self.exhibits.iter().map(Exhibit::figures).collect::<Result<Vec<_>>>()?;
+        let section = |check: &Check| {
+            let shown = self.exhibits.iter().position(|exhibit| exhibit.shows.contains(&check.id));
+            AuditResults::section(check, shown.map(|index| figures[index].clone()).unwrap_or_default())
+        };
+        Ok(page(TITLE, &self.summary(), &checks.into_iter().map(section).collect::<String>()))
     }
 
-    fn section(&self, check: &Check) -> Result<String> {
-        let mut figures = String::new();
-        if let Some(exhibit) = self.exhibits.iter().find(|exhibit| exhibit.id == check.id) {
-            for (image, caption) in [(&exhibit.drawn, "as the renderer drew it"), (&exhibit.right, "as it should be")] {
-                let png = image.encode(Format::Png, &Display::new(Exposure::default(), Tonemap::None))?;
-                let data = base64::engine::general_purpose::STANDARD.encode(png);
-                let caption = format!("The probe {}, {caption}", exhibit.name);
-                figures += &format!(
-                    r#"<figure><figcaption>{caption}</figcaption><img alt="{caption}" src="data:image/png;base64,{data}"></figure>"#
-                );
-            }
-        }
+    fn section(check: &Check, mut figures: String) -> String {
         if !check.points.is_empty() {
             let legend = r#"<span><i class="right">○ right</i> <i class="found">● measured</i> <i class="wrong">● beyond the limit</i></span>"#;
             figures += &format!("<figure><figcaption>{legend}</figcaption>{}</figure>", plot(&check.points));
@@ -103,13 +135,13 @@ impl AuditResults {
             CheckStatus::Pass => "passed",
             _ => "other",
         };
-        Ok(format!(
+        format!(
             "<details class=\"case check {class}\"{}><summary><b>{}</b><h2>{}</h2><span>{}</span></summary><div class=\"exhibit\">{figures}</div></details>\n",
             if check.status == CheckStatus::Fail { " open" } else { "" },
             check.status,
             check.id,
             escaped(&check.message),
-        ))
+        )
     }
 
     /// JUnit XML. A check that is skipped or unsupported is a skipped test, and an accepted one passes.

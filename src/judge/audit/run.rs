@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::catalogue::{ENTRIES, RENDERER, Selection};
+use super::catalogue::{ENTRIES, Entry, RENDERER, Selection};
 use super::check::Check;
 use super::checks::Checks;
-use super::finding::{CheckStatus, Finding};
+use super::finding::{Finding, Findings};
 use super::probes::{Probe, Role, Sheets};
 use super::reading::{Evidence, Picture};
 use super::results::{AuditResults, Exhibit};
@@ -14,9 +14,8 @@ use crate::asset::Asset;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::io::atomic::write_atomically;
-use crate::io::{Budget, read_file};
-use crate::judge::renderer::{self, Drawn, Job, Request, Template};
-use crate::material::Brdf;
+use crate::io::{Budget, create_folder, read_file, temporary_folder};
+use crate::judge::renderer::{self, Drawn, IfBroken, Job, Request, Template, Timeout};
 use crate::output::Format;
 
 /// A folder of probes says which set it holds. Whoever changes a swatch must raise this.
@@ -91,7 +90,8 @@ impl Audit {
         if command.is_empty() {
             return Err(Error::usage("an audit needs a command to run"));
         }
-        let template = Template::new(command.to_vec(), Path::new(""), self.options.output, self.options.timeout);
+        let timeout = Timeout { duration: self.options.timeout, setting: "--timeout" };
+        let template = Template::new(command.to_vec(), Path::new(""), self.options.output, timeout);
         let template = template.map_err(|error| error.at("the renderer's command"))?;
         let decode = |Drawn { image, log }| {
             let image = image.and_then(|bytes| {
@@ -99,9 +99,11 @@ impl Audit {
             });
             let last_words =
                 log.lines().rev().take(3).fold(String::new(), |later, line| format!(" | {}{later}", line.trim()));
-            image.map_err(|problem| problem.replace("`timeout`", "--timeout") + &last_words)
+            image.map_err(|problem| problem + &last_words)
         };
-        self.with_jobs(&mut |jobs| Ok(renderer::run_all(&template, jobs)?.into_iter().map(decode).collect()))
+        self.with_jobs(&mut |jobs| {
+            Ok(renderer::run_all(&template, jobs, IfBroken::GiveUp)?.into_iter().map(decode).collect())
+        })
     }
 
     /// Calls `draw` with the settings of each probe, as JSON. It gives the image, or says why it has none.
@@ -132,17 +134,14 @@ impl Audit {
     }
 
     fn with_jobs(&self, draw: &mut dyn FnMut(&[Job]) -> Result<Vec<Returned>>) -> Result<AuditResults> {
-        let scratch = tempfile::tempdir().map_err(|cause| Error::io("create", &std::env::temp_dir(), cause))?;
+        let scratch = temporary_folder()?;
         let jobs = self.write_jobs(self.options.keep.as_deref().unwrap_or(scratch.path()))?;
-        // An image of an earlier run must not pass for this one's.
-        for stale in jobs.iter().map(|job| &job.output).filter(|output| output.exists()) {
-            std::fs::remove_file(stale).map_err(|cause| Error::io("replace", stale, cause))?;
-        }
+        jobs.iter().try_for_each(Job::remove_image)?;
         self.judge(draw(&jobs)?)
     }
 
     fn write_jobs(&self, folder: &Path) -> Result<Vec<Job>> {
-        std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
+        create_folder(folder)?;
         let folder = &std::path::absolute(folder).map_err(|cause| Error::io("find", folder, cause))?;
         let mut jobs = Vec::new();
         for probe in &self.probes {
@@ -180,27 +179,30 @@ impl Audit {
             return Err(Error::usage(format!("no probe came back whole, so nothing can be judged; {}", problems[0])));
         }
         let evidence = Evidence::new(&self.probes, pictures.into_iter().map(Result::ok).collect());
-        let mut findings = self.checks.judge(evidence, self.options.output)?;
+        let mut findings = self.checks.judge(evidence, &self.selection, self.options.output)?;
         let renderer = match problems.len() {
             0 => Finding::pass(format!("all {} probes came back", images.len())),
             _ => Finding::fail(problems.join("; ")),
         };
         findings.record(RENDERER, Ok(renderer));
 
-        let mut checks = Vec::new();
+        let check = |entry: &&Entry| Some(Check::new(entry, findings.get(entry.id)?.clone()));
+        let checks = self.selection.entries.iter().filter_map(check).collect();
+        Ok(AuditResults::new(checks, self.exhibits(images, &findings)))
+    }
+
+    /// For each sheet with a check that fails, the first of its probes that was drawn.
+    fn exhibits(&self, images: Vec<Returned>, findings: &Findings) -> Vec<Exhibit> {
+        let mut failed = self.selection.entries.clone();
+        failed.retain(|entry| entry.id != RENDERER && findings.failed(entry.id));
         let mut exhibits = Vec::new();
-        for entry in &self.selection.entries {
-            let Some(finding) = findings.get(entry.id) else { continue };
-            checks.push(Check::new(entry, finding.clone()));
-            let mut drawn =
-                self.probes.iter().zip(&images).filter_map(|(probe, image)| Some((probe, image.as_ref().ok()?)));
-            let shown = drawn.find(|(probe, _)| probe.sheet == entry.sheet && probe.role == Role::Usual);
-            if let Some((probe, image)) = shown.filter(|_| finding.status == CheckStatus::Fail && entry.id != RENDERER)
-            {
-                let right = probe.render(Brdf::Spec, &|_| ())?;
-                exhibits.push(Exhibit { id: entry.id, name: probe.name.clone(), drawn: image.clone(), right });
+        for (probe, image) in self.probes.iter().zip(images).filter(|(probe, _)| probe.role == Role::Usual) {
+            let Ok(drawn) = image else { continue };
+            let shows: Vec<_> = failed.extract_if(.., |entry| entry.sheet == probe.sheet).map(|own| own.id).collect();
+            if !shows.is_empty() {
+                exhibits.push(Exhibit { shows, probe: probe.clone(), drawn });
             }
         }
-        Ok(AuditResults::new(checks, exhibits))
+        exhibits
     }
 }

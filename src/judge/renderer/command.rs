@@ -18,10 +18,17 @@ pub(in crate::judge) struct Template {
     folder: PathBuf,
     /// Of the image that it is asked for.
     pub format: Format,
-    /// For one image.
-    pub(super) timeout: Duration,
+    pub(super) timeout: Timeout,
     /// Whether it has `{jobs}`, and so runs once for many images.
     pub takes_jobs: bool,
+}
+
+/// How long a command may take over one image.
+#[derive(PartialEq)]
+pub(in crate::judge) struct Timeout {
+    pub duration: Duration,
+    /// The flag or the key that sets it.
+    pub setting: &'static str,
 }
 
 /// What came of one job.
@@ -61,7 +68,7 @@ fn fill(word: &str, mut value: impl FnMut(&str) -> Result<String>) -> Result<Str
 }
 
 impl Template {
-    pub fn new(words: Vec<String>, folder: &Path, format: Format, timeout: Duration) -> Result<Template> {
+    pub fn new(words: Vec<String>, folder: &Path, format: Format, timeout: Timeout) -> Result<Template> {
         let mut names = Vec::new();
         for word in &words {
             fill(word, |name| {
@@ -82,11 +89,9 @@ impl Template {
     }
 
     /// For a command that does not take `{jobs}`.
-    pub fn run(&self, job: &Job) -> Result<Drawn> {
+    pub(super) fn run(&self, job: &Job) -> Result<Run> {
         let start = Instant::now();
-        let Run { failure, log } = self.launch(&|name| job.value(name), &mut || start.elapsed() >= self.timeout)?;
-        let image = failure.map_or_else(|| self.collect(job), Err);
-        Ok(Drawn { image, log })
+        self.launch(&|name| job.value(name), &mut || start.elapsed() >= self.timeout.duration)
     }
 
     pub(super) fn launch(
@@ -102,15 +107,21 @@ impl Template {
         let mut command = Command::new(&program);
         command.args(&words[1..]).current_dir(&self.folder);
         let ending = process::run(command, is_overdue)?;
+        let Timeout { duration, setting } = self.timeout;
         let failure = match ending.status {
-            None => Some(format!("was stopped after {} s; `timeout` gives it longer", self.timeout.as_secs_f64())),
+            None => Some(format!("was stopped after {} s; {setting} gives it longer", duration.as_secs_f64())),
             Some(status) => (!status.success()).then(|| format!("failed ({status})")),
         };
         Ok(Run { failure: failure.map(|failure| format!("{} {failure}", words[0])), log: ending.log })
     }
 
+    /// What a run made of one of its jobs.
+    pub(super) fn result(&self, job: &Job, run: &Run) -> Drawn {
+        Drawn { image: run.failure.clone().map_or_else(|| self.collect(job), Err), log: run.log.clone() }
+    }
+
     /// The image that the command was to write.
-    pub(super) fn collect(&self, job: &Job) -> Result<Vec<u8>, String> {
+    fn collect(&self, job: &Job) -> Result<Vec<u8>, String> {
         if !job.output.exists() {
             return Err(format!("{} wrote no image to {{output}}", self.words[0]));
         }

@@ -2,11 +2,12 @@
 
 mod batch;
 mod command;
+mod log;
 mod placeholders;
 mod process;
 mod settings_file;
 
-pub(super) use batch::run_all;
-pub(super) use command::{Drawn, Template};
+pub(super) use batch::{IfBroken, run_all};
+pub(super) use command::{Drawn, Template, Timeout};
 pub(super) use placeholders::Job;
 pub(super) use settings_file::{Request, write_job, write_jobs};

@@ -54,6 +54,14 @@ pub(in crate::judge) struct Job {
 }
 
 impl Job {
+    /// An image of an earlier run must not pass for this one's.
+    pub fn remove_image(&self) -> Result<()> {
+        match std::fs::remove_file(&self.output) {
+            Err(cause) if self.output.exists() => Err(Error::io("replace", &self.output, cause)),
+            _ => Ok(()),
+        }
+    }
+
     /// As an argument: a list has commas between its items, and what is absent is empty.
     pub fn value(&self, name: &str) -> Result<String> {
         fn text(value: &Value) -> String {

@@ -1,12 +1,10 @@
 //! Runs a program to its end, or until it has taken too long.
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 
+use super::log::Log;
 use crate::error::{Error, Result};
-
-/// So many bytes from the end of what a renderer prints are kept.
-const LOG: u64 = 4096;
 
 pub(super) struct Ending {
     /// `None` if it had to be killed.
@@ -17,18 +15,19 @@ pub(super) struct Ending {
 
 /// `is_overdue` is asked many times a second.
 pub(super) fn run(mut command: Command, is_overdue: &mut dyn FnMut() -> bool) -> Result<Ending> {
-    // A file and not a pipe, which a process that the renderer leaves behind could hold open for ever.
-    let no_log = |cause| Error::io("write in", &std::env::temp_dir(), cause);
-    let file = tempfile::tempfile().map_err(no_log)?;
-    command.stdin(Stdio::null());
-    command.stdout(file.try_clone().map_err(no_log)?).stderr(file.try_clone().map_err(no_log)?);
+    let program = PathBuf::from(command.get_program());
+    let failed = |cause| Error::io("run", &program, cause);
+    let (log, pipe) = Log::start().map_err(failed)?;
+    command.stdin(Stdio::null()).stdout(pipe.try_clone().map_err(failed)?).stderr(pipe);
     let guard = Guard::over(&mut command);
-    let status = command.spawn().and_then(|child| wait(child, is_overdue));
+    let child = command.spawn();
+    // The command holds our copies of the pipe.
+    drop(command);
+    let status = child.and_then(|child| wait(child, is_overdue));
     if let Some(guard) = guard {
         if matches!(status, Ok(Some(_))) { guard.spare_group() } else { guard.kill_group() }
     }
-    let status = status.map_err(|cause| Error::io("run", Path::new(command.get_program()), cause))?;
-    Ok(Ending { status, log: tail(file).map_err(no_log)? })
+    Ok(Ending { status: status.map_err(failed)?, log: log.finish() })
 }
 
 /// The leader of the renderer's process group. It kills the group if its input ends unannounced, so a browser that the
@@ -72,13 +71,4 @@ fn wait(mut child: Child, is_overdue: &mut dyn FnMut() -> bool) -> std::io::Resu
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     child.kill().and_then(|()| child.wait()).map(|_| None)
-}
-
-fn tail(mut file: std::fs::File) -> std::io::Result<String> {
-    use std::io::{Read, Seek, SeekFrom};
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(LOG)))?;
-    file.take(LOG).read_to_end(&mut bytes)?;
-    let lines: Vec<String> = String::from_utf8_lossy(&bytes).trim().lines().map(crate::error::printable).collect();
-    Ok(lines.join("\n"))
 }

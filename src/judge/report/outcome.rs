@@ -94,6 +94,14 @@ impl Outcome {
         remarks
     }
 
+    /// Puts all that it says through `reword`. The log is the renderer's, and stays.
+    pub(crate) fn reword(&mut self, reword: impl Fn(&str) -> String) {
+        let likely = self.comparison.iter_mut().flat_map(|comparison| &mut comparison.likely);
+        for text in likely.map(|likely| &mut likely.message).chain(&mut self.notes).chain([&mut self.reason]) {
+            *text = reword(text);
+        }
+    }
+
     pub(crate) fn stop(&mut self, status: Status, reason: &str) {
         self.status = status;
         self.reason = printable(reason);

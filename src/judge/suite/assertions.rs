@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::imaging::Image;
 use crate::judge::compare::{Comparison, Criteria};
 use crate::judge::report::{Outcome, Report, Status};
+use crate::typography::respell_flags;
 
 /// Whether the assertions are to render what is missing or stale, as `--update` does.
 fn wants_update() -> bool {
@@ -27,6 +28,15 @@ pub fn assert_suite(path: impl AsRef<Path>) {
     let options = SuiteOptions { update: wants_update(), ..SuiteOptions::default() };
     let failures = Suite::load(&path).and_then(|suite| Ok(suite.run(&options)?.filter_map(failure).collect()));
     conclude(path.as_ref(), failures);
+}
+
+/// A test has no flags.
+fn without_flags(message: &str) -> String {
+    respell_flags(message, |flag| match flag {
+        "update" => Some("TRACE_UPDATE=1".to_owned()),
+        "accept" => Some("`trace test --accept`".to_owned()),
+        _ => None,
+    })
 }
 
 /// Holds an image against a reference on disk inside a test, as `trace compare` would.
@@ -64,12 +74,12 @@ fn conclude(path: &Path, failures: Result<Vec<Outcome>>) {
     let failures = match failures {
         Ok(failures) if failures.is_empty() => return,
         Ok(failures) => failures,
-        Err(error) => panic!("{error}"),
+        Err(error) => panic!("{}", without_flags(&error.to_string())),
     };
     let mut report = Report::new(&path.display().to_string(), true);
     failures.iter().for_each(|outcome| report.add(outcome));
     let file = tempfile::Builder::new().prefix("trace-report-").suffix(".html").tempfile().ok();
     let kept = file.and_then(|file| std::fs::write(&file, report.html()).ok().and(file.keep().ok()));
-    let lines: Vec<String> = failures.iter().map(ToString::to_string).collect();
+    let lines: Vec<String> = failures.iter().map(|outcome| without_flags(&outcome.to_string())).collect();
     panic!("{}\n{}", lines.join("\n"), kept.map_or(String::new(), |(_, path)| format!("report: {}", path.display())));
 }

@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::judge::renderer::Template;
 use crate::options::Options;
+use crate::settings::Layer;
 
 pub(super) struct Case {
     pub name: String,
@@ -35,6 +34,11 @@ impl Case {
         }
     }
 
+    /// The layer that is compared, if it is one that `trace` renders.
+    pub fn layer(&self) -> Option<Layer> {
+        self.criteria.iter().find(|(name, _)| name == "layer")?.1.parse().ok()
+    }
+
     pub fn has_layer(&self) -> bool {
         self.criteria.iter().any(|(name, _)| name == "layer")
     }
@@ -45,10 +49,4 @@ pub(super) enum Subject {
     Trace,
     Image(PathBuf),
     Command(Template),
-}
-
-/// A case's name, as one part of a path on any system, however its accents are composed.
-pub(super) fn file_name(name: &str) -> String {
-    let safe = |c: char| if c.is_control() || r#"/\:*?"<>|"#.contains(c) { '_' } else { c };
-    if name.chars().all(|c| c == '.') { name.replace('.', "_") } else { name.nfc().map(safe).collect() }
 }

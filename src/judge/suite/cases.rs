@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use super::baselines::Baselines;
+use super::accepted::{Accepted, Owner};
 use super::case::Case;
+use super::commands::Commands;
 use super::file;
 use super::runner::Runner;
+use super::scenes::Scenes;
+use super::staging::Staging;
+use super::updates::Updates;
 use crate::error::{Error, Result};
-use crate::io::{Budget, decode_text, identify, read_file};
 use crate::judge::report::Outcome;
-
-/// The largest suite file, in bytes.
-const LARGEST: u64 = 16 << 20;
 
 /// How a suite is run.
 #[derive(Clone, Debug, Default)]
@@ -34,29 +34,24 @@ pub struct Suite {
     /// If it came from one.
     file: Option<PathBuf>,
     cases: Vec<Case>,
+    /// The files of its baselines, when it was loaded.
+    baselines: Vec<PathBuf>,
 }
 
 impl Suite {
     /// Reads a suite and checks its keys. The files that it names are opened only when it is run.
     pub fn load(path: impl AsRef<Path>) -> Result<Suite> {
         let path = path.as_ref();
-        let suite = Suite::from_bytes(&read_file(path, &Budget::default())?, file::folder_of(path));
-        Ok(Suite {
-            name: path.display().to_string(),
-            file: Some(path.into()),
-            ..suite.map_err(|error| error.at(path.display()))?
-        })
+        let cases = file::load(path)?;
+        // A fault in the list is told when the suite is run.
+        let baselines = Accepted::of(Owner { file: path, cases: &cases }).map(|list| list.files()).unwrap_or_default();
+        Ok(Suite { name: path.display().to_string(), file: Some(path.into()), cases, baselines })
     }
 
     /// As [`Suite::load`], from memory. Paths start from `folder`.
     pub fn from_bytes(bytes: &[u8], folder: impl AsRef<Path>) -> Result<Suite> {
-        if bytes.len() as u64 > LARGEST {
-            return Err(Error::limit(format!("a suite may have {} MiB at most; split it", LARGEST >> 20)));
-        }
-        let cases = file::read(&decode_text(bytes).0, folder.as_ref());
-        let cases =
-            cases.map_err(|error| identify(bytes).filter(|_| !bytes.is_empty()).map_or(error, Error::invalid))?;
-        Ok(Suite { name: "suite".to_owned(), file: None, cases })
+        let cases = file::from_bytes(bytes, folder.as_ref())?;
+        Ok(Suite { name: "suite".to_owned(), file: None, cases, baselines: Vec::new() })
     }
 
     /// The names of the cases, in order.
@@ -64,9 +59,9 @@ impl Suite {
         self.cases.iter().map(|case| case.name.as_str())
     }
 
-    /// The scenes, references, images, masks and environment maps that the cases name.
+    /// The scenes, references, images, masks and environment maps that the cases name, and the files of any baselines.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.cases.iter().flat_map(Case::files)
+        self.cases.iter().flat_map(Case::files).chain(self.baselines.iter().map(PathBuf::as_path))
     }
 
     /// Runs the cases one by one, as the iterator is read. Filters that match nothing are an error.
@@ -77,14 +72,23 @@ impl Suite {
         let is_wanted = |case: &&Case| {
             options.filters.is_empty() || options.filters.iter().any(|filter| case.name.contains(filter))
         };
-        let mut runner = Runner::default();
-        runner.update = options.update;
-        runner.keep = options.keep.clone();
-        runner.accept = options.accept;
-        runner.baselines = self.file.as_deref().map(Baselines::of).transpose()?;
-        if options.accept && self.file.is_none() {
-            return Err(Error::usage("baselines are kept beside a suite's file, so load the suite from one"));
+        let file = self.file.as_deref();
+        match file {
+            Some(file) => _ = Accepted::of(Owner { file, cases: &self.cases })?,
+            None if options.accept => {
+                return Err(Error::usage("baselines are kept beside a suite's file, so load the suite from one"));
+            }
+            None => {}
         }
+        let updates = options.update.then(|| Updates::new(file, &self.cases));
+        let mut runner = Runner {
+            file,
+            cases: &self.cases,
+            keep: options.keep.clone(),
+            accept: options.accept,
+            staging: Staging { scenes: Scenes::default(), updates },
+            commands: Commands::default(),
+        };
         let cases: Vec<&Case> = self.cases.iter().filter(is_wanted).collect();
         Ok((0..cases.len()).map(move |index| runner.run(cases[index], &cases[index + 1..])))
     }

@@ -32,13 +32,24 @@ pub(super) struct Wanted<'a> {
 
 /// Each change, in words. An image that `trace` did not render has no stamp, and so has none.
 pub(super) fn since(reference: &Image, wanted: &Wanted) -> Result<Vec<String>> {
+    let mut changes = of_picture(reference, wanted)?;
+    if reference.attribute("job").is_some() {
+        changes.extend(of_samples(reference, wanted));
+        let is_lacking = |layer: &Layer| !reference.is_tone_mapped() && reference.layer(layer.name()).is_none();
+        changes.extend(wanted.layer.filter(is_lacking).map(|layer| format!("it was rendered without --aov {layer}")));
+    }
+    Ok(changes)
+}
+
+/// Only the changes that make it show another picture.
+pub(super) fn of_picture(reference: &Image, wanted: &Wanted) -> Result<Vec<String>> {
     let Some(fingerprint) = reference.attribute("job") else { return Ok(Vec::new()) };
     let job = Plan::new(wanted.scene, &wanted.options.settings)?.job;
     let mut changes = Vec::new();
     match reference.attribute("settings").zip(reference.attribute("inputs")) {
         Some((settings, inputs)) => {
             let stamped = flags(settings);
-            changes.extend(of_settings(&stamped, &job));
+            changes.extend(of_settings(&stamped, &flags(&job.settings_text())));
             // A map is one of the inputs, so they change when it comes or goes.
             let had_map = stamped.get("env") == Some(&"file");
             if inputs != job.inputs && had_map == wanted.options.environment_file.is_some() {
@@ -49,10 +60,21 @@ pub(super) fn since(reference: &Image, wanted: &Wanted) -> Result<Vec<String>> {
         None => changes.push(of_bare_hash(reference, &job, wanted)),
     }
     changes.extend(of_display(reference, wanted));
-    changes.extend(of_samples(reference, wanted));
-    let is_lacking = |layer: &Layer| !reference.is_tone_mapped() && reference.layer(layer.name()).is_none();
-    changes.extend(wanted.layer.filter(is_lacking).map(|layer| format!("it was rendered without --aov {layer}")));
     Ok(changes)
+}
+
+/// All that a reference's stamp says of which picture it shows, as flags.
+pub(super) fn picture_of(reference: &Image) -> Option<String> {
+    let mut stamped = flags(reference.attribute("settings")?);
+    stamped.retain(|name, _| !NOISE.contains(name));
+    stamped.insert("inputs", reference.attribute("inputs")?);
+    stamped.extend(["exposure", "tonemap"].into_iter().filter_map(|name| Some((name, reference.attribute(name)?))));
+    Some(stamped.iter().map(|(name, value)| format!("--{name} {value}")).collect::<Vec<_>>().join(" "))
+}
+
+/// Both are from [`picture_of`].
+pub(super) fn is_same_picture(was: &str, now: &str) -> bool {
+    of_settings(&flags(was), &flags(now)).is_empty()
 }
 
 /// What version 0.1 drew wrongly in this scene, if the reference is of that version. This alone fails no case, since
@@ -77,11 +99,11 @@ fn flags(text: &str) -> BTreeMap<&str, &str> {
     text.split("--").filter_map(|flag| flag.trim().split_once(' ')).collect()
 }
 
-fn of_settings(stamped: &BTreeMap<&str, &str>, job: &Job) -> Vec<String> {
-    let names: BTreeSet<&str> = stamped.keys().copied().chain(job.settings.keys().map(String::as_str)).collect();
+fn of_settings(stamped: &BTreeMap<&str, &str>, wanted: &BTreeMap<&str, &str>) -> Vec<String> {
+    let names: BTreeSet<&str> = stamped.keys().chain(wanted.keys()).copied().collect();
     let mut changes = Vec::new();
     for name in names.into_iter().filter(|name| !NOISE.contains(name)) {
-        match (stamped.get(name).copied(), job.settings.get(name).map(String::as_str)) {
+        match (stamped.get(name).copied(), wanted.get(name).copied()) {
             (Some(was), Some(now)) if name == "camera" => changes.extend(of_camera(was, now)),
             (Some(was), Some(now)) if are_alike(was, now) => {}
             (was, now) => changes.push(change(&format!("--{name}"), was, now)),

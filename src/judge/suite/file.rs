@@ -1,22 +1,28 @@
 //! Reads a suite's TOML. `docs/testing.md` gives the format.
 
 use std::collections::{BTreeMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::case::{Case, Subject, file_name};
+use super::case::{Case, Subject};
+use super::file_names::file_name;
+use super::keys::as_keys;
 use super::syntax;
 use crate::error::{Error, Result};
+use crate::io::{Budget, decode_text, folder_of, identify, read_file};
 use crate::judge::compare::Criteria;
-use crate::judge::renderer::Template;
+use crate::judge::renderer::{Template, Timeout};
 use crate::options::{Options, number, whole};
 use crate::output::Format;
 use crate::typography::{is_keyword, locate, plain};
 
 const VERSION: u32 = 1;
+
+/// The largest suite file, in bytes.
+const LARGEST: u64 = 16 << 20;
 
 /// The most bytes that the defaults may come to, once every case has its copy.
 const MOST_COPIED: usize = 32 << 20;
@@ -40,7 +46,20 @@ struct Reader<'a> {
     folder: &'a Path,
 }
 
-pub(super) fn read(text: &str, folder: &Path) -> Result<Vec<Case>> {
+pub(super) fn load(path: &Path) -> Result<Vec<Case>> {
+    from_bytes(&read_file(path, &Budget::default())?, folder_of(path)).map_err(|error| error.at(path.display()))
+}
+
+/// Paths start from `folder`.
+pub(super) fn from_bytes(bytes: &[u8], folder: &Path) -> Result<Vec<Case>> {
+    if bytes.len() as u64 > LARGEST {
+        return Err(Error::limit(format!("a suite may have {} MiB at most; split it", LARGEST >> 20)));
+    }
+    let cases = read(&decode_text(bytes).0, folder);
+    cases.map_err(|error| identify(bytes).filter(|_| !bytes.is_empty()).map_or(error, Error::invalid))
+}
+
+fn read(text: &str, folder: &Path) -> Result<Vec<Case>> {
     let mended = DeTable::parse(text).is_err().then(|| syntax::mend(text));
     let text = mended.as_deref().unwrap_or(text);
     let reader = Reader { line_ends: text.match_indices('\n').map(|(at, _)| at).collect(), folder };
@@ -173,14 +192,16 @@ impl Reader<'_> {
             }
             (None, Some(command)) => {
                 let format = output.map_or(Ok(Format::Png), |e| e.read("output", format))?;
-                let timeout = timeout.map_or(Ok(TIMEOUT), |e| e.read("timeout", seconds))?;
+                let duration = timeout.map_or(Ok(TIMEOUT), |e| e.read("timeout", seconds))?;
+                let timeout = Timeout { duration, setting: "`timeout`" };
                 let template = Template::new(command.items.clone(), self.folder, format, timeout);
                 Subject::Command(template.map_err(|error| command.blame(error.at("command")))?)
             }
         };
         let reference = path(reference.map_or("references/{name}.exr".to_owned(), |reference| reference.path()));
         let reference_samples = reference_spp.map(|entry| entry.read("reference-spp", whole)).transpose()?;
-        let (options, criteria) = self.settings(&entries, place)?;
+        let settings = self.settings(&entries, place);
+        let (options, criteria) = settings.map_err(|error| Error::new(error.kind(), as_keys(&error.to_string())))?;
         let scene = scene.map(|scene| path(scene.path()));
         Ok(Case { name, scene, reference, reference_samples, subject, options, criteria })
     }
@@ -258,9 +279,4 @@ fn format(text: &str) -> Result<Format> {
 fn seconds(text: &str) -> Result<Duration> {
     let duration = Duration::try_from_secs_f64(number(text)?).ok().filter(|duration| !duration.is_zero());
     duration.ok_or_else(|| Error::usage(format!("'{text}' is not a number of seconds above 0")))
-}
-
-/// The folder that a suite's paths start from.
-pub(super) fn folder_of(path: &Path) -> PathBuf {
-    path.parent().map(PathBuf::from).unwrap_or_default()
 }

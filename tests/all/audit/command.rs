@@ -94,6 +94,36 @@ fn probes_can_be_written_drawn_by_hand_and_read() {
     assert_contains(folder.run(0, "audit --read probes --only image").0, &["4 passed"]);
 }
 
+#[test]
+fn an_update_keeps_what_another_audit_wrote_meanwhile() {
+    let folder = folder();
+    let flags = "--only camera --accept known.json --update";
+    folder.write("theirs.json", r#"{"version": 1, "departures": {"metal": {"measured": {"the tint": 2}}}}"#);
+    run(&folder, 0, r#"[ $name = perspective ] && more="--fov 22" && cp theirs.json known.json"#, flags);
+    assert_contains(String::from_utf8(folder.read("known.json")).unwrap(), &["camera.fov", "the tint"]);
+
+    // Nor is a departure forgotten by a run that lacks a probe.
+    run(&folder, 1, "[ $name = orthographic ] && exit 1", flags);
+    assert_contains(String::from_utf8(folder.read("known.json")).unwrap(), &["camera.fov"]);
+    run(&folder, 0, "", flags);
+    assert!(!String::from_utf8(folder.read("known.json")).unwrap().contains("camera.fov"));
+}
+
+#[test]
+fn an_audit_gives_up_only_on_a_renderer_that_draws_nothing() {
+    let folder = folder();
+    folder.run(2, "audit --only output -- sh -c echo>>runs;false {jobs}");
+    assert_eq!(folder.read("runs").len(), 6);
+
+    folder.run(0, "audit --only pose --write probes");
+    let jobs: Value = serde_json::from_slice(&folder.read("probes/jobs.json")).unwrap();
+    assert_eq!(jobs.as_array().unwrap().len(), 3);
+    with_batch_viewer(&folder);
+    let mut command = folder.command("audit --only pose --json -- ./batch {jobs}");
+    let found = checks(&outcome(1, command.env("DIES_AT", jobs[1]["name"].as_str().unwrap()).output().unwrap()).0);
+    assert_eq!(found["renderer"]["message"].as_str().unwrap().matches("the probe '").count(), 1);
+}
+
 /// A renderer for `{jobs}`, which logs each of its runs. It dies at the job that `$DIES_AT` names.
 fn with_batch_viewer(folder: &Folder) {
     let script = r#"#!/bin/sh

@@ -15,6 +15,7 @@ use super::paint::Palette;
 use super::poses::Poses;
 use super::texels::Texels;
 use crate::error::Result;
+use crate::judge::audit::catalogue::Selection;
 use crate::judge::audit::finding::Findings;
 use crate::judge::audit::probes::Sheets;
 use crate::judge::audit::reading::Evidence;
@@ -55,7 +56,7 @@ impl Checks {
         }
     }
 
-    pub fn judge(&self, mut evidence: Evidence, format: Format) -> Result<Findings> {
+    pub fn judge(&self, mut evidence: Evidence, selection: &Selection, format: Format) -> Result<Findings> {
         let mut all = Findings::default();
         let findings = &mut all;
         geometry::judge(&mut evidence, findings);
@@ -73,7 +74,9 @@ impl Checks {
         self.brdf.judge_metal(evidence, findings, &measured);
         let decoding = self.normals.decoding(evidence).into_iter().chain(self.environment.decoding(evidence)).collect();
         self.texels.judge(evidence, findings, decoding, Vec::from_iter(self.environment.channel(evidence)));
-        self.extensions.judge(evidence, findings, &measured, environment_scale.ok())?;
+        if self.extensions.ids().any(|id| selection.has(id)) {
+            self.extensions.judge(evidence, findings, &measured, environment_scale.ok())?;
+        }
         self.glass.judge(evidence, findings, &measured);
         self.poses.judge(evidence, findings);
         Ok(all)

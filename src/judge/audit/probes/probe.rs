@@ -30,6 +30,7 @@ pub(in crate::judge::audit) enum Role {
     Turned,
 }
 
+#[derive(Clone)]
 pub(in crate::judge::audit) struct Probe {
     pub name: String,
     pub sheet: SheetId,

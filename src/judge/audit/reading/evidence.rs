@@ -3,7 +3,7 @@
 use glam::{DAffine2, DVec3};
 
 use super::estimate::{Estimate, Skip};
-use super::picture::{Mean, Picture};
+use super::picture::{Mean, Picture, Window};
 use crate::judge::audit::probes::{Cell, Probe, Role, SheetId};
 use crate::judge::curves::{Curve, Inverse};
 use crate::judge::search::least;
@@ -59,6 +59,10 @@ fn too_bright(cell: &Cell) -> Skip {
     ))
 }
 
+fn out_of_view() -> Skip {
+    Skip("`camera.fov` is in the way: a swatch is out of view".to_owned())
+}
+
 fn grey([r, g, b]: [Estimate; 3]) -> Estimate {
     (r + g + b) * (1.0 / 3.0)
 }
@@ -99,16 +103,17 @@ impl<'a> Evidence<'a> {
     pub fn codes(&self, cell: &Cell, role: Role) -> Result<Mean, Skip> {
         let placement = self.placement.as_ref().map_err(Skip::clone)?;
         let mean = self.picture(cell.sheet, role)?.mean(placement, cell.centre, cell.half_window, &|code| code);
-        mean.ok_or_else(|| Skip("`camera.fov` is in the way: a swatch is out of view".to_owned()))
+        mean.ok_or_else(out_of_view)
     }
 
     /// A cell's radiance for each unit of its sheet's light, in each picture where it can be read.
     fn readings(&self, cell: &Cell, role: Role) -> Result<Vec<Reading>, Skip> {
-        self.codes(cell, role)?;
         let placement = self.placement.as_ref().map_err(Skip::clone)?;
+        let drawn = self.drawn(cell.sheet, role)?;
+        Window::of(placement, cell.centre, cell.half_window).ok_or_else(out_of_view)?;
         let response = self.response.as_ref().map_err(Skip::clone)?;
         let mut readings = Vec::new();
-        for (probe, picture) in self.drawn(cell.sheet, role)? {
+        for (probe, picture) in drawn {
             let reading = response.read(picture, placement, cell);
             readings.extend(reading.map(|color| Reading {
                 level: probe.level,

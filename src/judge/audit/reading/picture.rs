@@ -11,6 +11,24 @@ pub(in crate::judge::audit) struct Picture {
     pub codes: Vec<Vec3>,
 }
 
+/// A part of a picture, in pixels.
+pub(super) struct Window {
+    low: DVec2,
+    high: DVec2,
+}
+
+impl Window {
+    /// Where `placement` takes a square. `None` if that does not lie within the picture.
+    pub fn of(placement: &DAffine2, centre: DVec2, half_size: f64) -> Option<Window> {
+        let size = DVec2::new(WIDTH.into(), HEIGHT.into());
+        let centre = size / 2.0 + placement.transform_point2(centre) * DVec2::new(1.0, -1.0);
+        let half_size = placement.transform_vector2(DVec2::splat(half_size)).abs();
+        let [low, high] = [centre - half_size, centre + half_size];
+        let is_outside = low.min_element() < 0.0 || (size - high).min_element() < 0.0;
+        (!is_outside).then_some(Window { low, high })
+    }
+}
+
 /// The mean over a window of a picture.
 pub(in crate::judge::audit) struct Mean {
     pub value: DVec3,
@@ -54,13 +72,7 @@ impl Picture {
         half_size: f64,
         undo: &dyn Fn(Vec3) -> Vec3,
     ) -> Option<Mean> {
-        let size = DVec2::new(WIDTH.into(), HEIGHT.into());
-        let centre = size / 2.0 + placement.transform_point2(centre) * DVec2::new(1.0, -1.0);
-        let half_size = placement.transform_vector2(DVec2::splat(half_size)).abs();
-        let [low, high] = [centre - half_size, centre + half_size];
-        if low.min_element() < 0.0 || (size - high).min_element() < 0.0 {
-            return None;
-        }
+        let Window { low, high } = Window::of(placement, centre, half_size)?;
         let [left, top] = low.to_array().map(|side| side as u32);
         let [right, bottom] = high.to_array().map(|side| side.ceil() as u32);
         let mut values = Vec::new();

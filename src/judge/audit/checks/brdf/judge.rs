@@ -103,7 +103,7 @@ impl Brdf {
         };
         let observations: Vec<Observation> = self.specular.iter().enumerate().filter_map(observe).collect();
         let fit = Fit::best(&observations, if uses_metals { 1.0 } else { F0 }, guess);
-        Ok(Specular { samples: &self.specular, observations, fit: fit.ok_or_else(|| in_the_way("light.intensity"))? })
+        Ok(Specular::new(&self.specular, observations, fit.ok_or_else(|| in_the_way("light.intensity"))?))
     }
 
     fn measure(&self, evidence: &Evidence, findings: &mut Findings) -> Result<Measured, Skip> {

@@ -19,17 +19,35 @@ pub(super) struct Specular<'a> {
     pub samples: &'a [Sample],
     pub observations: Vec<Observation>,
     pub fit: Fit,
+    /// Whether the fit explains the swatches of each [`Term`].
+    explains_distribution: bool,
+    explains_masking: bool,
 }
 
-impl Specular<'_> {
-    /// Near the peak of a smooth lobe and head-on, neither masking nor compensation has much effect.
-    fn shows_distribution(&self, observation: &Observation) -> bool {
-        let sample = &self.samples[observation.sample];
-        sample.is_head_on() && sample.offset.degrees() <= 32.0 && sample.roughness() <= 0.45
+/// What a swatch tells of.
+#[derive(Clone, Copy, PartialEq)]
+enum Term {
+    Distribution,
+    Masking,
+}
+
+impl<'a> Specular<'a> {
+    pub fn new(samples: &'a [Sample], observations: Vec<Observation>, fit: Fit) -> Specular<'a> {
+        let mut own = Specular { samples, observations, fit, explains_distribution: false, explains_masking: false };
+        [own.explains_distribution, own.explains_masking] =
+            [Term::Distribution, Term::Masking].map(|term| !own.points(own.fit.lobe, term).iter().any(Point::is_wrong));
+        own
     }
 
-    /// The swatches that show the distribution, or else the others, against a lobe with the fit's scale and α.
-    fn points(&self, lobe: Lobe, for_distribution: bool) -> Vec<Point> {
+    /// Near the peak of a smooth lobe and head-on, neither masking nor compensation has much effect.
+    fn term_of(&self, observation: &Observation) -> Term {
+        let sample = &self.samples[observation.sample];
+        let is_near_peak = sample.is_head_on() && sample.offset.degrees() <= 32.0 && sample.roughness() <= 0.45;
+        if is_near_peak { Term::Distribution } else { Term::Masking }
+    }
+
+    /// The swatches of one term, against a lobe with the fit's scale and α.
+    fn points(&self, lobe: Lobe, term: Term) -> Vec<Point> {
         let fit = Fit { lobe, ..self.fit.clone() };
         let point = |own: &Observation| {
             let sample = &self.samples[own.sample];
@@ -40,24 +58,20 @@ impl Specular<'_> {
             let tolerance = TOLERANCE * expected + COMPENSATION_TOLERANCE * compensation + FAINT * fit.f0;
             Point::new(label, own.found * (1.0 / fit.scale), expected, tolerance)
         };
-        let chosen = self.observations.iter().filter(|own| self.shows_distribution(own) == for_distribution);
+        let chosen = self.observations.iter().filter(|own| self.term_of(own) == term);
         chosen.filter(|own| fit.is_resolved(own.level, &own.cosines)).map(point).collect()
-    }
-
-    fn is_explained(&self, for_distribution: bool) -> bool {
-        !self.points(self.fit.lobe, for_distribution).iter().any(Point::is_wrong)
     }
 
     /// Whether its shape is one that we know.
     pub fn is_known(&self) -> bool {
-        self.is_explained(true) && self.is_explained(false)
+        self.explains_distribution && self.explains_masking
     }
 
     /// `gain` is the lobe's scale over that of the lights.
     pub fn distribution(&self, gain: f64) -> Verdict {
         let found = self.fit.lobe.distribution;
-        let mut points = self.points(Lobe { distribution: Distribution::Ggx, ..self.fit.lobe }, true);
-        let mistake = if !self.is_explained(true) {
+        let mut points = self.points(Lobe { distribution: Distribution::Ggx, ..self.fit.lobe }, Term::Distribution);
+        let mistake = if !self.explains_distribution {
             "the distribution is not GGX, nor any other that is known".to_owned()
         } else if found != Distribution::Ggx {
             format!("the distribution is {}, not GGX", found.name())
@@ -71,12 +85,12 @@ impl Specular<'_> {
     }
 
     pub fn masking(&self, gain: f64) -> Verdict {
-        if !self.is_explained(true) {
+        if !self.explains_distribution {
             return Err(in_the_way("specular.distribution"));
         }
         let Lobe { masking, compensation, .. } = self.fit.lobe;
-        let mut points = self.points(Lobe { masking: Masking::HeightCorrelated, ..self.fit.lobe }, false);
-        let mistake = if !self.is_explained(false) {
+        let mut points = self.points(Lobe { masking: Masking::HeightCorrelated, ..self.fit.lobe }, Term::Masking);
+        let mistake = if !self.explains_masking {
             "the masking, or its energy compensation, is none that is known".to_owned()
         } else if masking != Masking::HeightCorrelated {
             format!("the masking is {}", masking.name())
@@ -119,11 +133,11 @@ impl Specular<'_> {
     }
 
     pub fn roughness(&self) -> Verdict {
-        if !self.is_explained(true) {
+        if !self.explains_distribution {
             return Err(in_the_way("specular.distribution"));
         }
         // Masking that is not known passes for a change of α where the surface is rough.
-        let roughest = if self.is_explained(false) { 1.0 } else { 0.45 };
+        let roughest = if self.explains_masking { 1.0 } else { 0.45 };
         let levels =
             || (0..ROUGHNESSES.len()).filter(|&level| self.is_determined(level) && ROUGHNESSES[level] <= roughest);
         let point = |level: usize| {

@@ -65,6 +65,11 @@ impl Extensions {
         Extensions(planned)
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = &'static str> {
+        self.0.iter().map(|planned| planned.id)
+    }
+
+    /// This renders references of its own.
     pub fn judge(
         &self,
         evidence: &Evidence,
