@@ -19,12 +19,9 @@ fn scenes_under(folder: &Path) -> Vec<PathBuf> {
 }
 
 #[test]
+#[ignore = "needs sample models: set TRACE_CORPUS"]
 fn every_file_renders_and_all_encodings_of_a_model_agree() {
-    let Some(folders) = std::env::var_os("TRACE_CORPUS") else {
-        // Written past the test harness, which would hide it.
-        return std::io::Write::write_all(&mut std::io::stderr(), b"skipped the corpus: TRACE_CORPUS is not set\n")
-            .unwrap();
-    };
+    let folders = std::env::var_os("TRACE_CORPUS").expect("TRACE_CORPUS must name folders of glTF files");
     let paths: Vec<PathBuf> = std::env::split_paths(&folders).flat_map(|folder| scenes_under(&folder)).collect();
     assert!(!paths.is_empty(), "TRACE_CORPUS has no glTF file");
     let mut models: BTreeMap<PathBuf, (PathBuf, Image)> = BTreeMap::new();

@@ -1,14 +1,6 @@
-//! `--denoise`. The tests that need Open Image Denoise say that they were skipped, unless `TRACE_OIDN` names it.
+//! `--denoise`. The tests that need Open Image Denoise run with `--ignored`. `TRACE_OIDN` names it.
 
 use crate::support::*;
-
-fn has_denoiser() -> bool {
-    let is_named = std::env::var_os("TRACE_OIDN").is_some();
-    if !is_named {
-        eprintln!("SKIPPED: set TRACE_OIDN to the library of Open Image Denoise");
-    }
-    is_named
-}
 
 const ROOM: &str = "cornell.glb --size 64 --spp 16";
 
@@ -25,10 +17,8 @@ fn without_the_library_nothing_is_rendered_and_the_error_says_how_to_get_it() {
 }
 
 #[test]
+#[ignore = "needs Open Image Denoise: set TRACE_OIDN"]
 fn an_exr_keeps_its_own_pixels_and_gains_a_layer_with_a_fifth_of_the_error() {
-    if !has_denoiser() {
-        return;
-    }
     let folder = Folder::with("cornell");
     folder.run(0, &format!("{ROOM} -o plain.exr"));
     folder.run(0, &format!("{ROOM} --denoise -o both.exr"));
@@ -50,10 +40,8 @@ fn an_exr_keeps_its_own_pixels_and_gains_a_layer_with_a_fifth_of_the_error() {
 }
 
 #[test]
+#[ignore = "needs Open Image Denoise: set TRACE_OIDN"]
 fn other_formats_show_the_denoised_picture_however_they_are_made() {
-    if !has_denoiser() {
-        return;
-    }
     let folder = Folder::with("cornell");
     folder.run(0, &format!("{ROOM} -o plain.png"));
     folder.run(0, &format!("{ROOM} --denoise -o both.exr -o direct.png -o direct.hdr -o direct.jpg -o direct.webp"));
@@ -77,10 +65,8 @@ fn other_formats_show_the_denoised_picture_however_they_are_made() {
 }
 
 #[test]
+#[ignore = "needs Open Image Denoise: set TRACE_OIDN"]
 fn a_denoised_reference_is_never_taken_in_silence() {
-    if !has_denoiser() {
-        return;
-    }
     let folder = Folder::with("cornell");
     folder.run(0, &format!("{ROOM} --denoise -o both.exr -o smooth.png"));
     for flags in ["", "--quiet", "--json"] {
