@@ -7,7 +7,7 @@ mod linear;
 mod metadata;
 mod read;
 
-pub(crate) use bitmap::{Bitmap, Footprint, Texels, Words};
+pub(crate) use bitmap::{Bitmap, Footprint, Texels, Words, ktx2};
 pub(crate) use color::srgb;
 pub(crate) use formats::{openexr, radiance};
 pub(crate) use linear::image::Storage;

@@ -4,9 +4,9 @@
 
 use std::path::Path;
 
-use super::bitmap::{Bitmap, Texels, Words};
+use super::bitmap::{self, Bitmap, Texels, Words};
 use super::color::encoding::Encoding;
-use super::formats::{openexr, pfm, radiance, tagged};
+use super::formats::{ktx2, openexr, pfm, radiance, tagged};
 use super::linear::image::{Image, Storage};
 use super::linear::source::Purpose;
 use super::metadata::comment;
@@ -21,12 +21,12 @@ impl Image {
             return Err(Error::usage(format!("{} bytes are not an RGBA image of {width}x{height}", bytes.len())));
         }
         let texels = Texels::Eight(Words::from_rgba(bytes));
-        let bitmap = Bitmap { width, height, texels, least_alpha: 0.0 };
+        let bitmap = Bitmap::new(width, height, texels, 0.0);
         let image = tagged::linear(&bitmap, &Encoding::SRGB, Purpose::Picture, &Budget::default())?;
         Ok(Image { storage: Storage::Lossless, ..image })
     }
 
-    /// Reads an EXR, Radiance HDR, PFM, PNG, JPEG or WebP file, known by its bytes. What its header says of colours,
+    /// Reads an EXR, Radiance HDR, PFM, PNG, JPEG, WebP or KTX2 file, known by its bytes. What its header says of colours,
     /// extent and range is honoured, or else named in [`Image::warnings`]. An untagged PNG, JPEG or WebP is sRGB.
     pub fn load(path: impl AsRef<Path>) -> Result<Image> {
         Image::load_within(path.as_ref(), &Budget::default())
@@ -58,6 +58,8 @@ impl Image {
     pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
         if bytes.starts_with(openexr::MAGIC) {
             openexr::decode(bytes, purpose, budget)
+        } else if bytes.starts_with(bitmap::ktx2::MAGIC) {
+            ktx2::decode(bytes, purpose, budget)
         } else if pfm::is_one(bytes) {
             pfm::decode(bytes, budget)
         } else if radiance::is_one(bytes) {

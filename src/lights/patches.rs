@@ -168,7 +168,7 @@ fn shrink(bitmap: &Bitmap) -> Bitmap {
     let texel =
         |sum: f32| (srgb::encode(sum / (3 * block_width * block_height) as f32) * 255.0).ceil().min(255.0) as u32;
     let texels = Texels::Eight(Words::Small(sums.into_par_iter().with_min_len(4096).map(texel).collect()));
-    Bitmap { width: width as u32, height: height as u32, texels, least_alpha: 1.0 }
+    Bitmap::new(width as u32, height as u32, texels, 1.0)
 }
 
 /// Most of an emissive texture usually is, and this is far quicker than decoding it.

@@ -85,7 +85,7 @@ pub(crate) fn sample<S: Simd>(
 
         let mut result = [Float::splat(s, 1.0); 4];
         for channel in (0..4).filter(|channel| read.channels >> channel & 1 == 1) {
-            let decode = read.srgb && channel < 3;
+            let decode = read.srgb && channel < 3 && !bitmap.is_linear;
             let mut c = [Float::splat(s, 0.0); 4];
             for corner in 0..4 {
                 let code = (words[corner][channel / 2] >> (channel as u32 * bits % 32)) & largest;

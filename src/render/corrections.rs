@@ -38,6 +38,9 @@ pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
     if matches!(&plan.environment, Environment::Map(map) if map.is_reinterpreted()) {
         found.push("what the environment's header says");
     }
+    if let Environment::Map(map) = &plan.environment {
+        found.extend(map.corrections());
+    }
     if casts_punctual_caustics(world) || is_lit_through_glass(world) {
         found.push("punctual light by way of mirrors and refracting glass");
     }

@@ -9,7 +9,7 @@ use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::jpeg;
-use super::texels::damaged;
+use super::texels::{damaged, not_supported};
 use crate::error::{Error, Result};
 use crate::io::identify;
 
@@ -44,8 +44,7 @@ impl<'a> Decoder<'a> {
         } else if bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WEBP") {
             Decoder::webp(bytes)
         } else {
-            let advice = "this is not an image that trace reads; convert it to PNG or JPEG";
-            Err(Error::unsupported(identify(bytes).unwrap_or(advice)))
+            Err(identify(bytes).map_or_else(|| not_supported(other_format(bytes)), Error::unsupported))
         }
     }
 
@@ -53,7 +52,7 @@ impl<'a> Decoder<'a> {
         let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), PNG_LIMITS);
         // Palettes become RGB, a transparent colour becomes alpha, and fewer than 8 bits become 8.
         decoder.set_transformations(png::Transformations::EXPAND);
-        let reader = decoder.read_info().map_err(damaged_as("PNG"))?;
+        let reader = decoder.read_info().map_err(png_failure)?;
         let (color, depth) = reader.output_color_type();
         Ok(Decoder {
             width: reader.info().width,
@@ -66,6 +65,9 @@ impl<'a> Decoder<'a> {
     }
 
     fn jpeg(bytes: &'a [u8]) -> Result<Decoder<'a>> {
+        if let Some(feature) = jpeg::unsupported_feature(bytes) {
+            return Err(not_supported(format!("JPEG with {feature}")));
+        }
         let options =
             DecoderOptions::default().set_strict_mode(false).set_max_width(usize::MAX).set_max_height(usize::MAX);
         let mut header = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
@@ -86,7 +88,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn webp(bytes: &'a [u8]) -> Result<Decoder<'a>> {
-        let decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).map_err(damaged_as("WebP"))?;
+        let decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).map_err(webp_failure)?;
         let (width, height) = decoder.dimensions();
         Ok(Decoder {
             width,
@@ -106,12 +108,51 @@ impl<'a> Decoder<'a> {
     /// Fills `samples`, which must have just the image's size, top row first.
     pub fn read(self, samples: &mut [u8]) -> Result<()> {
         match self.codec {
-            Codec::Png(mut reader) => reader.next_frame(samples).map(drop).map_err(damaged_as("PNG")),
+            Codec::Png(mut reader) => reader.next_frame(samples).map(drop).map_err(png_failure),
             Codec::Jpeg { bytes, options } => JpegDecoder::new_with_options(ZCursor::new(bytes), options)
                 .decode_into(samples)
                 .map_err(damaged_as("JPEG")),
-            Codec::Webp(mut decoder) => decoder.read_image(samples).map_err(damaged_as("WebP")),
+            Codec::Webp(mut decoder) => decoder.read_image(samples).map_err(webp_failure),
         }
+    }
+}
+
+/// The name of a format that has no decoder here.
+fn other_format(bytes: &[u8]) -> &'static str {
+    const SIGNATURES: [(usize, &[u8], &str); 12] = [
+        (4, b"ftypavi", "AVIF"),
+        (4, b"ftyp", "HEIF"),
+        (0, b"DDS ", "DDS"),
+        (0, b"\xabKTX 11", "KTX 1"),
+        (0, b"sB", "Basis Universal outside KTX2"),
+        (0, b"GIF8", "GIF"),
+        (0, b"BM", "BMP"),
+        (0, b"II*\0", "TIFF"),
+        (0, b"MM\0*", "TIFF"),
+        (0, b"\xff\x0a", "JPEG XL"),
+        (4, b"JXL ", "JPEG XL"),
+        (0, b"\x76\x2f\x31\x01", "EXR as a texture"),
+    ];
+    let found =
+        SIGNATURES.iter().find(|(at, signature, _)| bytes.get(*at..).is_some_and(|rest| rest.starts_with(signature)));
+    found.map_or("this kind of file", |(_, _, name)| name)
+}
+
+fn png_failure(cause: png::DecodingError) -> Error {
+    // The crate tells its errors of format apart only by their text.
+    match cause.to_string().strip_prefix("Unrecognized critical chunk") {
+        Some(_) => not_supported("PNG with a critical chunk of its own, such as Apple's CgBI,"),
+        None if matches!(cause, png::DecodingError::LimitsExceeded) => {
+            Error::limit(format!("the PNG's chunks pass the limit of {} MiB; strip them", PNG_LIMITS.bytes >> 20))
+        }
+        None => damaged_as("PNG")(cause),
+    }
+}
+
+fn webp_failure(cause: image_webp::DecodingError) -> Error {
+    match cause {
+        image_webp::DecodingError::UnsupportedFeature(feature) => not_supported(format!("this WebP ({feature})")),
+        _ => damaged_as("WebP")(cause),
     }
 }
 

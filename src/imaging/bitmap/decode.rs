@@ -50,7 +50,7 @@ fn decode_common(bytes: &[u8], budget: &Budget) -> Result<Bitmap> {
         false => decode_and_widen(decoder, footprint.pixels())?,
     };
     let least_alpha = if has_alpha { texels.least_alpha() } else { 1.0 };
-    Ok(Bitmap { width: footprint.width, height: footprint.height, texels, least_alpha })
+    Ok(Bitmap::new(footprint.width, footprint.height, texels, least_alpha))
 }
 
 /// Grey, or 16 bits.

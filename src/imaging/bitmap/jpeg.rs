@@ -33,6 +33,24 @@ pub(crate) fn header(bytes: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
     segments(bytes).take_while(|(marker, _)| ![SCAN, END].contains(marker))
 }
 
+/// What a sound file may have by ITU-T T.81 and T.87, and the decoder lacks.
+pub(super) fn unsupported_feature(bytes: &[u8]) -> Option<&'static str> {
+    header(bytes).find_map(|segment| match segment {
+        (0xc3, _) => Some("lossless coding"),
+        (0xc5..=0xc7 | 0xde, _) => Some("hierarchical coding"),
+        (0xc9..=0xcf, _) => Some("arithmetic coding"),
+        (0xf7, _) => Some("the coding of JPEG-LS"),
+        (0xc1 | PROGRESSIVE_FRAME, [12, ..]) => Some("12 bits a sample"),
+        (0xc0..=PROGRESSIVE_FRAME, [_, 0, 0, ..]) => Some("its height after its first scan"),
+        (0xc0..=PROGRESSIVE_FRAME, [_, _, _, _, _, 2 | 5.., ..]) => Some("two components, or more than four,"),
+        (0xc0..=PROGRESSIVE_FRAME, [_, _, _, _, _, _, components @ ..]) => {
+            let has_thirds = components.as_chunks().0.iter().any(|[_, sampling, _]| sampling >> 4 == 3);
+            has_thirds.then_some("a horizontal sampling factor of 3")
+        }
+        _ => None,
+    })
+}
+
 /// The images that follow the first in a file. They are found by their markers, since editors leave stale offsets in
 /// the Multi-Picture Format's index.
 pub(crate) fn later_images(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {

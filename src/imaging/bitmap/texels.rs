@@ -40,9 +40,18 @@ pub(crate) struct Bitmap {
     pub texels: Texels,
     /// The smallest alpha in the image.
     pub least_alpha: f32,
+    /// Whether its colours are light itself, as floats are, and not sRGB. It then has 16 bits.
+    pub is_linear: bool,
+    /// Whether the file had values outside 0 to 1.
+    pub is_clamped: bool,
 }
 
 impl Bitmap {
+    /// Of codes whose colours are sRGB.
+    pub(crate) fn new(width: u32, height: u32, texels: Texels, least_alpha: f32) -> Bitmap {
+        Bitmap { width, height, texels, least_alpha, is_linear: false, is_clamped: false }
+    }
+
     /// One texel, as it is stored.
     pub(crate) fn codes(&self, index: usize) -> [u16; 4] {
         match &self.texels {
@@ -51,7 +60,7 @@ impl Bitmap {
         }
     }
 
-    /// One texel, with its colour decoded from sRGB.
+    /// One texel, with its colour as light.
     #[inline(always)]
     pub(crate) fn color(&self, index: usize) -> [f32; 4] {
         match &self.texels {
@@ -60,6 +69,7 @@ impl Bitmap {
                 let table = &srgb::EIGHT_BIT;
                 [table[r as usize], table[g as usize], table[b as usize], f32::from(a) / 255.0]
             }
+            Texels::Sixteen(_) if self.is_linear => self.codes(index).map(|code| f32::from(code) / 65_535.0),
             Texels::Sixteen(words) => {
                 let low = words[2 * index] as usize;
                 let high = words[2 * index + 1] as usize;
@@ -68,6 +78,11 @@ impl Bitmap {
             }
         }
     }
+}
+
+/// For a sound file.
+pub(super) fn not_supported(what: impl std::fmt::Display) -> Error {
+    Error::unsupported(format!("{what} is not supported; convert the image to PNG or JPEG"))
 }
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -29,6 +29,8 @@ pub(crate) enum Curve {
 
 impl Curve {
     pub const LINEAR: Curve = Curve::Power(1.0);
+    /// The reference display of video, with a black of zero (ITU-R BT.1886).
+    pub const BT1886: Curve = Curve::Power(2.4);
 
     pub fn decode(&self, x: f64) -> f64 {
         match *self {
@@ -92,13 +94,15 @@ impl Encoding {
             _ => return None,
         };
         let curve = match transfer {
-            // The inverse of Rec. 709's camera curve.
-            1 | 6 | 14 | 15 => Curve::Parametric([1.0 / 0.45, 1.0 / 1.099, 0.099 / 1.099, 1.0 / 4.5, 0.081, 0.0, 0.0]),
+            // These name a camera's curve. A display does not undo that, but applies its own.
+            1 | 6 | 7 | 11 | 12 | 14 | 15 => Curve::BT1886,
             4 => Curve::Power(2.2),
             5 => Curve::Power(2.8),
             8 => Curve::LINEAR,
             13 => Curve::Srgb,
             16 => Curve::Pq,
+            // SMPTE ST 428-1, whose largest code is 52.37 nits, and whose white is 48.
+            17 => Curve::Parametric([2.6, libm::pow(52.37 / 48.0, 1.0 / 2.6), 0.0, 0.0, 0.0, 0.0, 0.0]),
             18 => Curve::Hlg,
             _ => return None,
         };
@@ -112,6 +116,12 @@ impl Encoding {
             Curve::Hlg => Some(format!("HLG at a peak of {HLG_PEAK} nits, with {REFERENCE_WHITE} nits as 1")),
             _ => None,
         }
+    }
+
+    /// The note for an image whose `origin`, such as a chunk, states this encoding.
+    pub fn conversion_by(&self, origin: &str) -> String {
+        let range = self.high_range().map(|name| format!(": {name}")).unwrap_or_default();
+        format!("its colours are converted to linear Rec. 709 by its {origin}{range}")
     }
 
     /// For each channel, what its curve makes of each code of so many bits.

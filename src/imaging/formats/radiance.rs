@@ -60,6 +60,8 @@ struct Header {
     exposure: f32,
     correction: Vec3,
     is_xyz: bool,
+    /// Spectra and matrices have the same kind of header.
+    other_format: Option<String>,
     primaries: Primaries,
     /// A pixel's height over its width.
     pixel_aspect: f32,
@@ -72,6 +74,7 @@ impl Header {
         exposure: 1.0,
         correction: Vec3::ONE,
         is_xyz: false,
+        other_format: None,
         primaries: Primaries::REC709,
         pixel_aspect: 1.0,
         view_type: None,
@@ -83,7 +86,11 @@ impl Header {
         let numbers: Vec<f32> = value.split_whitespace().map_while(|word| word.parse().ok()).collect();
         let are_positive = numbers.iter().all(|&number| number > 0.0 && number.is_finite());
         match (name, &numbers[..]) {
-            ("FORMAT", _) => self.is_xyz = value.contains("xyze"),
+            ("FORMAT", _) => {
+                self.is_xyz = value.contains("xyze");
+                let is_other = ["spectra", "ascii", "float", "double"].iter().any(|word| value.contains(word));
+                self.other_format = is_other.then(|| value.trim().to_owned());
+            }
             ("EXPOSURE", &[exposure]) if are_positive => self.exposure *= exposure,
             ("COLORCORR", &[r, g, b]) if are_positive => self.correction *= Vec3::new(r, g, b),
             ("PIXASPECT", &[aspect]) if are_positive => self.pixel_aspect *= aspect,
@@ -130,6 +137,10 @@ pub(crate) fn decode(mut bytes: &[u8], purpose: Purpose, budget: &Budget) -> Res
         let end = bytes.iter().position(|&byte| byte == b'\n').ok_or_else(|| damaged("has no size in its header"))?;
         let line = String::from_utf8_lossy(take(&mut bytes, end + 1)?);
         header.read_line(&line, &mut source.remarks);
+        if let Some(format) = &header.other_format {
+            let problem = format!("Radiance's FORMAT={format} is not supported; write the image as RGBE or XYZE");
+            return Err(Error::unsupported(problem));
+        }
         if let Some(layout) = Layout::parse(&line) {
             break layout;
         }

@@ -1,11 +1,10 @@
-//! A PNG, JPEG, WebP or KTX2 file as an [`Image`], with all that its tags say. Textures do not come this way.
+//! A PNG, JPEG or WebP file as an [`Image`], with all that its tags say. Textures do not come this way.
 
 use glam::Vec3;
 
 use super::{gain_map, photo_sphere};
 use crate::error::{Error, Result};
-use crate::imaging::bitmap::{Bitmap, Texels};
-use crate::imaging::bitmap::{jpeg, ktx2};
+use crate::imaging::bitmap::{Bitmap, Texels, jpeg};
 use crate::imaging::color::encoding::{ADOBE_GAMMA, Curve, Encoding};
 use crate::imaging::color::icc;
 use crate::imaging::color::primaries::{Matrix, Primaries};
@@ -15,9 +14,11 @@ use crate::imaging::metadata::exif::{ColorSpace, Exif};
 use crate::imaging::metadata::tags::Tags;
 use crate::io::Budget;
 
+const CORRECTION: &str = "the colour chunks of a PNG environment";
+
 pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
     let tags = Tags::read(bytes);
-    if tags.has_more_frames && purpose == Purpose::Picture && !bytes.starts_with(ktx2::MAGIC) {
+    if tags.has_more_frames && purpose == Purpose::Picture {
         let format = if bytes.starts_with(b"RIFF") { "WebP" } else { "PNG" };
         return Err(Error::unsupported(format!(
             "this {format} is animated; write its frames apart, with #### in the name"
@@ -26,7 +27,7 @@ pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<
     let bitmap = Bitmap::decode(bytes, budget)?;
     let mut source = Source::default();
     if tags.has_more_frames {
-        source.remarks.fault("of its several frames, faces or layers, only the first is read; save it as one image");
+        source.remarks.fault("of its several frames, only the first is read; save it as one image");
     }
     if purpose == Purpose::Environment && bitmap.least_alpha < 1.0 {
         source.remarks.note("its alpha is ignored");
@@ -89,45 +90,43 @@ pub(crate) fn linear(bitmap: &Bitmap, encoding: &Encoding, purpose: Purpose, bud
 fn choose_encoding(tags: &Tags, remarks: &mut Remarks) -> Encoding {
     let Some((encoding, origin)) = stated_encoding(tags, remarks) else { return Encoding::SRGB };
     if encoding != Encoding::SRGB {
-        let range = encoding.high_range().map(|name| format!(": {name}")).unwrap_or_default();
-        remarks.conversion(format!("its colours are converted to linear Rec. 709 by its {origin}{range}"));
+        remarks.conversion(encoding.conversion_by(origin));
     }
     encoding
 }
 
 /// The first usable statement in PNG's order of precedence, and after those EXIF's, with its name.
 fn stated_encoding(tags: &Tags, remarks: &mut Remarks) -> Option<(Encoding, &'static str)> {
-    let mut ignore = |what: String| remarks.fault(format!("its {what}, and is ignored; convert the image to sRGB"));
+    for chunk in &tags.void_chunks {
+        ignore(chunk, remarks);
+        remarks.corrected(CORRECTION);
+    }
     if let Some(code_points) = tags.code_points {
         match Encoding::from_code_points(code_points) {
-            Some(encoding) => return Some((encoding, "cICP chunk")),
-            None => ignore(format!("cICP chunk {:?} is not known", &code_points[..code_points.len().min(4)])),
+            Some(encoding) => {
+                if matches!(encoding.curves[0], Curve::BT1886 | Curve::Parametric(_)) {
+                    remarks.corrected(CORRECTION);
+                }
+                return Some((encoding, "cICP chunk"));
+            }
+            None => ignore(&format!("cICP chunk {:?} is not known", &code_points[..code_points.len().min(4)]), remarks),
         }
     }
     match tags.profile.as_deref().map(icc::read) {
         Some(Ok(encoding)) => return Some((encoding, "ICC profile")),
-        Some(Err(why)) => ignore(format!("ICC profile {why}")),
+        Some(Err(why)) => ignore(&format!("ICC profile {why}"), remarks),
         None => {}
     }
     if tags.is_srgb {
         return None;
     }
     if tags.gamma.is_some() || tags.primaries.is_some() {
-        let curve = match tags.gamma {
-            // Writers of sRGB state 1 / 2.2, as the specification tells them to.
-            Some(0.45..0.46) | None => Curve::Srgb,
-            Some(gamma @ 0.01..100.0) => Curve::Power(1.0 / gamma),
-            Some(gamma) => {
-                ignore(format!("gAMA chunk of {gamma} is out of range"));
-                Curve::Srgb
-            }
+        let origin = match (tags.gamma, tags.primaries) {
+            (_, None) => "gamma (gAMA)",
+            (None, _) => "chromaticities (cHRM)",
+            _ => "gamma and chromaticities (gAMA, cHRM)",
         };
-        let matrix = tags.primaries.unwrap_or(Primaries::REC709).to_rec709(None).unwrap_or_else(|| {
-            ignore("cHRM chunk is no colour space".to_owned());
-            Matrix::IDENTITY
-        });
-        let origin = if tags.primaries.is_some() { "gamma and chromaticities (gAMA, cHRM)" } else { "gamma (gAMA)" };
-        return Some((Encoding::new(curve, matrix), origin));
+        return Some((gamma_and_chromaticities(tags, remarks), origin));
     }
     if tags.is_cmyk {
         remarks.note("its CMYK inks are taken as the complements of sRGB");
@@ -142,6 +141,33 @@ fn stated_encoding(tags: &Tags, remarks: &mut Remarks) -> Option<(Encoding, &'st
         ColorSpace::Srgb => {}
     }
     None
+}
+
+fn gamma_and_chromaticities(tags: &Tags, remarks: &mut Remarks) -> Encoding {
+    let matrix = tags.primaries.unwrap_or(Primaries::REC709).to_rec709(None).unwrap_or_else(|| {
+        ignore("cHRM chunk is no colour space", remarks);
+        Matrix::IDENTITY
+    });
+    let curve = match tags.gamma {
+        None => Curve::Srgb,
+        // Writers of sRGB state 1 / 2.2, as the specification tells them to.
+        Some(0.45..0.46) if matrix == Matrix::IDENTITY => Curve::Srgb,
+        // With other primaries, such as Adobe RGB's, it is the power itself.
+        Some(gamma @ 0.45..0.46) => {
+            remarks.corrected(CORRECTION);
+            Curve::Power(1.0 / gamma)
+        }
+        Some(gamma @ 0.01..100.0) => Curve::Power(1.0 / gamma),
+        Some(gamma) => {
+            ignore(&format!("gAMA chunk of {gamma} is out of range"), remarks);
+            Curve::Srgb
+        }
+    };
+    Encoding::new(curve, matrix)
+}
+
+fn ignore(what: &str, remarks: &mut Remarks) {
+    remarks.fault(format!("its {what}, and is ignored; convert the image to sRGB"));
 }
 
 /// Whether an EXIF orientation stores columns as rows.

@@ -49,6 +49,8 @@ pub(crate) struct Remarks {
     faults: Vec<Warning>,
     /// Whether the pixels are other than release 0.1 would have made of the file.
     pub is_reinterpreted: bool,
+    /// What release 0.2 read in another way. Films store these phrases, so none is ever reworded.
+    pub corrections: Vec<&'static str>,
 }
 
 impl Remarks {
@@ -61,6 +63,12 @@ impl Remarks {
     pub fn conversion(&mut self, text: impl Display) {
         self.note(text);
         self.is_reinterpreted = true;
+    }
+
+    pub fn corrected(&mut self, what: &'static str) {
+        if !self.corrections.contains(&what) {
+            self.corrections.push(what);
+        }
     }
 
     /// States what was repaired, or could not be honoured.

@@ -2,5 +2,6 @@
 
 pub(crate) mod comment;
 pub(crate) mod exif;
+mod png_chunks;
 pub(crate) mod tags;
 pub(crate) mod xmp;

@@ -1,13 +1,17 @@
-//! What PNG's chunks, JPEG's segments, WebP's chunks and KTX2's header say of their pixels, gathered in one form.
+//! What PNG's chunks, JPEG's segments and WebP's chunks say of their pixels, gathered in one form.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 
-use crate::imaging::bitmap::{jpeg, ktx2};
+use super::png_chunks::{self, Chunk};
+use crate::imaging::bitmap::jpeg;
 use crate::imaging::color::primaries::Primaries;
 use crate::sorting;
 
 /// The most bytes that a zipped profile or XMP packet may grow to.
 const MOST_INFLATED: u64 = 16 << 20;
+
+const COLOR_CHUNKS: [&[u8; 4]; 5] = [b"cICP", b"iCCP", b"sRGB", b"gAMA", b"cHRM"];
 
 #[derive(Default)]
 pub(crate) struct Tags<'a> {
@@ -20,6 +24,8 @@ pub(crate) struct Tags<'a> {
     pub gamma: Option<f64>,
     /// PNG's cHRM.
     pub primaries: Option<Primaries>,
+    /// PNG's colour chunks that do not count, each as its name and its fault.
+    pub void_chunks: BTreeSet<String>,
     pub exif: &'a [u8],
     pub xmp: String,
     /// The segment of ISO 21496-1.
@@ -27,7 +33,7 @@ pub(crate) struct Tags<'a> {
     /// Whether other JPEG images follow, by the Multi-Picture Format.
     pub is_multi_picture: bool,
     pub is_cmyk: bool,
-    /// Whether there are frames, faces or layers after the first, which is the one that is decoded.
+    /// Whether there are frames after the first, which is the one that is decoded.
     pub has_more_frames: bool,
     /// A pixel's width over its height.
     pub pixel_aspect: Option<f32>,
@@ -42,16 +48,25 @@ impl<'a> Tags<'a> {
             tags.read_jpeg(bytes);
         } else if bytes.starts_with(b"RIFF") {
             tags.read_webp(bytes.get(12..).unwrap_or_default());
-        } else if bytes.starts_with(ktx2::MAGIC) {
-            tags.gamma = ktx2::is_linear(bytes).then_some(1.0);
-            tags.has_more_frames = ktx2::has_several_images(bytes);
         }
         tags
     }
 
-    fn read_png(&mut self, mut chunks: &'a [u8]) {
-        while let Some((&[a, b, c, d, ref name @ ..], rest)) = chunks.split_first_chunk::<8>() {
-            let Some((data, rest)) = rest.split_at_checked(u32::from_be_bytes([a, b, c, d]) as usize) else { return };
+    fn read_png(&mut self, chunks: &'a [u8]) {
+        let mut seen = BTreeSet::new();
+        for chunk @ Chunk { name, data, .. } in png_chunks::chunks(chunks) {
+            let is_repeat = !seen.insert(name);
+            // Viewers pass over these.
+            let fault = match name {
+                _ if !COLOR_CHUNKS.contains(&name) => None,
+                _ if !chunk.is_intact() => Some("is damaged"),
+                _ if seen.contains(b"IDAT") => Some("comes after the pixels"),
+                _ => is_repeat.then_some("comes a second time"),
+            };
+            if let Some(fault) = fault {
+                self.void_chunks.insert(format!("{} chunk {fault}", String::from_utf8_lossy(name)));
+                continue;
+            }
             let words = || data.as_chunks().0.iter().map(|&word| f64::from(u32::from_be_bytes(word)));
             match name {
                 b"cICP" => self.code_points = Some(data),
@@ -73,10 +88,8 @@ impl<'a> Tags<'a> {
                         self.add_xmp(&if *is_zipped == 1 { inflate(packet) } else { packet.to_vec() });
                     }
                 }
-                b"IEND" => return,
                 _ => {}
             }
-            chunks = rest.get(4..).unwrap_or_default();
         }
     }
 
@@ -109,13 +122,17 @@ impl<'a> Tags<'a> {
     }
 
     fn read_webp(&mut self, mut chunks: &'a [u8]) {
+        let mut has_frame = false;
         while let Some((&[ref name @ .., a, b, c, d], rest)) = chunks.split_first_chunk::<8>() {
             let Some((data, rest)) = rest.split_at_checked(u32::from_le_bytes([a, b, c, d]) as usize) else { return };
             match name {
                 b"ICCP" => self.profile = Some(data.to_vec()),
                 b"EXIF" => self.exif = data,
                 b"XMP " => self.add_xmp(data),
-                b"ANIM" => self.has_more_frames = true,
+                b"ANMF" => {
+                    self.has_more_frames = has_frame;
+                    has_frame = true;
+                }
                 _ => {}
             }
             chunks = rest.get(data.len() % 2..).unwrap_or_default();

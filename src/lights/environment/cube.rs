@@ -1,6 +1,6 @@
 //! A cube map: six faces of texels, and the radiance that they give in a direction.
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3Swizzles};
 
 /// For each face: its axis, and the directions of its right and its top. These are OpenGL's, and those of the figure in
 /// EXT_lights_image_based.
@@ -37,10 +37,21 @@ pub(super) enum Edges {
     TexelCentres,
 }
 
+/// How the cube's own axes lie in the scene.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Frame {
+    /// They are the scene's.
+    Scene,
+    /// They are left-handed, so that each face is the view from inside. +Z is the front, which is a panorama's centre and
+    /// so the scene's +X. +X is the right, and so the scene's +Z.
+    Viewer,
+}
+
 /// The faces are +X, -X, +Y, -Y, +Z and -Z.
 pub(super) struct Cube<'a> {
     pub faces: [Face; 6],
     pub edges: Edges,
+    pub frame: Frame,
     /// From a face, a column and a row.
     pub texel: Box<dyn Fn(usize, usize, usize) -> Vec3 + Sync + 'a>,
 }
@@ -62,6 +73,7 @@ impl Cube<'_> {
     /// Each texel slopes as gently as the gentler of its two neighbours asks, and a peak is flat (the minmod limiter).
     /// So a gradient is smooth, and yet no light leaves its texel, as it would under a bilinear filter.
     pub fn radiance(&self, direction: Vec3) -> Vec3 {
+        let direction = if self.frame == Frame::Viewer { direction.zyx() } else { direction };
         let axis = direction.abs().max_position();
         let index = 2 * axis + usize::from(direction[axis] < 0.0);
         let face = self.faces[index];

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::cube::{Cube, Edges, Face, Flip, best_fitting};
+use super::cube::{Cube, Edges, Face, Flip, Frame, best_fitting};
 use crate::imaging::{Image, Projection};
 
 struct Layout {
@@ -13,23 +13,26 @@ struct Layout {
     cells: [[usize; 2]; 6],
     flips: [Flip; 6],
     edges: Edges,
+    frame: Frame,
 }
 
 const fn plain(name: &'static str, grid: [usize; 2], cells: [[usize; 2]; 6]) -> Layout {
-    Layout { name, grid, cells, flips: [Flip::None; 6], edges: Edges::TexelBorders }
+    Layout { name, grid, cells, flips: [Flip::None; 6], edges: Edges::TexelBorders, frame: Frame::Viewer }
 }
 
+const ROW: [[usize; 2]; 6] = [[0, 0], [1, 0], [2, 0], [3, 0], [4, 0], [5, 0]];
 const COLUMN: [[usize; 2]; 6] = [[0, 0], [0, 1], [0, 2], [0, 3], [0, 4], [0, 5]];
 const VERTICAL_CROSS: [[usize; 2]; 6] = [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [1, 3]];
 
 const OPENEXR: Layout = Layout {
     flips: [Flip::LeftRight, Flip::LeftRight, Flip::TopBottom, Flip::TopBottom, Flip::LeftRight, Flip::LeftRight],
     edges: Edges::TexelCentres,
+    frame: Frame::Scene,
     ..plain("OpenEXR's cube envmap", [1, 6], COLUMN)
 };
 
 /// Of those with the same grid, the usual one is first.
-static LAYOUTS: [Layout; 9] = [
+static LAYOUTS: [Layout; 10] = [
     plain("a horizontal cross (-X +Z +X -Z)", [4, 3], [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]]),
     plain("a horizontal cross (-Z -X +Z +X)", [4, 3], [[3, 1], [1, 1], [2, 0], [2, 2], [2, 1], [0, 1]]),
     Layout {
@@ -37,7 +40,8 @@ static LAYOUTS: [Layout; 9] = [
         ..plain("a vertical cross (-X +Z +X, with -Z upside down at the foot)", [3, 4], VERTICAL_CROSS)
     },
     plain("a vertical cross (-X +Z +X, with -Z upright at the foot)", [3, 4], VERTICAL_CROSS),
-    plain("a 6x1 strip (+X -X +Y -Y +Z -Z)", [6, 1], [[0, 0], [1, 0], [2, 0], [3, 0], [4, 0], [5, 0]]),
+    plain("a 6x1 strip (+X -X +Y -Y +Z -Z)", [6, 1], ROW),
+    plain("a 6x1 strip (+Z +X -Z -X +Y -Y)", [6, 1], [[1, 0], [3, 0], [4, 0], [5, 0], [0, 0], [2, 0]]),
     plain("a 1x6 strip (+X -X +Y -Y +Z -Z)", [1, 6], COLUMN),
     OPENEXR,
     plain("a 3x2 grid (+X -X +Y over -Y +Z -Z)", [3, 2], [[0, 0], [1, 0], [2, 0], [0, 1], [1, 1], [2, 1]]),
@@ -76,7 +80,7 @@ impl Layout {
             Vec3::from_slice(&image.pixels[corners[face] + y * image.width as usize + x]).min(Vec3::splat(1e30))
         };
         let faces = self.flips.map(|flip| Face { width: side, height: side, flip });
-        Cube { faces, edges: self.edges, texel: Box::new(texel) }
+        Cube { faces, edges: self.edges, frame: self.frame, texel: Box::new(texel) }
     }
 
     /// Photographs are 4:3 and 3:2 too. A cross shows by its blank cells, and any layout by faces that meet.
@@ -85,7 +89,7 @@ impl Layout {
         let cells = (0..columns * rows).map(|i| [i % columns, i / columns]);
         let blanks: Vec<_> = cells.filter(|cell| !self.cells.contains(cell)).collect();
         let is_evident = match self.grid {
-            [1, _] | [_, 1] => true,
+            [1, _] | [_, 1] => [ROW, COLUMN].contains(&self.cells),
             // Six plain colours are a test pattern.
             [3, 2] => self.side(image) > 1 && self.cells.iter().all(|cell| self.is_one_color(image, &[*cell])),
             _ => self.is_one_color(image, &blanks),

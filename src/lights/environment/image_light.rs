@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
-use super::cube::{Cube, Edges, Face, Flip, best_fitting};
+use super::cube::{Cube, Edges, Face, Flip, Frame, best_fitting};
 use super::cube_resampling::{footprint, to_panorama};
 use super::panorama::Panorama;
 use crate::asset::ImageLight;
@@ -25,6 +25,7 @@ pub(crate) fn from_cube(light: &ImageLight, budget: &Budget) -> Result<Arc<Panor
             flip,
         }),
         edges: Edges::TexelBorders,
+        frame: Frame::Scene,
         texel: Box::new(|face, x, y| texel(bitmaps[face], x, y)),
     });
     let cube = &readings[best_fitting(&readings)];

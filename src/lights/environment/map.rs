@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::cube::Cube;
+use super::cube::{Cube, Frame};
 use super::cube_layouts;
 use super::cube_resampling::{footprint, to_panorama};
 use super::panorama::Panorama;
@@ -62,6 +62,11 @@ impl EnvironmentMap {
         self.remarks.is_reinterpreted
     }
 
+    /// What release 0.2 read in another way.
+    pub(crate) fn corrections(&self) -> &[&'static str] {
+        &self.remarks.corrections
+    }
+
     /// What was repaired in the image, or could not be honoured. Strict mode refuses these.
     pub fn warnings(&self) -> &[Warning] {
         self.remarks.faults()
@@ -108,6 +113,9 @@ fn find_cube<'a>(image: &'a Image, remarks: &mut Remarks) -> Option<Cube<'a>> {
         return None;
     };
     remarks.conversion(format!("at {size} it is read as a cube map: {layout}"));
+    if cube.frame == Frame::Viewer {
+        remarks.corrected("the handedness of a cube map");
+    }
     Some(cube)
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
-use glam::{DQuat, DVec3, dvec3};
+use glam::{DQuat, DVec3, Vec3Swizzles, dvec3};
 use gltf_trace::EnvironmentMap;
 
 use crate::support::*;
@@ -55,13 +55,16 @@ fn save(folder: &Folder, width: usize, height: usize, color: impl Fn(usize, usiz
 fn crosses_strips_and_grids() {
     const SIDE: usize = 16;
     let folder = Folder::new();
-    // A digit is a face, and `r` is the last face upside down.
+    // A digit is a face, and `r` is the last face upside down. Each is the view from inside: the front, OpenGL's +Z, is
+    // the panorama's centre, and its +X is to the right of that.
+    let direction = |face, s, t| direction(face, s, t).zyx();
     for (rows, name) in [
         (&[".2..", "1405", ".3.."][..], "horizontal cross (-X"),
         (&["..2.", "5140", "..3."], "horizontal cross (-Z"),
         (&[".2.", "140", ".3.", ".r."], "upside down"),
         (&[".2.", "140", ".3.", ".5."], "upright"),
-        (&["012345"], "6x1 strip"),
+        (&["012345"], "6x1 strip (+X"),
+        (&["405123"], "6x1 strip (+Z"),
         (&["0", "1", "2", "3", "4", "5"], "1x6 strip"),
         (&["012", "345"], "3x2 grid (+X -X"),
         (&["024", "135"], "3x2 grid (+X +Y"),
@@ -76,6 +79,20 @@ fn crosses_strips_and_grids() {
         });
         assert_contains(notes(&map), &["cube map", name]);
         assert_shows_directions(&map, "", 0.005);
+    }
+}
+
+/// Each was made from one panorama, whose channels are 2 and one coordinate of the direction, over 4.
+#[test]
+fn the_cubes_that_converters_make_light_as_their_panorama_does() {
+    let folder = Folder::new();
+    for name in ["py360-dice", "py360-horizon", "ffmpeg-c6x1", "ffmpeg-c1x6", "ffmpeg-c3x2"] {
+        let cube = Image::load(fixture(&format!("cubes/{name}.pfm"))).unwrap();
+        let [width, height] = [cube.width(), cube.height()].map(|side| side as usize);
+        let map = save(&folder, width, height, |x, y| DVec3::from(rgb(&cube, x as u32, y as u32)) * 4.0);
+        assert_contains(notes(&map), &["cube map"]);
+        // py360convert puts the centres of its outer texels on the edges, which is up to half a texel off.
+        assert_shows_directions(&map, "", 0.04);
     }
 }
 

@@ -24,7 +24,11 @@ pub(super) struct File<'a> {
 impl<'a> File<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<File<'a>> {
         let mut tables = bytes;
-        let meta = MetaData::read_from_buffered(&mut tables, false)?;
+        let meta =
+            MetaData::read_from_buffered(&mut tables, false).map_err(|cause| match newer_compression(bytes) {
+                Some(code) => Error::NotSupported(format!("compression {code} is newer than this reader").into()),
+                None => cause,
+            })?;
         Ok(File { bytes, meta, tables })
     }
 
@@ -82,6 +86,13 @@ impl<'a> File<'a> {
         let whole = |(plane, channel): (_, &ChannelDescription)| upsample(plane, channel.sampling, header.layer_size);
         Ok(planes.into_iter().zip(channels).map(whole).collect())
     }
+}
+
+/// The crate passes over a compression that it does not know, and then calls the attribute missing.
+fn newer_compression(bytes: &[u8]) -> Option<u8> {
+    const ATTRIBUTE: &[u8] = b"compression\0compression\0\x01\0\0\0";
+    let mut values = bytes.windows(ATTRIBUTE.len() + 1).filter_map(|window| window.strip_prefix(ATTRIBUTE));
+    values.find(|value| Compression::read(&mut &value[..]).is_err()).map(|value| value[0])
 }
 
 fn invalid(what: &'static str) -> Error {

@@ -75,10 +75,10 @@ impl Picture {
         match candidates.into_iter().min_by_key(|(rank, _)| *rank) {
             Some((_, picture)) => Ok(picture),
             None if headers.iter().any(|header| header.deep) => Err(Error::unsupported(
-                "the EXR image holds deep data, and no flat picture; flatten it, as `oiiotool --flatten` does",
+                "the EXR image holds only deep data, which is not supported; flatten it, as `oiiotool --flatten` does",
             )),
             None => Err(Error::unsupported(format!(
-                "the EXR image has neither R, G and B channels nor a Y channel, but {}; rename them",
+                "the EXR image has neither R, G and B channels nor a Y channel, but {}, which are not supported; rename them",
                 list(headers.iter().flat_map(channel_names))
             ))),
         }

@@ -22,13 +22,18 @@ pub(crate) const MAGIC: &[u8] = b"\x76\x2f\x31\x01";
 const DATA_WORDS: [&str; 10] =
     ["normal", "position", "depth", "vector", "velocity", "motion", "crypto", "variance", "roughness", "metallic"];
 
-fn damaged(cause: exr::error::Error) -> Error {
-    Error::invalid(format!("the EXR image cannot be decoded ({cause}); write it again, with ZIP compression"))
+fn failure(cause: exr::error::Error) -> Error {
+    match cause {
+        exr::error::Error::NotSupported(what) => {
+            Error::unsupported(format!("this EXR image is not supported ({what}); write it with ZIP compression"))
+        }
+        _ => Error::invalid(format!("the EXR image cannot be decoded ({cause}); write it again, with ZIP compression")),
+    }
 }
 
 pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
     guarded(|| {
-        let mut file = File::open(bytes).map_err(damaged)?;
+        let mut file = File::open(bytes).map_err(failure)?;
         let headers = file.headers().to_vec();
         let picture = Picture::choose(&headers)?;
         let header = &headers[picture.part];
@@ -80,7 +85,7 @@ fn read_channels(file: &mut File, part: usize, window: IntegerBounds, budget: &B
         // For a while the colours are there twice: channel by channel, and pixel by pixel.
         budget.branch().charge(size.area(), 20, &what)?;
     }
-    let planes = file.read_part(part).map_err(damaged)?;
+    let planes = file.read_part(part).map_err(failure)?;
     let channels = header.channels.list.iter().zip(planes);
     Ok(channels
         .map(|(channel, plane)| Channel { name: text(&channel.name), values: reframe(plane, data, window) })
