@@ -32,7 +32,7 @@ pub(crate) struct Document {
     pub animations: Vec<Animation>,
     /// CESIUM_RTC: the point in the world that the file's coordinates are measured from.
     pub center: DVec3,
-    /// What was read that release 71f1aa9 passed over, and so drew wrongly.
+    /// What was read that an earlier release passed over, and so drew wrongly.
     pub corrections: Vec<&'static str>,
 }
 

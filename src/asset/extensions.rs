@@ -165,7 +165,7 @@ fn require(name: &str, document: &Value) -> Result<()> {
     let reason = match support(name, document) {
         Support::Whole | Support::Behaviour => return Ok(()),
         Support::Shaders => "whose GLSL a path tracer cannot run",
-        Support::Absent => "which trace does not have",
+        Support::Absent => "which is not supported",
     };
     Err(Error::unsupported(format!("the file requires the extension {name}, {reason}; export it without")))
 }
@@ -186,6 +186,9 @@ impl<'a> Names<'a> {
             Support::Whole => return,
             Support::Behaviour => format!("the behaviour in {name} is not run; the scene is drawn as it is stored"),
             Support::Shaders => format!("the GLSL of {name} is ignored; the core material is used"),
+            Support::Absent if name == "KHR_gaussian_splatting" => {
+                format!("the extension {name} is not supported; each splat is drawn as a point")
+            }
             Support::Absent => format!("the unknown extension {name} is ignored"),
         };
         self.repairs.note(place, what);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::buffers::{Views, embedded_or_linked};
 use super::file::{Bytes, Files, Json, file_name};
 use crate::error::Result;
-use crate::imaging::{Bitmap, Footprint};
+use crate::imaging::{Bitmap, Footprint, ktx2};
 use crate::io::{Budget, Once};
 use crate::sorting;
 
@@ -95,12 +95,26 @@ impl<'a> ImageReader<'a> {
             Arc::new(ImageFile { place, bytes, footprint, decoded: Once::new(), least_green: Once::new() })
         });
         match (&image, file) {
-            (Some(_), _) => {}
+            (Some(image), _) => self.note_what_is_lost(image),
             (None, Some(file)) => self.missing.borrow_mut().push((index, file)),
             (None, None) => self.files.repairs.note(&json.path, "the image has no data; the scene is drawn without it"),
         }
         self.read.borrow_mut().insert(index, image.clone());
         Ok(image)
+    }
+
+    /// KTX2 can hold more than a texture of glTF can.
+    fn note_what_is_lost(&self, image: &ImageFile) {
+        let is_ktx2 = image.footprint.is_ok() && image.bytes.starts_with(ktx2::MAGIC);
+        let Some(Ok(header)) = is_ktx2.then(|| ktx2::Header::read(&image.bytes)) else { return };
+        let note = |what| self.files.repairs.note(&image.place, what);
+        if header.images > 1 {
+            note("the image has several faces, layers or slices; only the first is drawn");
+        }
+        // Only its texels tell, so this rare kind of image is decoded now.
+        if header.has_high_range() && image.decode(self.files.budget).is_ok_and(|bitmap| bitmap.is_clamped) {
+            note("the image has values outside 0 to 1; they were clamped");
+        }
     }
 
     /// One warning for all the files that were not found, since they mostly have one cause: a folder left behind.

@@ -11,6 +11,7 @@ use super::drafts::{modernize, note_leftovers};
 use super::file::{Bytes, Container, Files, Finder, Json};
 use super::ies::Profile;
 use super::image::ImageReader;
+use super::later_versions::note_later_features;
 use super::light::LightFiles;
 use super::mesh::{Mesh, MeshReader, Semantic};
 use super::metadata::Metadata;
@@ -20,6 +21,7 @@ use super::properties::{Properties, Resources, Template};
 use super::repairs::Repairs;
 use super::scene::{read_center, read_scenes};
 use super::skin::read_skins;
+use super::sloppy_values::repair_values;
 use super::texture::read_textures;
 use super::{extensions, light};
 use crate::error::{Error, Result, Warning, tolerate};
@@ -73,11 +75,13 @@ pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Loaded> {
 fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let budget = files.budget;
     let repairs = files.repairs;
-    let Container { mut json, binary } = Container::open(&bytes, budget, repairs)?;
+    let Container { mut json, binary, is_later_version } = Container::open(&bytes, budget, repairs)?;
     modernize(&mut json, budget, repairs)?;
+    repair_values(&mut json, repairs);
     let root = &Json::root(&json);
     let metadata = Metadata::read(&json, extensions::check(root, repairs)?);
     note_leftovers(root, repairs)?;
+    note_later_features(root, is_later_version, repairs)?;
     let views = &Views::read(root, binary.and_then(|chunk| bytes.part(chunk.start, chunk.len())), files)?;
     let accessors = &Accessors::read(root, views, budget, repairs)?;
 

@@ -12,6 +12,7 @@ mod file;
 mod handle;
 mod ies;
 mod image;
+mod later_versions;
 mod light;
 mod load;
 pub(crate) mod material;
@@ -23,6 +24,7 @@ mod properties;
 mod repairs;
 mod scene;
 mod skin;
+mod sloppy_values;
 mod texture;
 mod transform;
 

@@ -32,7 +32,7 @@ impl Repairs {
         });
     }
 
-    /// Records that the file has something which release 71f1aa9 passed over, and so drew wrongly.
+    /// Records that the file has something which an earlier release passed over, and so drew wrongly.
     pub(super) fn corrected(&self, what: &'static str) {
         let mut corrections = self.corrections.borrow_mut();
         if !corrections.contains(&what) {

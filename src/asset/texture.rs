@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::file::Json;
 use super::image::{ImageFile, ImageReader};
 use super::repairs::Repairs;
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Wrap {
@@ -41,9 +41,26 @@ pub(super) fn read_textures(root: &Json, images: &ImageReader, repairs: &Repairs
         if sources.is_empty() {
             repairs.note(&json.path, "the texture has no image; the scene is drawn without it");
         }
-        let image = sources.iter().find_map(|source| images.image(source).transpose()).transpose()?;
+        let image = first_readable(&sources, images, repairs)?;
         Ok(image.map(|image| Texture { image, sampler }))
     })
+}
+
+/// An image in a format that is not supported is taken only if there is no other. Its first use is then an error.
+fn first_readable(sources: &[Json], images: &ImageReader, repairs: &Repairs) -> Result<Option<Arc<ImageFile>>> {
+    let mut unsupported: Option<Arc<ImageFile>> = None;
+    for source in sources {
+        let Some(image) = images.image(source)? else { continue };
+        if image.footprint.as_ref().is_err_and(|error| error.kind() == ErrorKind::Unsupported) {
+            unsupported.get_or_insert(image);
+            continue;
+        }
+        if unsupported.is_some() {
+            repairs.note(&source.path, "the format of the texture's first image is not supported; this one is used");
+        }
+        return Ok(Some(image));
+    }
+    Ok(unsupported)
 }
 
 fn read_sampler(json: &Json) -> Result<Sampler> {

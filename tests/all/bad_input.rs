@@ -47,7 +47,7 @@ fn a_bad_index_or_value_is_named_by_its_json_path() {
     let cases = [
         ("/scene", json!(3)),
         ("/scenes/0/nodes/1", json!(9)),
-        ("/nodes/1/mesh", json!(-1)),
+        ("/nodes/1/mesh", json!(-2)),
         ("/nodes/1/skin", json!(0)),
         ("/nodes/1/translation", json!([1, 2])),
         ("/nodes/0/camera", json!(1.5)),

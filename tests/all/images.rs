@@ -1,6 +1,8 @@
 //! Textures of every common kind, from encoders that we did not write.
 
 mod headers;
+mod ktx2;
+mod png_colors;
 
 use crate::bad_input::{assert_refused, assert_refused_in};
 use crate::support::*;

@@ -184,7 +184,10 @@ fn write_fuzz_seeds() {
         let view = &scene.json["bufferViews"][scene.json["images"][0]["bufferView"].as_u64().unwrap() as usize];
         let [start, length] = ["byteOffset", "byteLength"].map(|key| view[key].as_u64().unwrap_or(0) as usize);
         write("scene", showing(&scene.buffer[start..][..length]).glb());
+        write("image", scene.buffer[start..][..length].to_vec());
     }
+    crate::ktx2_files::seeds().into_iter().for_each(|file| write("image", file));
+    write("departures", include_bytes!("../../adapters/accepted/three.json").to_vec());
 
     write("suite", include_bytes!("../../references/suite.toml").to_vec());
     let keys = "transport='raster'\nimage='a.png'\nmask='m.png'\nlayer='normal'\nsize=[4,0x8]\ncrop=[0,0,2,2]\norbit=[1,2.0,3e1]\nfov=9\n\

@@ -6,7 +6,7 @@ use super::data::Data;
 use super::views::{View, Views};
 use crate::asset::file::{Bytes, Json};
 use crate::asset::repairs::Repairs;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::Budget;
 
 /// Vertices are numbered in 32 bits, and a strip unrolls to three times its length.
@@ -18,6 +18,8 @@ enum Component {
     U8,
     I16,
     U16,
+    /// Only for indices.
+    I32,
     U32,
     F32,
 }
@@ -25,15 +27,26 @@ enum Component {
 impl Component {
     fn read(json: &Json) -> Result<Component> {
         use Component::*;
-        json.get("componentType")
-            .choice(None, &[(5120, I8), (5121, U8), (5122, I16), (5123, U16), (5125, U32), (5126, F32)])
+        let code = json.get("componentType");
+        match code.integer() {
+            Ok(5124) => Ok(I32),
+            // Doubles, halves and integers of 64 bits, from glTF 2.1 and from extensions.
+            Ok(5130 | 5131 | 5134 | 5135) => Err(Component::unsupported(json)),
+            _ => code.choice(None, &[(5120, I8), (5121, U8), (5122, I16), (5123, U16), (5125, U32), (5126, F32)]),
+        }
+    }
+
+    fn unsupported(accessor: &Json) -> Error {
+        let code = accessor.get("componentType");
+        let problem = format!("the component type {} is not supported; export the data as floats", code.value);
+        Error::unsupported(problem).at(code.path)
     }
 
     fn size(self) -> usize {
         match self {
             Component::I8 | Component::U8 => 1,
             Component::I16 | Component::U16 => 2,
-            Component::U32 | Component::F32 => 4,
+            Component::I32 | Component::U32 | Component::F32 => 4,
         }
     }
 
@@ -45,7 +58,7 @@ impl Component {
             Component::I16 => Some(32_767.0),
             Component::U16 => Some(65_535.0),
             Component::U32 => Some(u32::MAX as f32),
-            Component::F32 => None,
+            Component::I32 | Component::F32 => None,
         }
     }
 
@@ -56,6 +69,7 @@ impl Component {
             Component::U8 => bytes[0].into(),
             Component::I16 => i16::from_le_bytes([bytes[0], bytes[1]]).into(),
             Component::U16 => u16::from_le_bytes([bytes[0], bytes[1]]).into(),
+            Component::I32 => i32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]).into(),
             Component::U32 => u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]).into(),
             Component::F32 => f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]).into(),
         }
@@ -197,6 +211,15 @@ impl<'a> Accessor<'a> {
         self.element.component.one().filter(|_| self.divisor.is_none())
     }
 
+    /// The index with which graphics APIs end one strip and start the next: all of its bits are set.
+    pub fn restart_index(&self) -> u32 {
+        match self.element.component {
+            Component::U8 => u8::MAX.into(),
+            Component::U16 => u16::MAX.into(),
+            _ => u32::MAX,
+        }
+    }
+
     /// The real number that a stored value stands for.
     pub fn real(&self, stored: f32) -> f32 {
         self.divisor.map_or(stored, |one| (stored / one).max(-1.0))
@@ -227,18 +250,24 @@ impl<'a> Accessor<'a> {
 }
 
 pub(in crate::asset) struct Accessors<'a> {
-    all: Vec<Accessor<'a>>,
+    /// One of a type that is not supported matters only once something draws with it.
+    all: Vec<Result<Accessor<'a>>>,
     budget: &'a Budget,
+    repairs: &'a Repairs,
 }
 
 impl<'a> Accessors<'a> {
-    pub fn read(root: &Json<'a>, views: &Views, budget: &'a Budget, repairs: &Repairs) -> Result<Self> {
-        Ok(Accessors { all: root.objects("accessors", |json| Accessor::read(json, views, repairs))?, budget })
+    pub fn read(root: &Json<'a>, views: &Views, budget: &'a Budget, repairs: &'a Repairs) -> Result<Self> {
+        let all = root.objects("accessors", |json| match Accessor::read(json, views, repairs) {
+            Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
+            accessor => Ok(accessor),
+        })?;
+        Ok(Accessors { all, budget, repairs })
     }
 
     /// The accessor that `index` names, whose elements must have one of these `widths`.
     pub fn get(&self, index: &Json, widths: &[usize]) -> Result<&Accessor<'a>> {
-        let accessor = &self.all[index.index(self.all.len(), "accessors")?];
+        let accessor = self.all[index.index(self.all.len(), "accessors")?].as_ref().map_err(Clone::clone)?;
         if !widths.contains(&accessor.width()) {
             let path = &accessor.json.path;
             let kind = &accessor.json.value["type"];
@@ -251,6 +280,9 @@ impl<'a> Accessors<'a> {
 
     pub fn floats(&self, index: &Json, widths: &[usize]) -> Result<Data> {
         let accessor = self.get(index, widths)?;
+        if accessor.element.component == Component::I32 {
+            return Err(Component::unsupported(&accessor.json));
+        }
         if let Some(data) = accessor.decoded.get() {
             return Ok(data.clone());
         }
@@ -277,6 +309,9 @@ impl<'a> Accessors<'a> {
         let accessor = self.get(index, &[1])?;
         if accessor.element.component == Component::F32 {
             return Err(index.invalid(format!("indices must be integers, and {} holds floats", accessor.json.path)));
+        }
+        if accessor.element.component == Component::I32 {
+            self.repairs.note(&index.path, "the indices are signed integers of 32 bits; they were read as they are");
         }
         accessor.decode(self.budget, |stored| if stored < 0.0 { u32::MAX } else { stored as u32 })
     }

@@ -1,6 +1,6 @@
 //! KHR_draco_mesh_compression: a primitive's triangles and attributes in one compressed view.
 
-use draco_core::{DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
+use draco_core::{DecodeLimits, DecoderBuffer, DracoError, ErrorKind, Mesh, MeshDecoder};
 
 use super::accessor::Accessor;
 use super::data::Data;
@@ -9,8 +9,11 @@ use crate::asset::file::Json;
 use crate::error::{Error, Result};
 use crate::io::{Budget, guarded};
 
+const NEWEST_VERSION: (u8, u8) = (2, 3);
+
 pub(in crate::asset) struct Draco<'a> {
     mesh: Mesh,
+    pub is_point_cloud: bool,
     /// From glTF's attribute names to Draco's ids.
     ids: Json<'a>,
 }
@@ -20,19 +23,20 @@ impl<'a> Draco<'a> {
     pub fn decode(json: &Json<'a>, views: &Views, triangles: usize, vertices: usize, budget: &Budget) -> Result<Self> {
         let packed = &views.get(&json.get("bufferView"))?.bytes;
         let mesh = guarded(|| {
+            check_version(packed)?;
             // Encoders split and merge vertices, so the accessors' counts are taken as a guide only.
             let most = triangles.max(vertices).saturating_mul(4).saturating_add(1024);
             budget.branch().charge(most, 32, "the decompressed mesh")?;
             let limits = DecodeLimits::default().with_max_faces(most as u64).with_max_points(most as u64);
             let mut buffer = DecoderBuffer::new(packed).with_limits(limits.with_max_decoded_bytes(budget.left()));
             let mut mesh = Mesh::new();
-            let damaged =
-                |cause| Error::invalid(format!("the Draco data cannot be decoded ({cause}); export it again"));
-            MeshDecoder::new().decode(&mut buffer, &mut mesh).map_err(damaged)?;
+            MeshDecoder::new().decode(&mut buffer, &mut mesh).map_err(failure)?;
             budget.charge(mesh.num_faces(), 12, "the decompressed mesh")?;
             Ok(mesh)
         });
-        Ok(Draco { mesh: mesh.map_err(|error| error.at(&json.path))?, ids: json.object("attributes")? })
+        // After `DRACO` and two bytes of version, the header has the kind of geometry.
+        let is_point_cloud = packed.get(7) == Some(&0);
+        Ok(Draco { mesh: mesh.map_err(|error| error.at(&json.path))?, is_point_cloud, ids: json.object("attributes")? })
     }
 
     pub fn indices(&self) -> Vec<u32> {
@@ -56,5 +60,24 @@ impl<'a> Draco<'a> {
             }
             Ok(Data::new(values, width))
         })
+    }
+}
+
+/// The crate would read a newer stream as if it were of the last version that it knows.
+fn check_version(packed: &[u8]) -> Result<()> {
+    match packed.strip_prefix(b"DRACO") {
+        Some(&[major, minor, ..]) if (major, minor) > NEWEST_VERSION => Err(Error::unsupported(format!(
+            "version {major}.{minor} of Draco is not supported; export the file without it"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn failure(cause: DracoError) -> Error {
+    match cause.kind() {
+        ErrorKind::UnsupportedVersion | ErrorKind::UnknownVersion | ErrorKind::BitstreamVersionUnsupported => {
+            Error::unsupported(format!("this version of Draco is not supported ({cause}); export the file without it"))
+        }
+        _ => Error::invalid(format!("the Draco data cannot be decoded ({cause}); export it again")),
     }
 }

@@ -10,12 +10,14 @@ use crate::asset::repairs::Repairs;
 use crate::error::{Error, Result};
 use crate::io::{Budget, decode_text, identify};
 
-const CONVERT: &str = "this is a glTF 1.0 file; convert it to glTF 2.0 with `npx gltf-pipeline -i OLD -o NEW.glb`";
+const CONVERT: &str = "this is a glTF 1.0 file, which is not supported; convert it to glTF 2.0 with `npx gltf-pipeline -i OLD -o NEW.glb`";
 
 pub(in crate::asset) struct Container {
     pub json: Value,
     /// Where a GLB's binary chunk lies in the file.
     pub binary: Option<Range<usize>>,
+    /// Whether it is of a version after 2.0, which a reader of 2.0 may still open.
+    pub is_later_version: bool,
 }
 
 impl Container {
@@ -26,8 +28,8 @@ impl Container {
             Chunks { json: 0..bytes.len(), binary: None }
         };
         let json = parse(bytes, chunks.json, budget, repairs)?;
-        check_version(&Json::root(&json), repairs)?;
-        Ok(Container { json, binary: chunks.binary })
+        let version = check_version(&Json::root(&json), repairs)?;
+        Ok(Container { json, binary: chunks.binary, is_later_version: version > (2, 0) })
     }
 }
 
@@ -92,7 +94,7 @@ fn split_glb(bytes: &[u8], repairs: &Repairs) -> Result<Chunks> {
     match version {
         2 => {}
         1 => return Err(Error::unsupported(CONVERT)),
-        _ => return Err(Error::unsupported(format!("GLB version {version} is unknown; trace reads version 2"))),
+        _ => return Err(Error::unsupported(format!("GLB version {version} is not supported; trace reads version 2"))),
     }
     let mut json = None;
     let mut binary = None;
@@ -127,7 +129,8 @@ fn split_glb(bytes: &[u8], repairs: &Repairs) -> Result<Chunks> {
     Ok(Chunks { json, binary })
 }
 
-fn check_version(root: &Json, repairs: &Repairs) -> Result<()> {
+/// The major and the minor version.
+fn check_version(root: &Json, repairs: &Repairs) -> Result<(u32, u32)> {
     // glTF 1.0 keeps its objects in maps by name, and need not state its version.
     if ["meshes", "nodes", "scenes"].iter().any(|key| root.value[key].as_object().is_some_and(|map| !map.is_empty()))
         && !root.value["asset"]["version"].as_str().is_some_and(|version| version.starts_with('2'))
@@ -149,12 +152,15 @@ fn check_version(root: &Json, repairs: &Repairs) -> Result<()> {
         repairs.note(&version.path, "the version is a number, not a string");
     }
     let unknown = |json: &Json, (major, minor)| {
-        Err(Error::unsupported(format!("this file needs glTF {major}.{minor}, and trace reads 2.0")).at(&json.path))
+        Err(Error::unsupported(format!(
+            "this file needs glTF {major}.{minor}, which is not supported; trace reads 2.0"
+        ))
+        .at(&json.path))
     };
     match (parse(&version)?, least.optional(parse)?) {
         ((0 | 1, _), _) => Err(Error::unsupported(CONVERT).at(&version.path)),
         (_, Some(needed)) if needed > (2, 0) => unknown(&least, needed),
         (needed @ (3.., _), None) => unknown(&version, needed),
-        _ => Ok(()),
+        (version, _) => Ok(version),
     }
 }

@@ -41,7 +41,11 @@ impl MeshReader<'_> {
         let material = json.get("material").optional_index(self.materials, "materials")?.unwrap_or(self.materials);
         let names = json.object("attributes")?;
         // The specification has a primitive with no positions skipped.
-        let Some(position) = names.get("POSITION").present() else { return Ok(None) };
+        let Some(position) = names.get("POSITION").present() else {
+            self.repairs.note(&json.path, "a primitive has no POSITION; it is not drawn");
+            return Ok(None);
+        };
+        self.note_unused_colors(&names);
         let draco = json.extension("KHR_draco_mesh_compression")?.map(|extension| {
             let indices = json.get("indices").optional(|indices| Ok(self.accessors.get(indices, &[1])?.count))?;
             let vertices = self.accessors.get(&position, &[3])?.count;
@@ -53,6 +57,11 @@ impl MeshReader<'_> {
         let count = attributes[&Semantic::Position].len();
         let targets = json.objects("targets", |target| self.attributes(&target, None, Some(count)))?;
         let (topology, indices) = match &draco {
+            Some(draco) if draco.is_point_cloud => {
+                self.budget.charge(count, 4, "the indices").map_err(|error| error.at(&json.path))?;
+                self.repairs.corrected("a point cloud in Draco");
+                (Topology::Points, (0..count as u32).collect())
+            }
             Some(draco) => (Topology::Triangles, draco.indices()),
             None => self.shapes(json, count)?,
         };
@@ -68,6 +77,14 @@ impl MeshReader<'_> {
         repair_primitive(&mut primitive, self.budget, &self.reuse, self.repairs)
             .map_err(|error| error.at(&json.path))?;
         Ok(Some(primitive))
+    }
+
+    /// glTF 2.1 lets the sets start at any number. Only the first has a meaning in 2.0.
+    fn note_unused_colors(&self, attributes: &Json) {
+        let other_set = attributes.members().find(|(name, _)| name.starts_with("COLOR_"));
+        if let Some((_, index)) = other_set.filter(|_| !attributes.get("COLOR_0").exists()) {
+            self.repairs.note(&index.path, "the primitive has colours, but no COLOR_0; they are not drawn");
+        }
     }
 
     /// `base_count` is given for a morph target.
@@ -109,7 +126,6 @@ impl MeshReader<'_> {
         Ok(found.into_iter().map(|found| (found.semantic, found.data)).collect())
     }
 
-    /// Unrolls the seven modes, by the equations of section 3.7.2.1.
     fn shapes(&self, json: &Json, vertices: usize) -> Result<(Topology, Vec<u32>)> {
         let mode = json.get("mode").choice(Some(4), &[0, 1, 2, 3, 4, 5, 6].map(|mode| (mode, mode)))?;
         let charge = |count| self.budget.charge(count, 4, "the indices").map_err(|error| error.at(&json.path));
@@ -127,13 +143,15 @@ impl MeshReader<'_> {
             return Ok((topology, v));
         }
         charge(3 * n)?;
-        let triangles = 0..n.saturating_sub(2);
-        let unrolled = match mode {
-            2 if n > 1 => (0..n).flat_map(|i| [v[i], v[(i + 1) % n]]).collect(),
-            2 | 3 => (1..n).flat_map(|i| [v[i - 1], v[i]]).collect(),
-            5 => triangles.flat_map(|i| [v[i], v[i + 1 + i % 2], v[i + 2 - i % 2]]).collect(),
-            _ => triangles.flat_map(|i| [v[i + 1], v[i + 2], v[0]]).collect(),
-        };
+        let accessor = json.get("indices").optional(|indices| self.accessors.get(indices, &[1]))?;
+        let restart = accessor.map(|accessor| accessor.restart_index()).filter(|&index| index as usize >= vertices);
+        let mut unrolled = Vec::new();
+        for run in v.split(|&index| Some(index) == restart) {
+            if run.len() < n {
+                self.repairs.note(&json.path, "an index has all its bits set; it was read as a primitive restart");
+            }
+            unroll(mode, run, &mut unrolled);
+        }
         Ok((topology, unrolled))
     }
 
@@ -144,6 +162,18 @@ impl MeshReader<'_> {
             mapping.get("variants").list(|variant| Ok((variant.index(self.variants, "variants")?, material)))
         })?;
         Ok(mappings.into_iter().flatten().collect())
+    }
+}
+
+/// Appends the lines or triangles of a loop, a strip or a fan, by the equations of section 3.7.2.1.
+fn unroll(mode: usize, v: &[u32], shapes: &mut Vec<u32>) {
+    let n = v.len();
+    let triangles = 0..n.saturating_sub(2);
+    match mode {
+        2 if n > 1 => shapes.extend((0..n).flat_map(|i| [v[i], v[(i + 1) % n]])),
+        2 | 3 => shapes.extend((1..n).flat_map(|i| [v[i - 1], v[i]])),
+        5 => shapes.extend(triangles.flat_map(|i| [v[i], v[i + 1 + i % 2], v[i + 2 - i % 2]])),
+        _ => shapes.extend(triangles.flat_map(|i| [v[i + 1], v[i + 2], v[0]])),
     }
 }
 

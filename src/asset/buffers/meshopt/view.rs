@@ -38,6 +38,12 @@ pub(in crate::asset) fn decode(json: &Json, packed: &[u8], budget: &Budget) -> R
             let found = packed.len();
             return Err(Error::invalid(format!("{found} bytes of meshopt data cannot hold a count of {count}")));
         }
+        // The first byte has the mode in its high half, and the version in its low one.
+        if let Some(header @ (0xa2..=0xaf | 0xd2..=0xdf | 0xe2..=0xef)) = packed.first() {
+            let version = header & 0xf;
+            let problem = format!("version {version} of meshopt is not supported; export the file with version 0 or 1");
+            return Err(Error::unsupported(problem));
+        }
         let damaged = |cause| Error::invalid(format!("the meshopt data cannot be decoded ({cause}); export it again"));
         let mut bytes = decoder(packed, count, stride).map_err(damaged)?;
         filter(&mut bytes, stride).map_err(damaged)?;
