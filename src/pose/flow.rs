@@ -6,9 +6,9 @@ use super::animate::State;
 use super::assemble::{Assembly, Sharing, assemble};
 use super::geometry::Geometry;
 use super::posing::without_meshes;
+use super::repair::repair_meshes;
 use super::scene::Scene;
 use super::velocity::Later;
-use super::volumes::repair_volumes;
 use crate::asset::{Repairs, descendants};
 use crate::error::Result;
 
@@ -43,7 +43,7 @@ impl Flow {
             repairs,
         };
         let mut geometry = assemble(&assembly, &nodes)?.geometry;
-        repair_volumes(&mut geometry, &mut state.properties, budget, repairs)?;
+        repair_meshes(&mut geometry, &mut state.properties, budget, repairs)?;
 
         let from_origin = |world: &DAffine3| DAffine3::from_translation(-*origin) * *world;
         let step = |(now, later): (&DAffine3, &DAffine3)| match now == later {

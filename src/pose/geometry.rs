@@ -112,10 +112,44 @@ pub(crate) struct Extent {
     lines: usize,
 }
 
+/// The node of a world-space triangle, from [`Geometry::owners`].
+pub(super) fn owner_of(owners: &[(usize, u32)], triangle: usize) -> u32 {
+    owners[owners.partition_point(|owner| owner.0 <= triangle) - 1].1
+}
+
 impl Geometry {
     #[inline]
     pub(crate) fn position(&self, row: u32) -> Vec3 {
         Vec3::from_slice(&self.vertices[row as usize])
+    }
+
+    #[inline]
+    pub(super) fn normal(&self, row: u32) -> Vec3 {
+        Vec3::from_slice(&self.vertices[row as usize][3..])
+    }
+
+    pub(super) fn set_position(&mut self, row: u32, position: Vec3) {
+        position.write_to_slice(&mut self.vertices[row as usize]);
+    }
+
+    pub(super) fn set_normal(&mut self, row: u32, normal: Vec3) {
+        normal.write_to_slice(&mut self.vertices[row as usize][3..]);
+    }
+
+    /// Gives the first row of the copy.
+    pub(super) fn copy_vertex(&mut self, first: u32, look: u32) -> u32 {
+        let copy = self.vertices.len() as u32;
+        let rows = self.looks[look as usize].rows();
+        self.vertices.extend_from_within(first as usize..first as usize + rows);
+        self.extend_velocities(first);
+        copy
+    }
+
+    /// A triangle's normal, times twice its area.
+    #[inline]
+    pub(super) fn area_vector(&self, triangle: usize) -> DVec3 {
+        let [a, b, c] = self.corners(triangle).map(|corner| corner.as_dvec3());
+        (b - a).cross(c - a)
     }
 
     /// In the triangle's own space.
@@ -137,7 +171,7 @@ impl Geometry {
     pub(crate) fn node_of(&self, triangle: u32, instance: u32) -> u32 {
         match self.instances.get(instance as usize) {
             Some(instance) => instance.node,
-            None => self.owners[self.owners.partition_point(|owner| owner.0 <= triangle as usize) - 1].1,
+            None => owner_of(&self.owners, triangle as usize),
         }
     }
 

@@ -14,6 +14,7 @@ mod morph;
 mod options;
 mod origin;
 mod posing;
+mod repair;
 mod scene;
 mod select;
 mod tangents;
@@ -21,7 +22,6 @@ mod timeline;
 mod transform;
 mod usage;
 mod velocity;
-mod volumes;
 
 pub(crate) use flow::Flow;
 pub(crate) use geometry::{Extent, Geometry, Instance, Look, NO_INSTANCE, Style, Triangle, vertex};

@@ -7,8 +7,8 @@ use super::assemble::{Assembled, Assembly, Sharing, assemble};
 use super::choices::{Choices, choose_animations, duration_of};
 use super::geometry::Geometry;
 use super::options::Pose;
+use super::repair::repair_meshes;
 use super::scene::{Placed, Scene};
-use super::volumes::repair_volumes;
 use crate::asset::{Asset, Document, NodeLight, Repairs, SceneLights, descendants};
 use crate::error::{Result, tolerate};
 
@@ -43,10 +43,9 @@ impl Asset {
             repairs,
         };
         let Assembled { mut geometry, origin } = assemble(&assembly, &nodes)?;
-        let volumes = repair_volumes(&mut geometry, &mut state.properties, &budget, repairs)?;
+        let repaired = repair_meshes(&mut geometry, &mut state.properties, &budget, repairs)?;
         let mut corrections = corrections(document, &state, &nodes);
-        corrections.extend(volumes.has_leaks.then_some("volumes that are not well formed"));
-        corrections.extend(volumes.has_equal_indices.then_some("boundaries between equal indices"));
+        corrections.extend(repaired);
         Ok(Scene { geometry, corrections, budget, ..without_meshes(self, &choices, &state, &nodes, origin) })
     }
 }

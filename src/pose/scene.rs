@@ -37,7 +37,7 @@ pub struct Scene {
     pub(crate) is_lit: bool,
     pub(crate) choices: Choices,
     pub(crate) budget: Budget,
-    /// What this scene has that release 71f1aa9 drew wrongly, each as a short phrase.
+    /// What this scene has that an earlier release drew wrongly, each as a short phrase.
     pub(crate) corrections: Vec<&'static str>,
     pub(super) warnings: Vec<Warning>,
 }

@@ -10,10 +10,10 @@ use super::changes::{Changes, MaterialChange};
 use super::choices::Choices;
 use super::geometry::{Extent, Geometry, Instance};
 use super::posing::without_meshes;
+use super::repair::repair_meshes;
 use super::scene::Scene;
 use super::transform::is_mirror;
 use super::usage::can_be_entered;
-use super::volumes::repair_volumes;
 use crate::asset::material::{Material, Materials};
 use crate::asset::{Asset, Document, Primitive, Properties, Repairs, Topology, descendants};
 use crate::error::Result;
@@ -145,7 +145,7 @@ fn pose_meshes(scene: &mut Scene, state: &State, nodes: &[usize], sharing: Shari
         repairs,
     };
     let mut geometry = assemble(&assembly, nodes)?.geometry;
-    repair_volumes(&mut geometry, &mut scene.properties, &scene.budget, repairs)?;
+    repair_meshes(&mut geometry, &mut scene.properties, &scene.budget, repairs)?;
     Ok(geometry)
 }
 

@@ -48,6 +48,7 @@ mod long_jobs;
 mod materials;
 mod motion;
 mod mutations;
+mod normals;
 mod panes;
 mod poses;
 mod precision;

@@ -1,6 +1,6 @@
 //! Volumes that are not well formed look as their well-formed twins do, and air never absorbs.
 
-use glam::vec3;
+use glam::{Vec3, vec3};
 
 use crate::support::*;
 
@@ -118,4 +118,82 @@ fn instanced_volumes_are_repaired_too() {
         scene.root(json!({ "mesh": mesh, "translation": [5 * i, 0, 0] }));
     }
     assert_close(mean(&render(&scene, "size=1 spp=4096")), [0.25; 3], 0.01);
+}
+
+/// Rounded to a grid over its own box, as Draco does.
+fn quantized(mut mesh: Mesh, bits: u32) -> Mesh {
+    let used = || mesh.indices.iter().map(|&index| Vec3::from(mesh.positions[index as usize]));
+    let low = used().fold(Vec3::INFINITY, Vec3::min);
+    let step = (used().fold(Vec3::NEG_INFINITY, Vec3::max) - low).max_element() / ((1 << bits) - 1) as f32;
+    mesh.positions
+        .iter_mut()
+        .for_each(|point| *point = (((Vec3::from(*point) - low) / step).round() * step + low).into());
+    mesh
+}
+
+/// A mesh in six parts, by the side of its box that each triangle is nearest to. It is turned about Z.
+fn in_parts(mesh: &Mesh, scale: Vec3, bits: u32) -> Vec<Mesh> {
+    let side = |corners: [[f32; 3]; 3]| {
+        let middle: Vec3 = corners.into_iter().map(Vec3::from).sum();
+        let axis = middle.abs().max_position();
+        2 * axis + usize::from(middle[axis] > 0.0)
+    };
+    let part = |index: usize| {
+        let mut part = with_faces(mesh.clone(), |corners| side(corners) == index);
+        let turn = glam::Quat::from_rotation_z(0.4);
+        part.positions.iter_mut().for_each(|point| *point = (turn * (Vec3::from(*point) * scale)).into());
+        part.normals.clear();
+        quantized(part, bits)
+    };
+    (0..6).map(part).collect()
+}
+
+#[test]
+fn a_solid_whose_parts_were_rounded_apart_is_one_solid() {
+    assert_close(mean(&try_render(&failing("glass-quantized-faces.glb"), "spp=256").unwrap()), [0.461; 3], 0.01);
+    let flags = "spp=64 env=1,1,1 look-from=0,3,4 look-at=0,0,0 fov=10";
+    let [draco, plain] = ["draco", "plain"].map(|kind| failing(&format!("blender-glass-{kind}.glb")));
+    assert!(draco.pose(&gltf_trace::Pose::default()).unwrap().warnings().is_empty());
+    assert_close(mean(&try_render(&draco, flags).unwrap()), mean(&try_render(&plain, flags).unwrap()), 0.01);
+
+    for bits in [10, 14, 16] {
+        for depth in [1.0, 0.004] {
+            let mut scene = backlit();
+            for part in in_parts(&Mesh::cube(), vec3(1.0, 0.7, depth), bits) {
+                scene.object(&part, glass(1.5), json!({}));
+            }
+            assert_seen(&scene, 0.5f64.powf(2.0 * f64::from(depth)), None);
+        }
+    }
+}
+
+#[test]
+fn no_ray_slips_through_the_seams_of_a_rounded_ball() {
+    let ball = in_parts(&Mesh::sphere(12), Vec3::ONE, 8).into_iter().fold(Mesh::default(), Mesh::joined);
+    let mut scene = backlit();
+    scene.object(&ball, glass(1.0), json!({}));
+    assert!(load(&scene).pose(&gltf_trace::Pose::default()).unwrap().warnings().is_empty());
+    // A ray that left unseen would be absorbed all the way to the wall.
+    let image = render(&scene, "size=256 spp=8");
+    let darkest = image.pixels().iter().map(|pixel| pixel[0]).fold(1.0, f32::min);
+    assert!((0.24..0.26).contains(&darkest), "{darkest}");
+}
+
+#[test]
+fn a_rounded_solid_may_be_closed_by_an_opaque_part() {
+    let mut parts = in_parts(&Mesh::cube(), vec3(1.0, 0.7, 1.0), 12);
+    let mut scene = backlit_with(&parts.pop().unwrap());
+    for part in parts {
+        let unlit = scene.primitive(&part, with(pbr([1.0; 3], 0.0, 1.0), "unlit", json!({})));
+        scene.json["meshes"][1]["primitives"].as_array_mut().unwrap().push(unlit);
+    }
+    assert_seen(&scene, 0.25, None);
+}
+
+#[test]
+fn two_sheets_close_together_are_not_sewn_flat() {
+    let back = Mesh::square().inside_out().placed(1.0, vec3(0.0, 0.0, -0.001));
+    let scene = backlit_with(&Mesh::square().joined(back));
+    let warnings = load(&scene).pose(&gltf_trace::Pose::default()).unwrap().warnings().to_vec();
+    assert_contains(&warnings[0], &["open sheet", "1 more"]);
 }

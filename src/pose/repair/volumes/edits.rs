@@ -34,10 +34,9 @@ impl Edits {
             let distance = |row: &u32| geometry.position(*row).distance_squared(position).to_bits();
             let nearest = source.corners.into_iter().min_by_key(distance).unwrap_or(source.corners[0]);
             let corners = cap.map(|point| {
-                let first = copy_vertex(geometry, nearest, source.look);
-                let row = &mut geometry.vertices[first as usize];
-                points[point as usize].as_vec3().write_to_slice(row);
-                row[3..6].fill(0.0);
+                let first = geometry.copy_vertex(nearest, source.look);
+                geometry.set_position(first, points[point as usize].as_vec3());
+                geometry.set_normal(first, Vec3::ZERO);
                 first
             });
             triangles.push(Triangle { corners, look: source.look });
@@ -68,28 +67,18 @@ impl Edits {
     }
 }
 
-/// The first row of the copy.
-fn copy_vertex(geometry: &mut Geometry, first: u32, look: u32) -> u32 {
-    let copy = geometry.vertices.len() as u32;
-    let rows = geometry.looks[look as usize].rows();
-    geometry.vertices.extend_from_within(first as usize..first as usize + rows);
-    geometry.extend_velocities(first);
-    copy
-}
-
 /// Turns a triangle round, and with it those of its normals that would then point backward.
 fn flip(geometry: &mut Geometry, triangle: usize) {
     geometry.triangles[triangle].corners.swap(1, 2);
     let Triangle { corners, look } = geometry.triangles[triangle];
-    let [a, b, c] = geometry.corners(triangle).map(|corner| corner.as_dvec3());
-    let front = (b - a).cross(c - a);
+    let front = geometry.area_vector(triangle);
     geometry.triangles[triangle].corners = corners.map(|first| {
-        let normal = Vec3::from_slice(&geometry.vertices[first as usize][3..]);
+        let normal = geometry.normal(first);
         if normal.as_dvec3().dot(front) >= 0.0 {
             return first;
         }
-        let copy = copy_vertex(geometry, first, look);
-        (-normal).write_to_slice(&mut geometry.vertices[copy as usize][3..]);
+        let copy = geometry.copy_vertex(first, look);
+        geometry.set_normal(copy, -normal);
         if geometry.looks[look as usize].has_tangents {
             let tangent = &mut geometry.vertices[(copy + vertex::EXTRAS) as usize][..4];
             tangent.iter_mut().for_each(|value| *value = -*value);

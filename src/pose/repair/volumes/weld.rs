@@ -85,11 +85,11 @@ pub(super) fn weld(geometry: &Geometry, triangles: &[usize], node_of: &dyn Fn(us
         });
         faces.push(Face { triangle, corners, is_flipped: false });
     }
-    close_seams(&points, &mut faces);
+    merge_within_rounding(&points, &mut faces);
     Welded { shells: connected_parts(points.len(), faces), points }
 }
 
-fn close_seams(points: &[DVec3], faces: &mut [Face]) {
+fn merge_within_rounding(points: &[DVec3], faces: &mut [Face]) {
     let open: Vec<u32> = boundary(faces).iter().map(|edge| edge.from).collect();
     if open.is_empty() {
         return;
@@ -100,8 +100,7 @@ fn close_seams(points: &[DVec3], faces: &mut [Face]) {
     let mut grid: HashMap<[i32; 3], u32> = HashMap::new();
     for index in open {
         let cell = (points[index as usize] / tolerance).floor().to_array().map(|step| step as i32);
-        let mut around = (0..27).map(|i| [cell[0] + i % 3 - 1, cell[1] + i / 3 % 3 - 1, cell[2] + i / 9 - 1]);
-        let neighbour = around.find_map(|cell| grid.get(&cell).copied());
+        let neighbour = cells_around(cell).find_map(|cell| grid.get(&cell).copied());
         merged[index as usize] = neighbour.unwrap_or_else(|| *grid.entry(cell).or_insert(index));
     }
     for face in faces {
@@ -109,23 +108,40 @@ fn close_seams(points: &[DVec3], faces: &mut [Face]) {
     }
 }
 
-/// By union-find over the points.
-fn connected_parts(point_count: usize, faces: Vec<Face>) -> Vec<Vec<Face>> {
-    fn root(parents: &mut [u32], mut point: u32) -> u32 {
+/// A cell of a grid, and its 26 neighbours.
+pub(super) fn cells_around([x, y, z]: [i32; 3]) -> impl Iterator<Item = [i32; 3]> {
+    (0..27).map(move |i| [x + i % 3 - 1, y + i / 3 % 3 - 1, z + i / 9 - 1])
+}
+
+/// Sets of points, each known by its first.
+pub(super) struct DisjointSets(Vec<u32>);
+
+impl DisjointSets {
+    pub fn new(count: usize) -> Self {
+        DisjointSets((0..count as u32).collect())
+    }
+
+    pub fn first_of(&mut self, mut point: u32) -> u32 {
+        let parents = &mut self.0;
         while parents[point as usize] != point {
             parents[point as usize] = parents[parents[point as usize] as usize];
             point = parents[point as usize];
         }
         point
     }
-    let mut parents: Vec<u32> = (0..point_count as u32).collect();
-    for edge in faces.iter().flat_map(Face::edges) {
-        let [from, to] = [edge.from, edge.to].map(|point| root(&mut parents, point));
-        parents[from.max(to) as usize] = from.min(to);
+
+    pub fn join(&mut self, a: u32, b: u32) {
+        let [a, b] = [a, b].map(|point| self.first_of(point));
+        self.0[a.max(b) as usize] = a.min(b);
     }
+}
+
+pub(super) fn connected_parts(point_count: usize, faces: Vec<Face>) -> Vec<Vec<Face>> {
+    let mut sets = DisjointSets::new(point_count);
+    faces.iter().flat_map(Face::edges).for_each(|edge| sets.join(edge.from, edge.to));
     let mut parts = vec![Vec::new(); point_count];
     for face in faces {
-        parts[root(&mut parents, face.corners[0]) as usize].push(face);
+        parts[sets.first_of(face.corners[0]) as usize].push(face);
     }
     parts.retain(|part| !part.is_empty());
     parts

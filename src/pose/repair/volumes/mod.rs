@@ -7,6 +7,7 @@ mod alpha;
 mod edits;
 mod holes;
 mod repair;
+mod seams;
 mod shell;
 mod weld;
 

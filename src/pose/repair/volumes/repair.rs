@@ -9,13 +9,14 @@ use rayon::prelude::*;
 
 use super::alpha::bound_volumes_with_alpha;
 use super::edits::Edits;
+use super::seams::close_seams;
 use super::shell::Shell;
-use super::weld::{Welded, boundary, weld};
+use super::weld::{Face, Welded, boundary, weld};
 use crate::asset::material::Material;
 use crate::asset::{Properties, Repairs};
 use crate::error::Result;
 use crate::io::Budget;
-use crate::pose::geometry::{Geometry, Look, NO_INSTANCE};
+use crate::pose::geometry::{Geometry, Look, NO_INSTANCE, owner_of};
 use crate::sorting;
 
 /// Only so many of the largest shells are asked whether they enclose another, which bounds the time.
@@ -28,6 +29,8 @@ pub(in crate::pose) struct Findings {
     pub has_leaks: bool,
     /// Whether some boundary may have the same index of refraction on both sides.
     pub has_equal_indices: bool,
+    /// Whether rounding had parted the pieces of some solid.
+    pub had_seams: bool,
 }
 
 pub(in crate::pose) fn repair_volumes(
@@ -78,8 +81,11 @@ impl Repair<'_> {
     fn space(&mut self, triangles: Range<usize>, instance: u32, budget: &Budget) -> Result<()> {
         let boundaries: Vec<usize> = triangles.clone().filter(|&t| self.material(t).volume.is_some()).collect();
         budget.branch().charge(boundaries.len(), 200, "the boundaries of volumes")?;
-        let node_of = |triangle: usize| self.geometry.node_of(triangle as u32, instance);
-        let Welded { points, shells } = weld(self.geometry, &boundaries, &node_of);
+        let owners = if instance == NO_INSTANCE { self.geometry.owners.clone() } else { Vec::new() };
+        let instance_node = self.geometry.instances.get(instance as usize).map(|instance| instance.node);
+        let node_of = |triangle: usize| instance_node.unwrap_or_else(|| owner_of(&owners, triangle));
+        let is_solid = |points: &[DVec3], faces: &[Face]| !Shell::new(points, faces.to_vec()).is_sheet;
+        let Welded { points, shells } = self.sewn(&boundaries, &node_of, &is_solid);
         let mut shells: Vec<Shell> = shells.into_par_iter().map(|faces| Shell::new(&points, faces)).collect();
 
         let open = shells.iter().filter(|shell| !shell.caps.is_empty());
@@ -111,6 +117,21 @@ impl Repair<'_> {
         Ok(())
     }
 
+    /// Welds some triangles, with their seams closed wherever that makes a `sound` surface of them.
+    fn sewn(
+        &mut self,
+        triangles: &[usize],
+        node_of: &dyn Fn(usize) -> u32,
+        is_sound: &dyn Fn(&[DVec3], &[Face]) -> bool,
+    ) -> Welded {
+        let welded = weld(self.geometry, triangles, node_of);
+        if !close_seams(self.geometry, &welded, node_of, &|faces| is_sound(&welded.points, faces)) {
+            return welded;
+        }
+        self.findings.had_seams = true;
+        weld(self.geometry, triangles, node_of)
+    }
+
     fn warn(&mut self, shell: &Shell, instance: u32, what: &str) {
         let node = self.geometry.node_of(shell.faces[0].triangle as u32, instance);
         self.repairs.note(&format!("/nodes/{node}"), what);
@@ -118,9 +139,15 @@ impl Repair<'_> {
     }
 
     /// The triangles of solids that opaque triangles help to close, as a bottle's label may.
-    fn sealed_triangles(&self, mut triangles: Vec<usize>, node_of: &dyn Fn(usize) -> u32) -> HashSet<usize> {
+    fn sealed_triangles(&mut self, mut triangles: Vec<usize>, node_of: &dyn Fn(usize) -> u32) -> HashSet<usize> {
         triangles.retain(|&t| self.material(t).volume.is_some() || self.material(t).transmission.is_none());
-        let Welded { points, mut shells } = weld(self.geometry, &triangles, node_of);
+        let of_volumes: HashSet<usize> =
+            triangles.iter().copied().filter(|&t| self.material(t).volume.is_some()).collect();
+        let is_sealed = |points: &[DVec3], faces: &[Face]| {
+            let has_volume = faces.iter().any(|face| of_volumes.contains(&face.triangle));
+            has_volume && boundary(faces).is_empty() && !Shell::new(points, faces.to_vec()).is_sheet
+        };
+        let Welded { points, mut shells } = self.sewn(&triangles, node_of, &is_sealed);
         shells.retain(|faces| boundary(faces).is_empty());
         let shells = shells.into_iter().map(|faces| Shell::new(&points, faces));
         let solids = shells.filter(|shell| !shell.was_doubled && shell.volume > 0.0);
