@@ -5,7 +5,7 @@ use super::packet::cast_packet;
 use super::query::{Filter, Query};
 use super::ray::{Hit, Ray};
 use super::stream::cast_stream;
-use super::traversal::{ANY_HIT, CLOSEST_HIT, Traversal};
+use super::traversal::{ANY_HIT, CLOSEST_HIT, IN_FLIGHT, Traversal};
 use crate::simd::{LANES, Simd};
 
 /// One thread's means of casting rays.
@@ -15,7 +15,12 @@ pub(crate) struct Caster<'a> {
 
 impl<'a> Caster<'a> {
     pub(crate) fn new(bvh: &'a Bvh) -> Self {
-        Caster { traversal: Traversal::new(bvh) }
+        Caster { traversal: Traversal::new(bvh, IN_FLIGHT) }
+    }
+
+    /// It is quick to make, and casts at most a vector's worth of rays at a time.
+    pub(crate) fn small(bvh: &'a Bvh) -> Self {
+        Caster { traversal: Traversal::new(bvh, LANES) }
     }
 
     /// Finds each ray's nearest hit.

@@ -9,6 +9,8 @@ mod caster;
 mod intersect;
 mod kernels;
 mod layout;
+mod order;
+mod overlap;
 mod packet;
 mod query;
 mod queue;
@@ -22,5 +24,7 @@ mod traversal;
 
 pub(crate) use bvh::Bvh;
 pub(crate) use caster::Caster;
+pub(crate) use order::HitOrder;
+pub(crate) use overlap::Facet;
 pub(crate) use query::{Crossings, Query};
-pub(crate) use ray::{Hit, NOTHING, Ray, flag};
+pub(crate) use ray::{Hit, NOTHING, Ray, Twin, flag};

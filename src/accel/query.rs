@@ -1,17 +1,20 @@
 //! Which triangles a batch of rays can see, and the filter that decides on the rest.
 
+use super::order::HitOrder;
 use super::ray::Hit;
 use crate::simd::LANES;
 
 /// Which triangles a batch of rays can see.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Query {
-    /// Triangles with any of these flags are not there.
-    pub hidden: u32,
+    /// Whether the triangles that draw points and lines are not there.
+    pub hides_lines: bool,
     /// Triangles with any of these flags stop a ray only if the filter says so.
     pub filtered: u32,
     /// Whether rays pass through the backs of single-sided triangles.
     pub cull: bool,
+    /// Whether surfaces in the same place are ranked as a ray from the other side would rank them.
+    pub ranks_from_behind: bool,
     /// A hint that each run of sixteen rays keeps close together. It saves time, and changes nothing.
     pub coherent: bool,
 }
@@ -32,6 +35,7 @@ pub(crate) struct Crossings {
     /// The index of each crossing's ray.
     pub rays: [u32; LANES],
     pub hits: [Hit; LANES],
+    pub orders: [HitOrder; LANES],
 }
 
 /// Says, one bit for each, which crossings stop their rays. It sees each crossing once, in no order of distance.

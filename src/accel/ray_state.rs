@@ -3,8 +3,9 @@
 use glam::{DVec3, Vec3};
 
 use super::bvh::{Bvh, InstanceNode};
-use super::intersect::{PlaneHit, PreparedRay};
-use super::ray::{Hit, NOTHING, Ray, flag};
+use super::intersect::PreparedRay;
+use super::order::HitOrder;
+use super::ray::{Hit, NOTHING, Ray, Twin};
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -23,30 +24,6 @@ pub(super) struct RayState {
     nearest: HitOrder,
 }
 
-/// How a hit compares with another.
-#[derive(Clone, Copy, Default)]
-pub(super) struct HitOrder {
-    distance: f64,
-    /// Hits closer together than this are in the same place.
-    error_bound: f64,
-    /// Which shows if they are: the greater.
-    rank: u64,
-}
-
-impl HitOrder {
-    const FRONT: u64 = 1 << 62;
-
-    /// Anything shows before glass, and a front before a back. Then comes a decal with alpha before what it lies on,
-    /// a lamp before what it is set into, and last the later triangle.
-    #[inline(always)]
-    pub fn new(plane: &PlaneHit, corners: [DVec3; 3], tag: u32, instance: u32) -> HitOrder {
-        let kinds = [tag & flag::GLASS == 0, plane.is_front, tag & flag::ALPHA != 0, tag & flag::EMISSIVE != 0];
-        let kind = kinds.into_iter().fold(0, |bits, kind| bits << 1 | u64::from(kind));
-        let number = u64::from(instance.wrapping_add(1)) << 27 | u64::from(tag & flag::NUMBER);
-        HitOrder { distance: plane.distance, error_bound: plane.error_bound(corners), rank: kind << 60 | number }
-    }
-}
-
 pub(super) struct WorldTriangle {
     pub corners: [DVec3; 3],
     /// Whether its winding is turned round.
@@ -63,7 +40,7 @@ impl RayState {
         self.skip = ray.skip;
         self.ray = index as u32;
         self.instance = NOTHING;
-        self.nearest = HitOrder { distance: f64::INFINITY, error_bound: 0.0, rank: 0 };
+        self.nearest = HitOrder { distance: f64::INFINITY, ..HitOrder::default() };
     }
 
     /// The direction is not normalized again, so distances mean the same on both sides.
@@ -104,8 +81,11 @@ impl RayState {
             // One place, two triangles. The position is the nearer one's, so that the next ray starts clear of both.
             let position = if order.distance < nearest.distance { new.position } else { best.position };
             let (winner, loser) = if order.rank > nearest.rank { (new, *best) } else { (*best, new) };
-            let opposed = (order.rank ^ nearest.rank) & HitOrder::FRONT != 0;
-            *best = Hit { position, twin: if opposed { loser.triangle } else { best.twin }, ..winner };
+            let is_opposed = order.rank.is_front() != nearest.rank.is_front();
+            let are_flush = order.rank.is_solid() && nearest.rank.is_solid() && new.is_off_edges();
+            let is_twin = is_opposed || (are_flush && best.twin == NOTHING);
+            let twin = if is_twin { Twin { triangle: loser.triangle, is_opposed }.packed() } else { best.twin };
+            *best = Hit { position, twin, ..winner };
             *nearest = HitOrder {
                 distance: order.distance.min(nearest.distance),
                 error_bound,

@@ -8,9 +8,10 @@ use super::bvh::Bvh;
 use super::intersect::{PlaneHit, PreparedRay};
 use super::kernels::{Interval, ROUNDING};
 use super::layout::{WIDTH, link};
+use super::order::{HitOrder, Rank};
 use super::query::{Crossings, Filter, Query};
 use super::ray::{Hit, NOTHING, Ray, flag};
-use super::ray_state::{HitOrder, RayState, WorldTriangle};
+use super::ray_state::{RayState, WorldTriangle};
 use crate::simd::{LANES, chosen_first, kernel, permute8, unpack_order};
 
 /// Enough to cover a trip to memory, and few enough that their stacks stay in the first cache.
@@ -48,11 +49,12 @@ pub(super) struct Traversal<'a> {
 }
 
 impl<'a> Traversal<'a> {
-    pub fn new(bvh: &'a Bvh) -> Self {
+    /// With room for so many rays at once.
+    pub fn new(bvh: &'a Bvh, slots: usize) -> Self {
         // An odd number of cache lines, so that the stacks do not all compete for the same few sets.
         let stride = ((bvh.stack_size + 2 * WIDTH).div_ceil(16) | 1) * 16;
-        let links = vec![link::DONE; stride * IN_FLIGHT];
-        let distances = vec![0; stride * IN_FLIGHT];
+        let links = vec![link::DONE; stride * slots];
+        let distances = vec![0; stride * slots];
         Traversal {
             bvh,
             states: Box::new([RayState::default(); IN_FLIGHT]),
@@ -169,7 +171,7 @@ impl<'a> Traversal<'a> {
             plane.is_front ^= mirrored;
             let within = (plane.distance > 0.0) & (plane.distance <= f64::from(state.reach) * (1.0 + 1e-6));
             let culled = query.cull & !plane.is_front & (tag & flag::SINGLE_SIDED != 0);
-            if !within | culled | (tag & query.hidden != 0) | (plane.distance > f64::from(ray.reach)) {
+            if !within | culled | (query.hides_lines & flag::is_line(tag)) | (plane.distance > f64::from(ray.reach)) {
                 continue;
             }
             let triangle = tag & flag::NUMBER;
@@ -179,7 +181,8 @@ impl<'a> Traversal<'a> {
             }
             let position = (origin + direction * plane.distance).as_vec3().into();
             let hit = Hit { position, weights: plane.weights(direction), triangle, instance, twin: NOTHING };
-            let order = HitOrder::new(&plane, corners, tag, instance);
+            let rank = Rank::new(tag, instance, plane.is_front ^ query.ranks_from_behind);
+            let order = HitOrder::new(&plane, corners, rank);
             if !query.filters(tag) {
                 self.accept::<S, NEAREST>(s, slot, hit, order, hits);
             } else if state.prepared.passes_strictly_through(leaf.triangle(place)) {
@@ -224,6 +227,7 @@ impl<'a> Traversal<'a> {
                     count: some.len(),
                     rays,
                     hits: std::array::from_fn(|lane| crossing(lane).hit),
+                    orders: std::array::from_fn(|lane| crossing(lane).order),
                 });
                 for (lane, &Candidate { slot, hit, order }) in some.iter().enumerate() {
                     if stops >> lane & 1 == 1 {

@@ -304,6 +304,8 @@ impl Emitters {
                 weight: lit.select(radiance / pdf, 0.0),
                 pdf,
                 source: choice.source,
+                triangle: number.to_bits(),
+                instance,
             }
         })
     }

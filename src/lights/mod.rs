@@ -12,7 +12,7 @@ mod selection;
 mod tree;
 mod triangle;
 
-pub(crate) use emission::{Emission, Lamps, LightEnd, Sphere, Target};
+pub(crate) use emission::{Emission, Lamps, LightEnd, LightRay, Sphere, Target};
 pub use environment::EnvironmentMap;
 pub(crate) use environment::{Radiance, Sky, from_cube, studio, studio_image};
 pub(crate) use punctual::{Punctual, range_window};

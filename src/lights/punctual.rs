@@ -8,7 +8,7 @@ use super::sample::LightSample;
 use super::tree::Source;
 use crate::asset::{Light, LightKind, Profile};
 use crate::pose::{Placed, rotation_of};
-use crate::simd::{Float, Int, Mask, Simd, Vec3, kernel};
+use crate::simd::{Float, Mask, Simd, Vec3, kernel};
 
 #[derive(Clone)]
 enum Beam {
@@ -143,7 +143,7 @@ impl Punctual {
                 distant: Mask::splat(s, self.is_distant()),
                 weight: Vec3::splat(s, self.intensity.into()),
                 pdf: Float::splat(s, f32::INFINITY),
-                source: Int::splat(s, 0),
+                ..LightSample::none(s)
             };
             if self.is_distant() {
                 return sample;

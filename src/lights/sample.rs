@@ -1,5 +1,6 @@
 //! What a light is asked, and what it answers.
 
+use crate::accel::NOTHING;
 use crate::simd::{Float, Int, Mask, Simd, Vec3};
 
 /// A point that wants light.
@@ -23,6 +24,9 @@ pub(crate) struct LightSample<S: Simd> {
     pub pdf: Float<S>,
     /// The light's number among all the sources, once it has been taken into a choice among them.
     pub source: Int<S>,
+    /// Of an emitter. Other lights have `NOTHING`.
+    pub triangle: Int<S>,
+    pub instance: Int<S>,
 }
 
 impl<S: Simd> LightSample<S> {
@@ -36,6 +40,8 @@ impl<S: Simd> LightSample<S> {
             weight: zero,
             pdf: zero.x,
             source: Int::splat(s, 0),
+            triangle: Int::splat(s, NOTHING),
+            instance: Int::splat(s, NOTHING),
         }
     }
 
@@ -48,6 +54,8 @@ impl<S: Simd> LightSample<S> {
     #[inline(always)]
     pub(crate) fn take(&mut self, lanes: Mask<S>, other: &Self, chance: Float<S>, source: Int<S>) {
         lanes.set(&mut self.source, source);
+        lanes.set(&mut self.triangle, other.triangle);
+        lanes.set(&mut self.instance, other.instance);
         lanes.set(&mut self.direction, other.direction);
         lanes.set(&mut self.target, other.target);
         lanes.set(&mut self.distant, other.distant);

@@ -25,7 +25,7 @@ pub(crate) use bsdf::{Bsdf, BsdfSample, BsdfValue, prepare_tables};
 pub(crate) use encounter::{Bending, Encounter};
 pub(crate) use extensions::dispersion::dispersed_ior;
 pub(crate) use inputs::{Inputs, coverage, occlusion};
-pub(crate) use physical::radiance_scale;
+pub(crate) use physical::{punctual_scale, radiance_scale};
 pub(crate) use specular::{SpecularEvent, normal_gradient};
 pub(crate) use texture::{Read, sample as sample_texture};
 

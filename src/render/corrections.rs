@@ -1,4 +1,4 @@
-//! What a job has that release 0.1 drew wrongly.
+//! What a job has that an earlier release drew wrongly.
 //!
 //! A film of an earlier release can take new samples only if both are of the same picture. Films store these phrases
 //! and compare them, so none is ever reworded.
@@ -10,12 +10,14 @@ use crate::accel::{Hit, NOTHING, Ray};
 use crate::asset::material::Material;
 use crate::material::Brdf;
 use crate::settings::{Background, Environment, GlassShadows, Transport};
-use crate::transport::{Probe, RayKind, World, beside, casts_punctual_caustics, ray};
+use crate::transport::{Probe, RayKind, World, beside, casts_punctual_caustics, has_punctual_light_in_glass, ray};
 
 pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
     let scene = world.scene;
     let has = |test: fn(&Material) -> bool| world.meshes().used_materials().any(test);
     let probe = Probe { world };
+    let is_full = world.settings.transport == Transport::Full;
+    let bends = is_full && world.settings.glass_shadows == GlassShadows::Refracted;
     let mut found = scene.corrections.clone();
     if has(|material| is_thin_wall(material) && material.ior < 1.5 && material.roughness > 0.0) {
         found.push("rough thin walls with an index below 1.5");
@@ -43,6 +45,12 @@ pub(super) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
     }
     if casts_punctual_caustics(world) || is_lit_through_glass(world) {
         found.push("punctual light by way of mirrors and refracting glass");
+    }
+    if bends && world.settings.brdf != Brdf::Physical && has_punctual_light_in_glass(world) {
+        found.push("the power of a punctual light inside glass");
+    }
+    if is_full && world.overlaps.any() {
+        found.push("surfaces that lie in the same place");
     }
     found.into_iter().map(str::to_owned).collect()
 }

@@ -155,6 +155,19 @@ fn light_paths_that_split_beyond_a_gap_keep_their_light() {
 }
 
 #[test]
+fn light_paths_leave_only_the_lamps_that_show() {
+    let mut gltf = rooms::cornell();
+    let place = merged(aimed([0.0, 1.0, -0.5], [0.0, 1.2, -2.0]), json!({ "scale": [0.2, 0.2, 1] }));
+    let cover = json!({ "alphaMode": "BLEND", "pbrMetallicRoughness": { "baseColorFactor": [0, 0, 0, 0.5] } });
+    for material in [glowing([1.0; 3], 90.0), glowing([1.0; 3], 60.0), cover] {
+        gltf.object(&Mesh::square(), merged(material, json!({ "doubleSided": true })), place.clone());
+    }
+    let settings = Settings { environment: Environment::None, bounces: Some(3), ..Settings::new(16, 16, 512) };
+    let check = Check { reference_samples: 1024, cuts: 1, resolution: 0.05 };
+    assert_agree(&posed(&gltf), &settings, &[Estimator::Bsdf, Estimator::LightPathsAlone], check);
+}
+
+#[test]
 fn renders_of_one_scene_share_what_was_built_and_keep_their_bits() {
     let scene = posed(&rooms::cornell());
     let mut prepared = Prepared::default();

@@ -42,6 +42,11 @@ impl<S: Simd> Mask<S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn has(self, lane: usize) -> bool {
+        self.bits() >> lane & 1 == 1
+    }
+
+    #[inline(always)]
     pub(crate) fn bits(self) -> u32 {
         kernel!(self.token(), { self.0.to_bitmask() as u32 })
     }

@@ -1,7 +1,7 @@
 //! What the media do to sixteen paths that have reached a surface.
 
-use super::media::{Face, Interface, Media, Optics};
-use crate::accel::NOTHING;
+use super::media::{Face, Interface, Media, Optics, TwinFace};
+use crate::accel::Twin;
 use crate::asset::material::Materials;
 use crate::material::{Brdf, dispersed_ior, radiance_scale};
 use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, load_rows, to_rows};
@@ -103,8 +103,12 @@ impl<S: Simd> Boundary<S> {
         let mut overruled = 0;
         let mut equal = 0;
         for lane in arrivals.lanes.lanes() {
-            let twin = (twins[lane] != NOTHING).then(|| meshes.look(meshes.look_of_triangle(twins[lane])).material);
-            let face = Face { material: meshes.look(looks[lane]).material, is_front: fronts >> lane & 1 == 1, twin };
+            let is_front = fronts >> lane & 1 == 1;
+            let twin = Twin::unpacked(twins[lane]).map(|twin| TwinFace {
+                material: meshes.look(meshes.look_of_triangle(twin.triangle)).material,
+                is_front: is_front != twin.is_opposed,
+            });
+            let face = Face { material: meshes.look(looks[lane]).material, is_front, twin };
             let crossing = Crossing::new(arrivals.media[lane], face, colors[lane] as usize, meshes.materials, model);
             let from = glam::Vec3::from_slice(&segments[lane]);
             let to = glam::Vec3::from_slice(&segments[lane][3..]);
@@ -131,13 +135,10 @@ impl<S: Simd> Boundary<S> {
         }
     }
 
-    /// For each of the `lanes`, the media that a ray starts in, which goes `beyond` the surface or stays on this side.
+    /// The media that a lane's ray starts in, which goes `beyond` the surface or stays on this side.
     #[inline(always)]
-    pub fn media(&self, lanes: Mask<S>, beyond: Mask<S>) -> impl Iterator<Item = (usize, Media)> {
-        let beyond = beyond.bits();
-        lanes.lanes().map(move |lane| {
-            let interface = &self.interfaces[lane];
-            (lane, if beyond >> lane & 1 == 1 { interface.far } else { interface.near })
-        })
+    pub fn media(&self, lane: usize, beyond: Mask<S>) -> Media {
+        let interface = &self.interfaces[lane];
+        if beyond.has(lane) { interface.far } else { interface.near }
     }
 }

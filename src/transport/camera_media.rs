@@ -2,11 +2,11 @@
 //!
 //! An open mesh can fool one ray, so four must agree. If they do not, paths find out at the first boundary.
 
-use glam::{DMat3, Vec3};
+use glam::Vec3;
 
 use super::media::Media;
 use super::world::World;
-use crate::accel::{Caster, Crossings, Hit, NOTHING, Query, Ray, flag};
+use crate::accel::{Caster, Crossings, Hit, HitOrder, NOTHING, Query, Ray};
 use crate::lights::Lamps;
 use crate::simd::dispatch;
 use crate::sorting;
@@ -15,9 +15,8 @@ const DIRECTIONS: [[f32; 3]; 4] = [[0.48, 0.6, 0.64], [-0.6, 0.64, -0.48], [0.64
 
 /// Where a ray crosses the boundary of a volume.
 struct Crossed {
-    distance: f32,
+    order: HitOrder,
     material: usize,
-    is_entered: bool,
 }
 
 /// The volumes that camera rays start in, at all four corners of the near plane.
@@ -30,7 +29,7 @@ pub(crate) fn camera_media(world: &World) -> Media {
         let aside = side(0, world.view.width) + side(1, world.view.height);
         camera.position + camera.forward * camera.znear + aside * if camera.parallel { 1.0 } else { camera.znear }
     };
-    media_at(world, [0, 1, 2, 3].map(corner))
+    media_at(world, [0, 1, 2, 3].map(corner)).receiving(world.meshes().materials)
 }
 
 /// For each source of light, the volumes that its light starts in. Empty in a scene without volumes.
@@ -43,6 +42,13 @@ pub(super) fn media_of_sources(world: &World, lamps: &Lamps) -> Vec<Media> {
     lamps.lamp_of.iter().map(|&lamp| by_lamp[lamp as usize]).collect()
 }
 
+/// Whether some punctual light is in a denser medium than the camera.
+pub(crate) fn has_punctual_light_in_glass(world: &World) -> bool {
+    let density = |media: Media| media.density(world.meshes().materials);
+    let mut lights = world.lights.punctual().filter(|light| world.has_volumes && !light.is_distant());
+    lights.any(|light| density(media_at(world, [light.position; 4])) > density(world.camera_media))
+}
+
 fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
     if !world.has_volumes {
         return Media::default();
@@ -52,12 +58,16 @@ fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
     let rays = [0, 1, 2, 3].map(ray);
     let mut crossed: [Vec<Crossed>; 4] = Default::default();
     let mut record = |crossings: &Crossings| {
-        for (&ray, hit) in crossings.rays.iter().zip(&crossings.hits).take(crossings.count) {
-            crossed[ray as usize].extend(boundary(world, &rays[ray as usize], hit));
+        for lane in 0..crossings.count {
+            crossed[crossings.rays[lane] as usize].extend(boundary(
+                world,
+                &crossings.hits[lane],
+                crossings.orders[lane],
+            ));
         }
         0
     };
-    let query = Query { hidden: flag::LINE, filtered: Query::EVERYTHING, ..Query::default() };
+    let query = Query { hides_lines: true, filtered: Query::EVERYTHING, ..Query::default() };
     dispatch!(world.engine, s => Caster::new(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; 4]));
 
     let found = crossed.map(enclosing);
@@ -67,28 +77,26 @@ fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
     found[0].iter().fold(Media::default(), |media, &material| media.with(material))
 }
 
-fn boundary(world: &World, ray: &Ray, hit: &Hit) -> Option<Crossed> {
+fn boundary(world: &World, hit: &Hit, order: HitOrder) -> Option<Crossed> {
     let meshes = world.meshes();
-    let look = meshes.look_of_triangle(hit.triangle);
-    meshes.material(look).volume?;
-    let [a, b, c] = meshes.geometry.corners(hit.triangle as usize).map(|corner| corner.as_dvec3());
-    let instance = meshes.geometry.instances.get(hit.instance as usize);
-    let to_local = instance.map_or(DMat3::IDENTITY, |instance| instance.to_world.matrix3.inverse());
-    Some(Crossed {
-        distance: Vec3::from(hit.position).distance(ray.origin.into()),
-        material: meshes.look(look).material,
-        is_entered: (b - a).cross(c - a).dot(to_local * Vec3::from(ray.direction).as_dvec3()) < 0.0,
-    })
+    let material = meshes.look(meshes.look_of_triangle(hit.triangle)).material;
+    meshes.materials[material].volume.map(|_| Crossed { order, material })
 }
 
 /// The materials around a ray's origin, outermost first.
 fn enclosing(mut crossed: Vec<Crossed>) -> Vec<usize> {
     // Coming back along the ray from far outside, each boundary is crossed the other way.
-    sorting::sort_by(&mut crossed, |a, b| b.distance.total_cmp(&a.distance));
+    sorting::sort_by(&mut crossed, |a, b| b.order.distance.total_cmp(&a.order.distance));
+    for place in crossed.chunk_by_mut(|a, b| a.order.coincides_with(&b.order)) {
+        sorting::sort_by_key(place, |crossed| (!crossed.order.rank.is_front(), crossed.order.rank));
+    }
+    // A path enters a solid once, though its mesh be there twice.
+    let kind = |crossed: &Crossed| (crossed.material, crossed.order.rank.is_front());
+    crossed.dedup_by(|a, b| a.order.coincides_with(&b.order) && kind(a) == kind(b));
     let mut inside = Vec::new();
-    for Crossed { material, is_entered, .. } in crossed {
+    for Crossed { material, order } in crossed {
         match inside.iter().rposition(|&other| other == material) {
-            _ if !is_entered => inside.push(material),
+            _ if !order.rank.is_front() => inside.push(material),
             Some(level) => _ = inside.remove(level),
             None => _ = inside.pop(),
         }

@@ -49,7 +49,8 @@ fn shade<S: Simd>(s: S, tracer: &mut LightTracer, group: &Group) {
 #[inline(never)]
 fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, state: &LightState<S>, lanes: Mask<S>) {
     kernel!(s, {
-        let camera = &tracer.wave.world.camera;
+        let world = tracer.wave.world;
+        let camera = &world.camera;
         let seen =
             camera.project(vertex.surface.position, vertex.path.sampler.for_camera(camera, tracer.wave.step + 1));
         let lanes = lanes & tracer.wants(&seen) & may_leave(vertex, state, seen.to_camera);
@@ -58,8 +59,8 @@ fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, stat
         }
         let adjoint = Adjoint::new(s, &tracer.wave, vertex, seen.to_camera, lanes, lanes & false);
         let scattered = adjoint.bsdf().evaluate(s, vertex.surface.view);
-        let value =
-            vertex.path.throughput * scattered.value * adjoint.flux_factor * (state.flux() * seen.pixel_density);
+        let flux = state.flux() * tracer.received(state, lanes, |_| world.camera_media);
+        let value = vertex.path.throughput * scattered.value * adjoint.flux_factor * (flux * seen.pixel_density);
 
         let camera_density =
             mis::camera_density(camera.ray_density(vertex.surface.position), adjoint.cosine_ratio, scattered.pdf);
@@ -73,7 +74,8 @@ fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, stat
 /// Rules out, at little cost, the lanes where `direction` goes into an opaque surface.
 #[inline(always)]
 fn may_leave<S: Simd>(vertex: &Vertex<S>, state: &LightState<S>, direction: Vec3<S>) -> Mask<S> {
-    vertex.surface.geometric.dot(direction).ge(0.0) | state.has_tunnelled | vertex.inputs.may_transmit()
+    let goes_back = vertex.surface.geometric.dot(direction).ge(0.0);
+    (goes_back | state.has_tunnelled | vertex.inputs.may_transmit()) & state.may_go(!goes_back)
 }
 
 /// Where light may go from a vertex. It is only a proposal: what the light is worth there is for [`Adjoint`] to say.
@@ -191,7 +193,7 @@ fn scatter<S: Simd>(
         let limit = tracer.wave.world.settings.bounces.unwrap_or(u32::MAX);
         let mut lanes = vertex.may_go_on & proposal.pdf.gt(0.0) & proposal.direction.length_squared().gt(0.5);
         lanes &= (old.bounces + 1).lt(limit) | !scatters;
-        lanes &= may_leave(vertex, state, proposal.direction) | proposal.tunnels;
+        lanes &= may_leave(vertex, state, proposal.direction) | (proposal.tunnels & !state.must_go_through);
         lanes &= state.share_among_branches(event.lanes | !scatters | proposal.pdf.ge(mis::SHARPEST));
 
         // As everywhere, a punctual light gets the formula on the shading normal as it is.
@@ -214,6 +216,11 @@ fn scatter<S: Simd>(
         state.advantage =
             scatters.select(state.advantage / mis::asymmetry(vertex, light, proposal.direction), state.advantage);
         weight *= (scatters & !is_specular).select(state.leave_chain(lanes & scatters & !is_specular), 1.0);
+        if let Some(boundary) = &vertex.boundary {
+            let receives = lanes & scatters & !is_specular & !vertex.inputs.is_solid();
+            weight *= tracer.received(state, receives, |lane| boundary.interfaces[lane].near);
+            receives.set(&mut state.source_density, 1.0);
+        }
         state.is_caustic |= state.is_punctual & is_first & is_specular;
         state.has_tunnelled = proposal.tunnels;
         Path {

@@ -1,5 +1,6 @@
 //! What a light path carries beside its ray and its throughput.
 
+use super::far_side::Way;
 use crate::lights::range_window;
 use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, rows_at, to_rows};
 
@@ -23,6 +24,11 @@ pub(super) struct LightState<S: Simd> {
     /// From a punctual light, and scattered so far by specular lobes alone.
     pub is_caustic: Mask<S>,
     pub has_tunnelled: Mask<S>,
+    /// At two surfaces that lie back to back, it may go only one way.
+    pub must_go_back: Mask<S>,
+    pub must_go_through: Mask<S>,
+    /// The density of the medium that a punctual light is in, until a surface has received it. Otherwise 1.
+    pub source_density: Float<S>,
 }
 
 impl<S: Simd> LightState<S> {
@@ -41,6 +47,12 @@ impl<S: Simd> LightState<S> {
         window
     }
 
+    /// The lanes that may go on to a side of their vertex.
+    #[inline(always)]
+    pub fn may_go(&self, beyond: Mask<S>) -> Mask<S> {
+        !((beyond & self.must_go_back) | (!beyond & self.must_go_through))
+    }
+
     /// Shares the light among this vertex's branches, and gives the lanes that go on. Branches that scattered sharply
     /// would all land on one pixel, so such directions are left to the path that they came from.
     #[inline(always)]
@@ -57,6 +69,11 @@ const PUNCTUAL: u32 = 1;
 const CAUSTIC: u32 = 2;
 const TUNNELLED: u32 = 4;
 const BRANCH: u32 = 8;
+const BACK: u32 = 16;
+const THROUGH: u32 = 32;
+
+/// A place in a state's first row.
+const POWER: usize = 5;
 
 /// Places in a state's second row.
 const FLAGS: usize = 1;
@@ -93,6 +110,13 @@ impl LightStates {
         self.rows[slot][1][BRANCHES_SO_FAR] as u32
     }
 
+    /// Holds a path to one way from its next vertex, which was chosen with this `chance`.
+    pub fn hold_to(&mut self, slot: usize, way: Way, chance: f32) {
+        let [first, second] = &mut self.rows[slot];
+        first[POWER] /= chance;
+        second[FLAGS] = f32::from_bits(second[FLAGS].to_bits() | if way == Way::Back { BACK } else { THROUGH });
+    }
+
     /// Makes `count` paths of one. The new ones take the next slots.
     pub fn split(&mut self, slot: usize, count: u32) {
         self.rows[slot][1][BRANCHES_HERE] = count as f32;
@@ -111,8 +135,17 @@ impl LightStates {
         let Vec3 { x, y, z } = state.origin;
         let source = state.source.bits_as_float();
         let first = to_rows([x, y, z, source, state.sky_pdf, state.power, state.range, state.travelled]);
-        let second =
-            to_rows([state.advantage, flags.bits_as_float(), state.branches_so_far, state.branches_here, x, x, x, x]);
+        let flags = flags.bits_as_float();
+        let second = to_rows([
+            state.advantage,
+            flags,
+            state.branches_so_far,
+            state.branches_here,
+            state.source_density,
+            x,
+            x,
+            x,
+        ]);
         let slots = slot.to_array();
         for lane in lanes.lanes() {
             self.rows[slots[lane] as usize] = [first[lane], second[lane]];
@@ -123,7 +156,7 @@ impl LightStates {
     pub fn load<S: Simd>(&self, slot: Int<S>) -> LightState<S> {
         let rows = self.rows.as_flattened();
         let [x, y, z, source, sky_pdf, power, range, travelled] = rows_at(rows, slot << 1);
-        let [advantage, flags, branches_so_far, branches_here, ..] = rows_at(rows, (slot << 1) + 1);
+        let [advantage, flags, branches_so_far, branches_here, source_density, ..] = rows_at(rows, (slot << 1) + 1);
         let flags = flags.to_bits();
         LightState {
             source: source.to_bits(),
@@ -139,6 +172,9 @@ impl LightStates {
             is_punctual: flags.has(PUNCTUAL),
             is_caustic: flags.has(CAUSTIC),
             has_tunnelled: flags.has(TUNNELLED),
+            must_go_back: flags.has(BACK),
+            must_go_through: flags.has(THROUGH),
+            source_density,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! One thread's working memory for light paths, and the bookkeeping around their algorithm.
 
 use super::adjoint::Adjoint;
+use super::far_side::choose_sides;
 use super::light_state::{LightState, LightStates};
 use super::media::Media;
 use super::mis;
@@ -10,6 +11,7 @@ use super::sampler::{Purpose, Sampler};
 use super::shadows::Shadows;
 use super::sort::Sorted;
 use super::splitting::Splitting;
+use super::stack::{Sighting, exposure_of_lamps};
 use super::strategy::LightPaths;
 use super::vertex::Vertex;
 use super::wavefront::Wavefront;
@@ -17,9 +19,11 @@ use super::world::{RayKind, World};
 use crate::accel::NOTHING;
 use crate::camera::Projected;
 use crate::film::{PixelPosition, carry_diffuse, column, light_row};
-use crate::lights::LightEnd;
+use crate::lights::{LightEnd, LightRay};
+use crate::material::punctual_scale;
 use crate::settings::GlassShadows;
 use crate::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, to_rows};
+use crate::surface::ROUNDING;
 
 /// A run of light paths, by their indices.
 pub(crate) struct LightBatch {
@@ -128,7 +132,17 @@ impl<'a> LightTracer<'a> {
                 let slot = lanes.select(Int::lane_numbers(s) + first as u32, first as u32);
                 let sampler = Sampler::new(batch.seed, sequence, slot + (batch.first as u32 & 0x7fff_ffff));
                 let random = [sampler.pair(Purpose::Light, 0), sampler.pair(Purpose::Pixel, 0)];
-                let ray = self.plan.emission.emit(s, &world.lights, &world.meshes(), random);
+                let mut ray = self.plan.emission.emit(s, &world.lights, &world.meshes(), random);
+                if world.overlaps.any() {
+                    ray.flux *= exposure_of_lamps(s, world, &self.sighting(&ray, lanes));
+                }
+                let sources = ray.source.to_array();
+                let mut source_density = [1.0; LANES];
+                for lane in lanes.lanes().filter(|_| world.has_volumes) {
+                    let media = self.plan.media[sources[lane] as usize];
+                    self.wave.media[first + lane] = media;
+                    source_density[lane] = media.density(world.meshes().materials);
+                }
                 let power = ray.flux.max_element();
                 let zero = Float::splat(s, 0.0);
                 let state = LightState {
@@ -145,12 +159,11 @@ impl<'a> LightTracer<'a> {
                     is_punctual: ray.is_punctual,
                     is_caustic: lanes & false,
                     has_tunnelled: lanes & false,
+                    must_go_back: lanes & false,
+                    must_go_through: lanes & false,
+                    source_density: ray.is_punctual.select(Float::load(s, &source_density), 1.0),
                 };
                 self.states.store(slot, lanes, &state);
-                let sources = ray.source.to_array();
-                for lane in lanes.lanes().filter(|_| world.has_volumes) {
-                    self.wave.media[first + lane] = self.plan.media[sources[lane] as usize];
-                }
                 if let Some(record) = &mut self.record {
                     let [o, d] = [ray.origin, ray.direction];
                     let rows = to_rows([o.x, o.y, o.z, d.x, d.y, d.z, ray.own_density, zero]);
@@ -168,7 +181,7 @@ impl<'a> LightTracer<'a> {
                         & power.is_finite()
                         & ray.origin.is_finite()
                         & ray.direction.is_finite(),
-                    origin: ray.origin,
+                    origin: self.clear_of_surfaces(&ray),
                     direction: ray.direction,
                     reach: Float::splat(s, f32::INFINITY),
                     throughput: ray.flux / power,
@@ -182,9 +195,52 @@ impl<'a> LightTracer<'a> {
         })
     }
 
+    /// The lamps that rays leave, as seen from far along those rays.
+    #[inline(always)]
+    fn sighting<S: Simd>(&self, ray: &LightRay<S>, lanes: Mask<S>) -> Sighting<S> {
+        let distance = Float::splat(lanes.token(), self.plan.emission.scene().radius / 16.0);
+        Sighting {
+            lanes: lanes & !ray.triangle.eq(NOTHING),
+            origin: ray.origin + ray.direction * distance,
+            direction: -ray.direction,
+            distance,
+            triangle: ray.triangle,
+            instance: ray.instance,
+        }
+    }
+
+    /// A punctual light that lies in a surface shines to both sides, since shadow rays stop short of it.
+    #[inline(always)]
+    fn clear_of_surfaces<S: Simd>(&self, ray: &LightRay<S>) -> Vec3<S> {
+        if !self.wave.world.overlaps.has_sunken_light {
+            return ray.origin;
+        }
+        let size = ray.origin.abs().max_element() + self.plan.emission.scene().radius;
+        (ray.is_punctual & !ray.is_distant).select(ray.origin + ray.direction * (size * (4.0 * ROUNDING)), ray.origin)
+    }
+
+    /// [`punctual_scale`] for the light that the `lanes` of a vertex receive, or send on to the camera.
+    #[inline(always)]
+    pub(super) fn received<S: Simd>(
+        &self,
+        state: &LightState<S>,
+        lanes: Mask<S>,
+        by: impl Fn(usize) -> Media,
+    ) -> Float<S> {
+        let world = self.wave.world;
+        let at_light = state.source_density.to_array();
+        let mut scales = [1.0; LANES];
+        for lane in (lanes & state.source_density.gt(1.0)).lanes() {
+            let at_receiver = by(lane).density(world.meshes().materials);
+            scales[lane] = punctual_scale(world.settings.brdf, at_light[lane], at_receiver);
+        }
+        Float::load(lanes.token(), &scales)
+    }
+
     /// Finds what each path hits, splits those that have come somewhere precious, and sorts them.
     pub(super) fn cast<S: Simd>(&mut self, s: S) -> Option<Sorted> {
         self.wave.find_hits(s);
+        choose_sides(s, &mut self.wave, |slot, way, chance| self.states.hold_to(slot, way, chance));
         if let Some(splitting) = &self.plan.splitting {
             self.split(s, splitting);
         }
@@ -291,7 +347,7 @@ impl<'a> LightTracer<'a> {
 
         let end = adjoint.surface.just_above();
         let offset = end - seen.on_near_plane;
-        let reach = offset.length() * (1.0 - 4.0 * crate::surface::ROUNDING);
+        let reach = offset.length() * (1.0 - 4.0 * ROUNDING);
         let skip = vertex.surface.point.instance.eq(NOTHING).select(vertex.surface.point.triangle, NOTHING);
         let rays = Rays { origin: seen.on_near_plane, direction: offset.normalized(), reach, skip };
         let index = lanes.rank() + self.waiting.len() as u32;

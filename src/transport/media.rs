@@ -9,13 +9,22 @@ use crate::asset::material::{Material, Materials};
 /// Beyond this depth of nesting, the outermost volume is forgotten.
 const DEEPEST: usize = 7;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Media {
     /// Indices of materials, outermost first.
     materials: [u32; DEEPEST],
     depth: u8,
     /// Whether dispersion has narrowed the path to one of red, green and blue.
     pub(super) is_one_color: bool,
+    /// The density of the medium that a camera path last scattered roughly in, off anything but a volume's boundary;
+    /// or else the camera's. See [`crate::material::punctual_scale`].
+    pub(super) receiver_density: f32,
+}
+
+impl Default for Media {
+    fn default() -> Self {
+        Media { materials: [0; DEEPEST], depth: 0, is_one_color: false, receiver_density: 1.0 }
+    }
 }
 
 /// A surface that a ray has reached.
@@ -23,8 +32,14 @@ pub(crate) struct Media {
 pub(super) struct Face {
     pub material: usize,
     pub is_front: bool,
-    /// The material of a triangle in the same place that faces the other way.
-    pub twin: Option<usize>,
+    pub twin: Option<TwinFace>,
+}
+
+/// Another surface in the same place, which the ray crosses in the same step.
+#[derive(Clone, Copy)]
+pub(super) struct TwinFace {
+    pub material: usize,
+    pub is_front: bool,
 }
 
 /// The media on the two sides of a surface.
@@ -72,6 +87,12 @@ impl Media {
         Optics::of(self.innermost(materials).filter(|material| material.transmission.is_some())).ior
     }
 
+    /// The same media, for a path that has been scattered in them.
+    #[inline]
+    pub(super) fn receiving(self, materials: &Materials) -> Media {
+        Media { receiver_density: self.density(materials), ..self }
+    }
+
     #[inline]
     pub(super) fn with(mut self, material: usize) -> Media {
         if usize::from(self.depth) == DEEPEST {
@@ -95,22 +116,38 @@ impl Media {
     /// What lies on each side of a face that a ray in these media has reached.
     #[inline]
     pub(super) fn meet(self, face: Face, materials: &Materials) -> Interface {
-        let onward = |far: Media| Interface { near: self, far };
-        // Where a volume touches another surface, one step leaves the volume and crosses that surface.
-        let left = face.twin.and_then(|twin| self.level_of(twin)).map_or(self, |level| self.without_level(level));
-        if materials[face.material].volume.is_none() {
-            return onward(if face.is_front { left } else { self });
+        let is_volume = |material: usize| materials[material].volume.is_some();
+        let twin = face.twin.filter(|twin| is_volume(twin.material));
+        let twin_of_kind = twin.filter(|twin| twin.material == face.material);
+        // Two faces of one volume that lie back to back have nothing between them.
+        if twin_of_kind.is_some_and(|twin| twin.is_front != face.is_front) {
+            return Interface { near: self, far: self };
         }
-        if face.is_front {
-            // Two faces of one volume that lie back to back have nothing between them.
-            return onward(if face.twin == Some(face.material) { self } else { left.with(face.material) });
+
+        // One step crosses both surfaces. It leaves volumes before it enters any.
+        let twin = twin.filter(|_| twin_of_kind.is_none());
+        let mut interface = Interface { near: self, far: self };
+        if let Some(level) = twin.filter(|twin| !twin.is_front).and_then(|twin| self.level_of(twin.material)) {
+            interface.far = self.without_level(level);
         }
-        match self.level_of(face.material) {
-            Some(level) => onward(self.without_level(level)),
-            // A solid may be entered through one material and left through another.
-            None if self.depth > 0 => onward(self.without_level(usize::from(self.depth) - 1)),
-            None => Interface { near: self.with(face.material), far: self },
+        if is_volume(face.material) && !face.is_front {
+            match interface.far.level_of(face.material) {
+                Some(level) => interface.far = interface.far.without_level(level),
+                // A solid may be entered through one material and left through another.
+                None if interface.far.depth > 0 => {
+                    interface.far = interface.far.without_level(usize::from(interface.far.depth) - 1);
+                }
+                None if self.depth == 0 => interface.near = self.with(face.material),
+                None => {}
+            }
         }
+        if let Some(twin) = twin.filter(|twin| twin.is_front) {
+            interface.far = interface.far.with(twin.material);
+        }
+        if is_volume(face.material) && face.is_front {
+            interface.far = interface.far.with(face.material);
+        }
+        interface
     }
 }
 
@@ -126,6 +163,10 @@ impl Interface {
     /// Whether the face is the back of a volume, and lies within another volume that counts for more.
     #[inline]
     pub fn is_overruled(&self, face: Face) -> bool {
-        !face.is_front && self.near.level_of(face.material).is_some_and(|level| level + 1 < self.near.depth.into())
+        let depth = usize::from(self.near.depth);
+        let is_innermost = |material: usize| self.near.level_of(material).map(|level| level + 1 == depth);
+        let leaves_innermost =
+            face.twin.is_some_and(|twin| !twin.is_front && is_innermost(twin.material) == Some(true));
+        !face.is_front && is_innermost(face.material) == Some(false) && !leaves_innermost
     }
 }

@@ -1,9 +1,11 @@
 //! What is left of a shadow ray's light once it has gone straight through glass.
 
+use std::cmp::Reverse;
+
 use glam::Vec3;
 
-use super::media::{Face, Media};
-use crate::accel::Ray;
+use super::media::{Face, Media, TwinFace};
+use crate::accel::{HitOrder, Ray};
 use crate::asset::material::Materials;
 use crate::surface::ROUNDING;
 
@@ -14,6 +16,9 @@ pub(super) struct Pane {
     pub distance: f32,
     pub material: usize,
     pub is_front: bool,
+    pub order: HitOrder,
+    pub coverage: f32,
+    /// With what goes through its holes.
     pub transmittance: Vec3,
     /// That of a volume's boundary, if it turns out to have the same index on both sides.
     pub transmittance_if_equal: Vec3,
@@ -32,24 +37,32 @@ pub(super) struct Passage {
 }
 
 /// Takes a ray through its `panes`, nearest first, and through the media between, as a path would go.
-pub(super) fn pass(ray: &Ray, media: Media, panes: &[Pane], materials: &Materials) -> Passage {
+pub(super) fn pass(ray: &Ray, media: Media, panes: &mut [Pane], materials: &Materials) -> Passage {
     let at = |distance: f32| Vec3::from(ray.origin) + Vec3::from(ray.direction) * distance;
     let mut passage = Passage { transmittance: Vec3::ONE, optical_depth: Vec3::ZERO, media, is_bent: false };
     let mut travelled = 0.0;
-    // Panes that lie in one place are one, as they are to a path: the front shows.
+    // Of the panes in one place a path meets only one.
     let size = Vec3::from(ray.origin).abs().max_element();
-    for place in panes.chunk_by(|a, b| b.distance - a.distance <= (size + b.distance) * ROUNDING) {
-        let pane = place.iter().find(|pane| pane.is_front).unwrap_or(&place[0]);
-        let twin = place.iter().find(|pane| !pane.is_front).map(|twin| twin.material);
+    let coincide = |a: &Pane, b: &Pane| {
+        b.distance - a.distance <= (size + b.distance) * ROUNDING || a.order.coincides_with(&b.order)
+    };
+    for place in panes.chunk_by_mut(coincide) {
+        place.sort_unstable_by_key(|pane| Reverse(pane.order.rank));
+        let (pane, others) = (&place[0], &place[1..]);
+        let twin = others.iter().find(|other| other.is_front != pane.is_front).or(others.first());
+        let twin = twin.map(|twin| TwinFace { material: twin.material, is_front: twin.is_front });
         let face = Face { material: pane.material, is_front: pane.is_front, twin };
         let interface = passage.media.meet(face, materials);
         let is_solid = materials[pane.material].volume.is_some();
         let is_equal = is_solid && interface.has_equal_indices(materials);
-        passage.transmittance *= match is_equal {
+        let own = match is_equal {
             true if interface.is_overruled(face) => Vec3::ONE,
             true => pane.transmittance_if_equal,
             false => pane.transmittance,
         };
+        let over = |below: Vec3, transmittance: Vec3, coverage: f32| transmittance - (1.0 - coverage) * (1.0 - below);
+        let below = others.iter().rfold(Vec3::ONE, |below, other| over(below, other.transmittance, other.coverage));
+        passage.transmittance *= over(below, own, pane.coverage);
         let absorption = interface.near.absorption(materials, at(travelled), at(pane.distance));
         passage.optical_depth += absorption * (pane.distance - travelled);
         passage.is_bent |= is_solid && !is_equal;

@@ -24,6 +24,8 @@ pub(super) enum Purpose {
     /// Whether to cast a dim shadow ray.
     Shadow,
     Lens,
+    /// Which of two surfaces that lie back to back a light path takes.
+    Side,
 }
 
 /// Wellons's `lowbias32`: each input bit flips each output bit about half the time.

@@ -3,11 +3,13 @@
 use super::media::Media;
 use super::panes::{self, Pane};
 use super::rows::{Group, Rays, Rows};
+use super::stack::presence;
 use super::world::{RayKind, World};
 use crate::accel::{Caster, Crossings, Hit, NOTHING, Ray};
 use crate::film::column;
 use crate::lights::LightSample;
-use crate::material::{Brdf, Bsdf, Encounter, Inputs, coverage};
+use crate::material::{Brdf, Bsdf, Encounter, Inputs};
+use crate::settings::GlassShadows;
 use crate::simd::{Float, Int, Mask, Row, Simd, Vec3, kernel, to_rows};
 use crate::surface::{ROUNDING, RayStart, Surface};
 
@@ -16,7 +18,7 @@ pub(super) struct Shadows {
     rays: Rows,
     /// What each ray adds to its sample if nothing is in the way.
     light: Rows,
-    /// Each ray's sample, with [`GOES_STRAIGHT`].
+    /// Each ray's sample, with [`IS_PUNCTUAL`].
     slots: Vec<u32>,
     /// The media that each ray starts in. Empty in a scene without volumes.
     pub media: Vec<Media>,
@@ -26,8 +28,8 @@ pub(super) struct Shadows {
     pub went_straight: bool,
 }
 
-/// Marks a ray that refracting glass does not stop.
-const GOES_STRAIGHT: u32 = 1 << 31;
+/// Marks a ray to a punctual light.
+const IS_PUNCTUAL: u32 = 1 << 31;
 
 /// The ray from a surface to just short of a light.
 #[inline(always)]
@@ -52,13 +54,24 @@ impl Shadows {
         &mut self,
         lanes: Mask<S>,
         rays: Rays<S>,
-        goes_straight: Mask<S>,
+        is_punctual: Mask<S>,
         slot: Int<S>,
         light: [Float<S>; 8],
     ) {
         self.rays.push_rays(lanes, rays);
         self.light.push(lanes, light);
-        goes_straight.select(slot | GOES_STRAIGHT, slot).append_to(lanes, &mut self.slots);
+        is_punctual.select(slot | IS_PUNCTUAL, slot).append_to(lanes, &mut self.slots);
+    }
+
+    #[inline]
+    fn is_punctual(&self, ray: usize) -> bool {
+        self.slots[ray] & IS_PUNCTUAL != 0
+    }
+
+    /// Whether refracting glass does not stop it.
+    #[inline]
+    fn goes_straight(&self, world: &World, ray: usize) -> bool {
+        self.is_punctual(ray) && world.settings.glass_shadows == GlassShadows::Straight
     }
 
     pub fn block(&mut self, ray: usize) {
@@ -84,7 +97,7 @@ impl Shadows {
             let arrives = f32::from(hit.triangle == NOTHING);
             let mut row = *row;
             row.iter_mut().for_each(|value| *value *= arrives);
-            deliver(slot & !GOES_STRAIGHT, &row);
+            deliver(slot & !IS_PUNCTUAL, &row);
         }
         self.rays.clear();
         self.light.clear();
@@ -96,7 +109,7 @@ impl Shadows {
         let rays = std::mem::take(&mut self.rays);
         let mut hits = std::mem::take(&mut self.hits);
         hits.resize(self.len(), Hit::MISS);
-        let mut cross = |crossings: &Crossings| self.cross(s, world, &rays, crossings);
+        let mut cross = |crossings: &Crossings| self.cross(s, world, kind, &rays, crossings);
         caster.any(s, rays.rays(), world.query(kind), &mut cross, &mut hits);
         if !(self.panes.is_empty() && self.media.is_empty()) {
             self.pass_glass(world, rays.rays(), &hits, kind);
@@ -107,25 +120,27 @@ impl Shadows {
 
     /// Dims each ray by the alpha that it crosses, notes glass for later, and stops the rays that are left with nothing.
     #[inline(never)]
-    fn cross<S: Simd>(&mut self, s: S, world: &World, rays: &Rows, crossings: &Crossings) -> u32 {
+    fn cross<S: Simd>(&mut self, s: S, world: &World, kind: RayKind, queue: &Rows, crossings: &Crossings) -> u32 {
         kernel!(s, {
             let meshes = world.meshes();
             let group = Group { indices: crossings.rays, count: crossings.count };
-            let rays = rays.load_rays(s, &group);
+            let rays = queue.load_rays(s, &group);
             let surface = Surface::new(s, &meshes, crossings.hits.each_ref().map(Hit::row), rays.direction);
-            let coverage = coverage(s, &meshes, &surface.point, group.lanes(s));
+            let coverage = presence(s, world, kind, queue.rays(), crossings, &surface.point);
             let looks = surface.point.look.to_array();
 
             // Unless a ray goes straight, it crosses only boundaries that turn out to be none, which is known once all
             // of them are in order.
             let mut straight = 0;
             let mut glass = 0;
+            let mut may_be_hidden = 0;
             for (lane, &ray) in crossings.rays[..crossings.count].iter().enumerate() {
                 let material = meshes.material(looks[lane]);
-                let goes_straight = material.volume.is_none() || self.slots[ray as usize] & GOES_STRAIGHT != 0;
+                let goes_straight = material.volume.is_none() || self.goes_straight(world, ray as usize);
                 let may_pass = goes_straight || material.ior == 1.0 || !self.media[ray as usize].is_air();
                 straight |= u32::from(goes_straight) << lane;
                 glass |= u32::from(material.transmission.is_some() && may_pass) << lane;
+                may_be_hidden |= u32::from(world.overlaps.has(meshes.look(looks[lane]).material)) << lane;
             }
             let glass = Mask::from_bits(s, glass) & coverage.gt(0.0);
             let straight = Mask::from_bits(s, straight) & glass;
@@ -146,8 +161,7 @@ impl Shadows {
 
             let distance = (surface.position - rays.origin).length();
             let rows =
-                to_rows([through.x, through.y, through.z, if_equal.x, if_equal.y, if_equal.z, distance, distance]);
-            let fronts = surface.is_front.bits();
+                to_rows([through.x, through.y, through.z, if_equal.x, if_equal.y, if_equal.z, distance, coverage]);
             for (lane, &ray) in crossings.rays[..crossings.count].iter().enumerate() {
                 let transmittance = glam::Vec3::from_slice(&rows[lane]);
                 if glass.bits() >> lane & 1 == 0 {
@@ -158,12 +172,15 @@ impl Shadows {
                     ray: ray as usize,
                     distance: rows[lane][6],
                     material: meshes.look(looks[lane]).material,
-                    is_front: fronts >> lane & 1 == 1,
+                    is_front: surface.is_front.has(lane),
+                    order: crossings.orders[lane],
+                    coverage: rows[lane][7],
                     transmittance,
                     transmittance_if_equal: glam::Vec3::from_slice(&rows[lane][3..]),
                 });
             }
-            (group.lanes(s) & !through.max(if_equal).max_element().gt(0.0)).bits()
+            let is_dark = group.lanes(s) & !through.max(if_equal).max_element().gt(0.0);
+            is_dark.bits() & !(glass.bits() & may_be_hidden)
         })
     }
 
@@ -172,9 +189,11 @@ impl Shadows {
         let materials = world.meshes().materials;
         self.panes.retain(|pane| hits[pane.ray].triangle == NOTHING);
         self.panes.sort_by(|a, b| a.ray.cmp(&b.ray).then(a.distance.total_cmp(&b.distance)));
-        let mut rest = &self.panes[..];
+        let mut all_panes = std::mem::take(&mut self.panes);
+        let mut rest = &mut all_panes[..];
         for (index, ray) in rays.iter().enumerate().filter(|(index, _)| hits[*index].triangle == NOTHING) {
-            let (own, later) = rest.split_at(rest.iter().take_while(|pane| pane.ray == index).count());
+            let count = rest.iter().take_while(|pane| pane.ray == index).count();
+            let (own, later) = rest.split_at_mut(count);
             rest = later;
             let start = self.media.get(index).copied().unwrap_or_default();
             if own.is_empty() && start.is_air() {
@@ -182,12 +201,12 @@ impl Shadows {
             }
             let passage = panes::pass(ray, start, own, materials);
             let mut through = passage.transmittance;
-            self.went_straight |=
-                passage.is_bent && through != glam::Vec3::ZERO && self.slots[index] & GOES_STRAIGHT != 0;
-            if world.settings.brdf != Brdf::Physical {
-                // The extension's refraction lets a path into a denser medium undimmed, and counts on bending it on the
-                // way out to make up for that. This ray was not bent.
-                through *= (passage.media.density(materials) / start.density(materials)).min(1.0).powi(2);
+            let goes_straight = self.goes_straight(world, index);
+            self.went_straight |= passage.is_bent && through != glam::Vec3::ZERO && goes_straight;
+            if self.is_punctual(index) && world.settings.brdf != Brdf::Physical {
+                // This is `punctual_scale`, times what the extension's refraction would have gained by bending the ray.
+                let at_light = passage.media.density(materials).min(start.receiver_density);
+                through *= (at_light / start.density(materials)).powi(2);
             }
             if passage.optical_depth != glam::Vec3::ZERO {
                 through *= (-passage.optical_depth).exp();
@@ -199,7 +218,8 @@ impl Shadows {
                 light[column::CARRIED_DIFFUSE..][..3].fill(0.0);
             }
         }
-        self.panes.clear();
+        all_panes.clear();
+        self.panes = all_panes;
     }
 }
 

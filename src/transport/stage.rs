@@ -85,14 +85,14 @@ impl Stage {
         let transforms = Transforms::new(geometry);
         let meshes = Meshes { geometry, materials: &scene.properties.materials, transforms: &transforms };
         decode_images(scene, &meshes, settings.transport).map_err(|error| error.at(&scene.asset.0.name))?;
-        let mut flags = flags_of_looks(&meshes);
+        let flags = flags_of_looks(&meshes);
         let bvh = Arc::make_mut(&mut self.bvh);
         bvh.set_moving(geometry, &timeline.still, &flags);
         if flags[..timeline.still.looks] != self.still_flags {
             bvh.set_flags(geometry, &flags);
-            flags.truncate(timeline.still.looks);
-            self.still_flags = flags;
+            self.still_flags = flags[..timeline.still.looks].to_vec();
         }
+        let overlaps = opening.overlaps.with_moving(&meshes, bvh, &flags, &timeline.still);
 
         let sources = sources_of(settings.transport);
         let lights = match &self.lights {
@@ -108,6 +108,7 @@ impl Stage {
         let mut world = World {
             scene,
             has_volumes: meshes.has_volumes(),
+            overlaps,
             geometry: Cow::Borrowed(geometry),
             transforms,
             bvh: self.bvh.clone(),

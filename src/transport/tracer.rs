@@ -10,6 +10,7 @@ use super::rows::Group;
 use super::sampler::{Purpose, Sampler};
 use super::shadows::{self, Shadows};
 use super::sort::Sorted;
+use super::stack::{Sighting, exposure_of_lamps};
 use super::strategy::Strategy;
 use super::terminator::{Raised, TerminatorRays};
 use super::vertex::{Bounce, Vertex};
@@ -20,7 +21,7 @@ use crate::accel::NOTHING;
 use crate::film::{Extras, PixelPosition, Samples, carry_diffuse, column, light_row};
 use crate::lights::{LightChoice, LightSample, Receiver};
 use crate::material::Bsdf;
-use crate::settings::{Background, GlassShadows};
+use crate::settings::Background;
 use crate::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel, to_rows};
 
 /// The samples that one batch is to take.
@@ -238,7 +239,20 @@ impl<'a> Tracer<'a> {
             LightChoice::Shared => {
                 let random = sampler.pair(Purpose::Light, self.wave.step);
                 let dither = sampler.noise(Purpose::Light, self.wave.step);
-                lights.sample(s, &self.world.meshes(), &receiver(vertex, bsdf), random, dither, vertex.may_scatter)
+                let receiver = receiver(vertex, bsdf);
+                let mut light = lights.sample(s, &self.world.meshes(), &receiver, random, dither, vertex.may_scatter);
+                if self.world.overlaps.any() {
+                    let lamps = Sighting {
+                        lanes: !light.triangle.eq(NOTHING) & light.weight.max_element().gt(0.0),
+                        origin: receiver.position,
+                        direction: light.direction,
+                        distance: (light.target - receiver.position).length(),
+                        triangle: light.triangle,
+                        instance: light.instance,
+                    };
+                    light.weight *= exposure_of_lamps(s, self.world, &lamps);
+                }
+                light
             }
         }
     }
@@ -296,10 +310,14 @@ impl<'a> Tracer<'a> {
             carry_diffuse(&mut row, vertex.diffuse_share(lanes.token(), light.direction, light.is_punctual()));
         }
         self.terminator.push(&start, lanes, Raised::Shadow, self.shadows.len());
-        let goes_straight = light.is_punctual() & (self.world.settings.glass_shadows == GlassShadows::Straight);
-        self.shadows.push(lanes, shadows::ray_to(&start, light), goes_straight, vertex.path.slot, row);
+        self.shadows.push(lanes, shadows::ray_to(&start, light), light.is_punctual(), vertex.path.slot, row);
         if let Some(boundary) = &vertex.boundary {
-            self.shadows.media.extend(boundary.media(lanes, !above).map(|(_, media)| media));
+            let materials = self.world.meshes().materials;
+            let is_solid = vertex.inputs.is_solid();
+            for lane in lanes.lanes() {
+                let media = boundary.media(lane, !above);
+                self.shadows.media.push(if is_solid.has(lane) { media } else { media.receiving(materials) });
+            }
         }
     }
 
@@ -310,6 +328,7 @@ impl<'a> Tracer<'a> {
         let start = vertex.surface.spawn(bounce.path.direction, !bounce.is_beyond);
         let mut path = Path { origin: start.origin, ..bounce.path };
         self.wave.cross(vertex, &path, bounce.is_beyond);
+        self.wave.receive(&path, path.lanes & path.pdf.is_finite() & !bounce.passed & !vertex.inputs.is_solid());
         self.share.follow(vertex, bsdf, &bounce, start.at_terminator);
         if self.splits_light() {
             self.kinds.follow(s, vertex, &bounce);

@@ -4,12 +4,12 @@ use super::media::Media;
 use super::paths::{Path, Paths};
 use super::rows::Group;
 use super::sort::Sorted;
+use super::stack::presence;
 use super::vertex::Vertex;
 use super::world::{RayKind, World};
-use crate::accel::{Caster, Crossings, Hit};
-use crate::material::coverage;
-use crate::simd::{Int, Mask, Simd, kernel, load_rows};
-use crate::surface::{MeshPoint, Meshes};
+use crate::accel::{Caster, Crossings, Hit, Query, Ray};
+use crate::simd::{LANES, Mask, Simd, kernel, load_rows};
+use crate::surface::MeshPoint;
 
 pub(super) struct Wavefront<'a> {
     pub world: &'a World<'a>,
@@ -64,18 +64,33 @@ impl<'a> Wavefront<'a> {
 
     pub fn find_hits<S: Simd>(&mut self, s: S) {
         let count = self.paths.len();
-        let meshes = self.world.meshes();
         let split = self.first_camera_ray.min(count);
         self.hits.resize(count, Hit::MISS);
         for (range, kind) in [(0..split, RayKind::Scattered), (split..count, RayKind::Camera)] {
-            let mut is_there =
-                |crossings: &Crossings| covered(s, &meshes, &self.paths, range.start, self.step, crossings);
             let rays = &self.paths.rays()[range.clone()];
+            let cast = Cast { world: self.world, kind, rays, paths: &self.paths, step: self.step };
+            let first = range.start as u32;
+            let mut is_there =
+                |crossings: &Crossings| cast.covered(s, crossings, crossings.rays.map(|ray| first + ray));
             if !rays.is_empty() {
                 self.caster.nearest(s, rays, self.world.query(kind), &mut is_there, &mut self.hits[range.clone()]);
             }
         }
         self.rays += count as u64;
+    }
+
+    /// What some scattered paths would have hit, of the surfaces in the same place, if they had come from behind.
+    pub fn hits_from_behind<S: Simd>(&mut self, s: S, paths: &[u32]) -> Vec<Hit> {
+        let kind = RayKind::Scattered;
+        let rays: Vec<Ray> = paths.iter().map(|&path| self.paths.rays()[path as usize]).collect();
+        let cast = Cast { world: self.world, kind, rays: &rays, paths: &self.paths, step: self.step };
+        let mut is_there =
+            |crossings: &Crossings| cast.covered(s, crossings, crossings.rays.map(|ray| paths[ray as usize]));
+        let query = Query { ranks_from_behind: true, ..self.world.query(kind) };
+        let mut hits = vec![Hit::MISS; rays.len()];
+        self.caster.nearest(s, &rays, query, &mut is_there, &mut hits);
+        self.rays += rays.len() as u64;
+        hits
     }
 
     /// `None` once all paths have ended.
@@ -99,8 +114,21 @@ impl<'a> Wavefront<'a> {
     pub fn cross<S: Simd>(&mut self, vertex: &Vertex<S>, path: &Path<S>, beyond: Mask<S>) {
         let Some(boundary) = &vertex.boundary else { return };
         let slots = path.slot.to_array();
-        for (lane, media) in boundary.media(path.lanes, beyond) {
-            self.media[slots[lane] as usize] = media;
+        for lane in path.lanes.lanes() {
+            self.media[slots[lane] as usize] = boundary.media(lane, beyond);
+        }
+    }
+
+    /// Notes that the paths in some `lanes` have been scattered in the media that they go on in.
+    #[inline(always)]
+    pub fn receive<S: Simd>(&mut self, path: &Path<S>, lanes: Mask<S>) {
+        if self.media.is_empty() {
+            return;
+        }
+        let slots = path.slot.to_array();
+        for lane in lanes.lanes() {
+            let media = &mut self.media[slots[lane] as usize];
+            *media = media.receiving(self.world.meshes().materials);
         }
     }
 
@@ -115,16 +143,26 @@ impl<'a> Wavefront<'a> {
     }
 }
 
-/// Which of the surfaces that rays cross are there, this time. One with alpha is there by chance, and passing it costs
-/// nothing. The rays are those of the paths from the `first` on.
-#[inline(never)]
-fn covered<S: Simd>(s: S, meshes: &Meshes, paths: &Paths, first: usize, step: u32, crossings: &Crossings) -> u32 {
-    kernel!(s, {
-        let indices = (Int::load(s, &crossings.rays) + first as u32).to_array();
-        let path = paths.load(s, &Group { indices, count: crossings.count });
-        let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
-        let point = MeshPoint::new(meshes.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
-        let number = path.sampler.for_triangle(step, point.triangle, point.instance);
-        (path.lanes & number.lt(coverage(s, meshes, &point, path.lanes))).bits()
-    })
+/// Some of a step's rays, on their way.
+struct Cast<'a> {
+    world: &'a World<'a>,
+    kind: RayKind,
+    rays: &'a [Ray],
+    paths: &'a Paths,
+    step: u32,
+}
+
+impl Cast<'_> {
+    /// Which of the surfaces that rays cross are there, this time. One with alpha is there by chance, and passing it
+    /// costs nothing. `indices` are those of each crossing's path.
+    #[inline(never)]
+    fn covered<S: Simd>(&self, s: S, crossings: &Crossings, indices: [u32; LANES]) -> u32 {
+        kernel!(s, {
+            let path = self.paths.load(s, &Group { indices, count: crossings.count });
+            let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
+            let point = MeshPoint::new(&self.world.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
+            let number = path.sampler.for_triangle(self.step, point.triangle, point.instance);
+            (path.lanes & number.lt(presence(s, self.world, self.kind, self.rays, crossings, &point))).bits()
+        })
+    }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::media::Media;
+use super::overlaps::Overlaps;
 use crate::accel::{Bvh, Query, flag};
 use crate::asset::ImageFile;
 use crate::asset::material::{AlphaMode, Material};
@@ -30,6 +31,7 @@ pub(crate) struct World<'a> {
     pub settings: Settings,
     pub engine: Engine,
     pub has_volumes: bool,
+    pub overlaps: Overlaps,
     /// The volumes that the camera is inside.
     pub camera_media: Media,
     /// How much of the time to make all this went to decoding images.
@@ -81,8 +83,9 @@ impl<'a> World<'a> {
         let build = || known.unwrap_or_else(|| Arc::new(Bvh::new(&geometry)));
         let ((decoding_time, ()), mut bvh) = rayon::join(|| rayon::join(decode, tabulate), build);
         let decoding_time = decoding_time.map_err(|error| error.at(&scene.asset.0.name))?;
+        let flags = flags_of_looks(&meshes);
         if let Some(bvh) = Arc::get_mut(&mut bvh).filter(|_| is_new) {
-            bvh.set_flags(&geometry, &flags_of_looks(&meshes));
+            bvh.set_flags(&geometry, &flags);
         }
         prepared.bvh = Some(bvh.clone());
 
@@ -93,6 +96,7 @@ impl<'a> World<'a> {
         };
         prepared.lights = Some((sources, lights.clone()));
         let has_volumes = meshes.has_volumes();
+        let overlaps = Overlaps::new(&meshes, &bvh, &flags, &lights);
         Ok(World {
             scene,
             geometry,
@@ -105,6 +109,7 @@ impl<'a> World<'a> {
             settings: settings.clone(),
             engine,
             has_volumes,
+            overlaps,
             camera_media: Media::default(),
             decoding_time,
         })
@@ -130,9 +135,10 @@ impl<'a> World<'a> {
             Backfaces::None => false,
         };
         Query {
-            hidden: if from_camera { 0 } else { flag::LINE },
+            hides_lines: !from_camera,
             filtered: if is_shadow { flag::ALPHA | flag::GLASS } else { flag::ALPHA },
             cull,
+            ranks_from_behind: false,
             coherent: kind == RayKind::Camera,
         }
     }
@@ -171,10 +177,12 @@ fn flags(look: &Look, material: &Material) -> u32 {
         AlphaMode::Blend => least_alpha < 1.0,
     };
     let is_line = look.style != Style::Surface;
+    let is_glass = material.transmission.is_some() && !is_line;
     let flags = [
         (!material.double_sided && material.volume.is_none() && !is_line, flag::SINGLE_SIDED),
         (has_holes, flag::ALPHA),
-        (material.transmission.is_some(), flag::GLASS),
+        (is_glass, flag::GLASS),
+        (is_glass && material.volume.is_some(), flag::SOLID),
         (is_line, flag::LINE),
         (material.emits(), flag::EMISSIVE),
     ];

@@ -200,3 +200,51 @@ fn a_pool_s_floor_is_seen_through_its_water() {
         assert_close([irradiance(&image, |_, _| true)], [on_floor * 0.8 * (1.0 - f0) / 1.33 / 1.33], 0.02);
     }
 }
+
+#[test]
+fn a_light_inside_glass_keeps_its_power() {
+    for flags in BOTH_WAYS {
+        let found = |brdf: &str| {
+            mean(&try_render(&failing("light-in-glass.glb"), &format!("size=4 bounces=2 {brdf} {flags}")).unwrap())
+        };
+        assert_close([found("")[0], found("brdf=spec-separable")[0], found("brdf=physical")[0]], [0.96; 3], 0.03);
+    }
+}
+
+/// A light of 4 candela, two metres above the floor, in the middle of some balls.
+fn lamp_in(balls: &[(Value, f64)]) -> Gltf {
+    let mut scene = floor(0.05, 0.5);
+    for (material, radius) in balls {
+        let node = json!({ "translation": [0, 0, 2], "scale": [radius, radius, radius] });
+        scene.object(&Mesh::sphere(48), material.clone(), node);
+    }
+    scene.light(json!({ "type": "point", "intensity": 4 }), json!({ "translation": [0, 0, 2] }));
+    scene
+}
+
+#[test]
+fn a_light_keeps_its_power_through_nested_and_frosted_glass() {
+    let frosted = merged(glass(1.5), json!({ "pbrMetallicRoughness": { "roughnessFactor": 0.6 } }));
+    // Rough glass loses what its microfacets mask.
+    for (balls, expected) in [
+        (vec![(glass(1.33), 1.4), (glass(1.7), 0.3)], 0.97..1.03),
+        (vec![(frosted.clone(), 1.4)], 0.7..1.0),
+        (vec![(frosted, 1.4), (glass(1.8), 0.3)], 0.7..1.0),
+    ] {
+        for flags in BOTH_WAYS {
+            let found = irradiance(&render(&lamp_in(&balls), &format!("size=4 bounces=3 {flags}")), |_, _| true);
+            assert!(expected.contains(&found), "{found} with {flags}");
+        }
+    }
+}
+
+#[test]
+fn a_light_shines_fully_on_what_is_in_the_same_glass() {
+    // The camera is outside the first block, and inside the second.
+    for height in [0.4, 3.0] {
+        let mut scene = floor(0.01, 0.5);
+        scene.object(&Mesh::cube(), glass(1.5), json!({ "scale": [9, 9, height] }));
+        scene.light(json!({ "type": "point", "intensity": 0.09 }), json!({ "translation": [0, 0, 0.3] }));
+        assert_close([irradiance(&render(&scene, "size=2 bounces=2 spp=4096"), |_, _| true)], [1.0], 0.01);
+    }
+}

@@ -24,6 +24,7 @@ mod audit;
 mod bad_input;
 mod cameras;
 mod caustics;
+mod coincident;
 mod command_line;
 mod compare;
 mod corpus;

@@ -38,7 +38,7 @@ pub fn our_scene(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("scenes/{name}.glb"))
 }
 
-/// One of the small files in `tests/failing/`, which release 0.1 drew wrongly.
+/// One of the small files in `tests/failing/`, which some release drew wrongly.
 pub fn failing(name: &str) -> Asset {
     Asset::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)).unwrap()
 }

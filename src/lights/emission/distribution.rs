@@ -74,7 +74,7 @@ impl Emission {
     }
 
     #[inline]
-    pub(super) fn scene(&self) -> Sphere {
+    pub(crate) fn scene(&self) -> Sphere {
         self.targets[0].sphere
     }
 

@@ -10,4 +10,5 @@ mod targets;
 
 pub(crate) use distribution::{Emission, LightEnd};
 pub(crate) use lamps::Lamps;
+pub(crate) use rays::LightRay;
 pub(crate) use targets::{Sphere, Target};

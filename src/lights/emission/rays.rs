@@ -4,6 +4,7 @@ use std::f32::consts::FRAC_1_PI;
 
 use super::distribution::{EVEN_SKY, Emission};
 use super::targets::{Cone, Departure};
+use crate::accel::NOTHING;
 use crate::lights::selection::Lights;
 use crate::material::{Inputs, coverage};
 use crate::simd::{BELOW_ONE, Float, Frame, Int, Mask, Simd, Vec3, kernel, rows_at};
@@ -23,6 +24,10 @@ pub(crate) struct LightRay<S: Simd> {
     /// A punctual light's `range`, and else infinite.
     pub range: Float<S>,
     pub is_punctual: Mask<S>,
+    pub is_distant: Mask<S>,
+    /// Of an emitter. Other lights have `NOTHING`.
+    pub triangle: Int<S>,
+    pub instance: Int<S>,
 }
 
 /// A target in each lane.
@@ -59,6 +64,9 @@ impl Emission {
                 own_density: zero,
                 range,
                 is_punctual: !inverse_area.is_finite(),
+                is_distant,
+                triangle: Int::splat(s, NOTHING),
+                instance: Int::splat(s, NOTHING),
             };
 
             let first_punctual = lights.emitters.count() as u32;
@@ -180,6 +188,8 @@ fn leave_emitter<S: Simd>(
     let surface = Surface::new(s, meshes, point.hits.each_ref(), -direction);
     let radiance = Inputs::new(s, meshes, &surface, lanes).emission * coverage(s, meshes, &surface.point, lanes);
     let start = surface.spawn(direction, lanes);
+    lanes.set(&mut ray.triangle, surface.point.triangle);
+    lanes.set(&mut ray.instance, surface.point.instance);
     lanes.set(&mut ray.origin, start.foot);
     lanes.set(&mut ray.direction, direction);
     lanes.set(&mut ray.own_density, point.is_two_sided.select(cosine * 0.5, cosine) * FRAC_1_PI);

@@ -6,7 +6,7 @@ use glam::Mat3;
 
 use super::panorama::Panorama;
 use crate::lights::sample::LightSample;
-use crate::simd::{Float, Int, Mask, Simd, Vec3, kernel};
+use crate::simd::{Float, Mask, Simd, Vec3, kernel};
 
 #[derive(Clone)]
 pub(crate) enum Radiance {
@@ -62,7 +62,7 @@ impl Sky {
                 distant: Mask::splat(s, true),
                 weight: pdf.gt(0.0).select(weight, 0.0),
                 pdf,
-                source: Int::splat(s, 0),
+                ..LightSample::none(s)
             }
         })
     }

@@ -10,7 +10,7 @@ pub(super) use energy::Energy;
 pub(super) use film::FilmBalance;
 pub(super) use fold::Fold;
 pub(super) use tables::prepare_tables;
-pub(crate) use terms::radiance_scale;
 pub(super) use terms::{
     coat_albedo, coat_cosine, diffuse_normal, sheen_color, sheen_dims_toward_light, thin_wall_masking,
 };
+pub(crate) use terms::{punctual_scale, radiance_scale};

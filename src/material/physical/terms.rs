@@ -12,6 +12,15 @@ pub(crate) fn radiance_scale(model: Brdf, eta: f32) -> f32 {
     if model == Brdf::Physical { 1.0 / (eta * eta) } else { 1.0 }
 }
 
+/// What a punctual light in a medium of one density is multiplied by, where it falls on a surface in another.
+///
+/// With no [`radiance_scale`], light that leaves a medium gains the square of its index. That keeps an emitter as
+/// bright as the file says, but a punctual light has a power to keep instead.
+#[inline]
+pub(crate) fn punctual_scale(model: Brdf, at_light: f32, at_receiver: f32) -> f32 {
+    if model == Brdf::Physical { 1.0 } else { (at_receiver / at_light).min(1.0).powi(2) }
+}
+
 /// A thin wall's masking must be that of its reflection, for the two to share out the light exactly.
 pub(in crate::material) fn thin_wall_masking(model: Brdf) -> Masking {
     if model == Brdf::Physical { Masking::HeightCorrelated } else { Masking::Separable }

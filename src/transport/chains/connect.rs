@@ -112,6 +112,12 @@ impl<'a> ChainSolver<'a> {
                 let sampler = [starts[lane][6], starts[lane][7]].map(f32::to_bits);
                 let above = Vector::from_slice(&starts[lane]);
                 let (light, chance) = choose_light(wave.world, above, which[lane]);
+                let mut interface = vertex.boundary.as_ref().map(|found| found.interfaces[lane]).unwrap_or_default();
+                if !vertex.inputs.is_solid().has(lane) {
+                    let materials = wave.world.meshes().materials;
+                    interface.near = interface.near.receiving(materials);
+                    interface.far = interface.far.receiving(materials);
+                }
                 self.requests.push(Request {
                     slot: slots[lane],
                     light,
@@ -125,7 +131,7 @@ impl<'a> ChainSolver<'a> {
                     below: Vector::from_slice(&belows[lane]),
                     sides: [Vector::from_slice(&sides[lane]), Vector::from_slice(&sides[lane][3..])],
                     transmits: bsdf.transmits().bits() >> lane & 1 == 1,
-                    interface: vertex.boundary.as_ref().map(|boundary| boundary.interfaces[lane]).unwrap_or_default(),
+                    interface,
                 });
                 self.hits.push(wave.hits[vertex.group.indices[lane] as usize]);
                 self.media.extend(wave.media.get(slots[lane] as usize));
@@ -235,7 +241,7 @@ impl<'a> ChainSolver<'a> {
                 if splits_light {
                     carry_diffuse(&mut row, vertex.diffuse_share(s, direction, lanes & false));
                 }
-                self.shadows.push(lanes, ray_to(&start, &light), lanes & false, index, row);
+                self.shadows.push(lanes, ray_to(&start, &light), lanes, index, row);
             }
             let wave = &mut self.walker.wave;
             wave.rays += found.len() as u64;
