@@ -44,6 +44,9 @@ pub struct Comparison {
     /// The flags that the reference was rendered with, if it says.
     #[serde(skip)]
     pub(crate) settings: Option<String>,
+    /// What the reason calls the image that the other is held against.
+    #[serde(skip)]
+    pub(super) standard: &'static str,
     #[serde(skip)]
     pub(crate) pair: Pair,
     #[serde(skip)]

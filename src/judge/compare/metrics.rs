@@ -25,33 +25,44 @@ impl Comparison {
     /// # Ok::<(), gltf_trace::Error>(())
     /// ```
     pub fn new(reference: &Image, image: &Image, criteria: &Criteria) -> Result<Comparison> {
-        let mut comparison = Comparison::of(Pair::new(reference, image, criteria)?, [reference, image], criteria);
-        if comparison.differs && criteria.layer.is_none() {
-            let light = (!reference.is_tone_mapped()).then(|| reference.pixels());
-            comparison.likely = diagnosis::diagnose(&comparison.pair, light);
-        }
+        let mut comparison = Comparison::undiagnosed(reference, image, criteria)?;
+        comparison.diagnose(reference, criteria);
         Ok(comparison)
     }
 
-    /// Holds an image against an earlier one of its renderer. The reference says how noisy both may be.
+    /// With no likely mistakes, which take long to find.
+    pub(crate) fn undiagnosed(reference: &Image, image: &Image, criteria: &Criteria) -> Result<Comparison> {
+        Ok(Comparison::of(Pair::new(reference, image, criteria)?, [reference, image], "reference", criteria))
+    }
+
+    /// Finds the likely mistakes.
+    pub(crate) fn diagnose(&mut self, reference: &Image, criteria: &Criteria) {
+        if self.differs && criteria.layer.is_none() {
+            let light = (!reference.is_tone_mapped()).then(|| reference.pixels());
+            self.likely = diagnosis::diagnose(&self.pair, light);
+        }
+    }
+
+    /// Holds the same image against an earlier one of its renderer. The reference says how noisy both may be.
     pub(crate) fn with_baseline(
+        &self,
         reference: &Image,
         baseline: &Image,
         image: &Image,
         criteria: &Criteria,
     ) -> Result<Comparison> {
         let criteria = &criteria.for_baseline();
-        let mut pair = Pair::new(reference, image, criteria)?;
+        let mut pair = self.pair.clone();
         let [_, earlier] = Pair::new(reference, baseline, criteria)?.sides;
         if earlier.variance.is_some() {
             pair.sides[0] = earlier;
         } else {
             pair.sides[0].values = earlier.values;
         }
-        Ok(Comparison::of(pair, [baseline, image], criteria))
+        Ok(Comparison::of(pair, [baseline, image], "baseline", criteria))
     }
 
-    fn of(pair: Pair, [reference, image]: [&Image; 2], criteria: &Criteria) -> Comparison {
+    fn of(pair: Pair, [reference, image]: [&Image; 2], standard: &'static str, criteria: &Criteria) -> Comparison {
         let [expected, found] = pair.colors();
         let errors = match pair.on_screen {
             _ if expected == found => vec![0.0; found.len()],
@@ -89,6 +100,7 @@ impl Comparison {
             likely: Vec::new(),
             sensitivity: None,
             settings: reference.attribute("settings").map(str::to_owned),
+            standard,
             pair,
             errors,
         };

@@ -21,7 +21,7 @@ struct Check {
 }
 
 pub(super) fn reach(comparison: &mut Comparison, criteria: &Criteria, images: [&Image; 2]) {
-    if let Some((pixel, reason)) = broken_pixel(&comparison.pair) {
+    if let Some((pixel, reason)) = broken_pixel(&comparison.pair, comparison.standard) {
         let width = comparison.pair.width;
         comparison.region = Some([pixel % width, pixel / width, 1, 1].map(|value| value as u32));
         comparison.differs = true;
@@ -66,8 +66,8 @@ fn check_limits(found: &Comparison, criteria: &Criteria) -> Vec<Check> {
     checks.into_iter().flatten().collect()
 }
 
-fn broken_pixel(pair: &Pair) -> Option<(usize, String)> {
-    pair.sides.iter().zip(["reference", "image"]).find_map(|(side, name)| {
+fn broken_pixel(pair: &Pair, standard: &str) -> Option<(usize, String)> {
+    pair.sides.iter().zip([standard, "image"]).find_map(|(side, name)| {
         let mut broken = (0..side.values.len()).filter(|&pixel| pair.counted[pixel] && !side.values[pixel].is_finite());
         let first = broken.next()?;
         let what = if side.values[first].is_nan() { "NaN" } else { "infinite" };
@@ -80,7 +80,7 @@ fn broken_pixel(pair: &Pair) -> Option<(usize, String)> {
 }
 
 fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> String {
-    let sides = &comparison.pair.sides;
+    let Comparison { pair: Pair { sides, .. }, standard, .. } = comparison;
     let is_loosened = criteria.tolerance.or(criteria.outliers).is_some();
     let has_variance = sides.iter().any(|side| side.variance.is_some());
     let allowance = match (has_variance, is_loosened) {
@@ -111,7 +111,7 @@ fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> S
     let what = match finding.scattered {
         true => format!("the detail in {channel} differs"),
         false => format!(
-            "{channel} is {} in the image and {} in the reference{share}",
+            "{channel} is {} in the image and {} in the {standard}{share}",
             rounded(level + change),
             rounded(level)
         ),
@@ -119,7 +119,7 @@ fn explain(comparison: &Comparison, finding: &Finding, criteria: &Criteria) -> S
     let advice = match (has_variance, sides.each_ref().map(|side| side.samples.is_some())) {
         (false, _) if criteria.layer.is_some() => "; a layer is exact only from `trace SCENE --filter point`",
         (false, [true, true]) => "; to allow for noise, render them with `trace SCENE --aov variance`",
-        (true, [true, false]) if finding.scattered => "; if the image is noisier than the reference, give --image-spp",
+        (true, [true, false]) if finding.scattered => "; if the image is the noisier of the two, give --image-spp",
         _ => "",
     };
     format!("{place}, {what}, which is beyond {allowance}{advice}")

@@ -7,7 +7,7 @@ use super::accepted::{Accepted, Owner};
 use super::changes;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
-use crate::judge::compare::{Comparison, Criteria};
+use crate::judge::compare::Criteria;
 use crate::judge::report::{Outcome, Status};
 use crate::output::{Display, Format};
 
@@ -43,9 +43,9 @@ pub(super) fn is_against(entry: &Value, reference: &Image) -> bool {
 impl Compared<'_> {
     /// Lets a case that has failed pass, if its image matches its baseline.
     pub fn excuse(&self, criteria: &Criteria, outcome: &mut Outcome) -> Result<()> {
-        if outcome.status == Status::Passed {
+        let Some(comparison) = outcome.comparison.as_ref().filter(|comparison| comparison.differs) else {
             return Ok(());
-        }
+        };
         let accepted = Accepted::of(self.suite)?;
         let Some((entry, file)) = accepted.find(self.name) else { return Ok(()) };
         if !is_against(entry, self.reference) {
@@ -56,8 +56,8 @@ impl Compared<'_> {
         }
         let baseline = Image::load(file)
             .map_err(|error| Error::new(error.kind(), format!("{error}; --accept records it again")))?;
-        let since = Comparison::with_baseline(self.reference, &baseline, self.image, criteria)?;
-        let reason = since.reason.replace("the reference", "the baseline");
+        let since = comparison.with_baseline(self.reference, &baseline, self.image, criteria)?;
+        let reason = &since.reason;
         if since.differs {
             outcome.notes.push(format!("it has changed since it was accepted: {reason}"));
         } else {

@@ -71,7 +71,7 @@ impl Runner<'_> {
         let Progress { outcome, changes } = progress;
         let warnings = [reference, image].into_iter().chain(&criteria.mask).flat_map(Image::warnings);
         outcome.notes.extend(warnings.map(ToString::to_string));
-        let comparison = Comparison::new(reference, image, &criteria).map_err(|error| match error.kind() {
+        let comparison = Comparison::undiagnosed(reference, image, &criteria).map_err(|error| match error.kind() {
             ErrorKind::Usage if (reference.width, reference.height) != (image.width, image.height) => {
                 Stop::Failed(error.to_string())
             }
@@ -79,11 +79,19 @@ impl Runner<'_> {
         })?;
         outcome.conclude(comparison);
         // A difference from a stale reference is not the renderer's.
-        if let Some(file) = self.file.filter(|_| changes.is_empty()) {
-            let compared = Compared { suite: Owner { file, cases: self.cases }, name: &case.name, reference, image };
-            if self.accept { compared.accept(outcome)? } else { compared.excuse(&criteria, outcome)? }
+        let suite = self.file.filter(|_| changes.is_empty()).map(|file| Owner { file, cases: self.cases });
+        let ending = match suite.map(|suite| Compared { suite, name: &case.name, reference, image }) {
+            Some(compared) if self.accept => compared.accept(outcome),
+            Some(compared) => compared.excuse(&criteria, outcome),
+            None => Ok(()),
+        };
+        // A difference that was accepted earlier needs no explaining.
+        if let Some(comparison) =
+            outcome.comparison.as_mut().filter(|_| self.accept || outcome.status != Status::Passed)
+        {
+            comparison.diagnose(reference, &criteria);
         }
-        Ok(())
+        Ok(ending?)
     }
 
     fn images(&mut self, case: &Case, later: &[&Case], progress: &mut Progress) -> Result<Images, Stop> {
