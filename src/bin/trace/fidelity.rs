@@ -7,7 +7,7 @@ use gltf_trace::{Format, Options, Scenario, check_writable, respell_flags};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
-use crate::{console, flags, threads};
+use crate::{console, flags, memory, threads};
 
 pub fn command() -> Command {
     Command::new("fidelity")
@@ -20,7 +20,7 @@ pub fn command() -> Command {
         )
         .args(flags::sampling())
         .args(flags::light().into_iter().filter(|flag| flag.get_id() == "brdf"))
-        .args(flags::safety().into_iter().filter(|flag| flag.get_id() == "memory-limit"))
+        .arg(flags::memory_limit())
         .arg(flags::quiet())
 }
 
@@ -48,6 +48,7 @@ fn render(matches: &ArgMatches) -> Outcome {
     settings.seed = given.seed;
     settings.simd = given.simd;
     settings.brdf = given.brdf;
+    memory::watch(matches)?;
     threads::start(given.threads)?;
     Format::of(&output)?.check_size(settings.width, settings.height.unwrap_or(settings.width))?;
     let asset = options.open(&model)?;
