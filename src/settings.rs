@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::keyword::keywords;
 use crate::lights::EnvironmentMap;
 use crate::material::Brdf;
@@ -354,5 +354,12 @@ impl Settings {
             ),
         ];
         rules.iter().find(|rule| !rule.0).map_or(Ok(()), |rule| Err(Error::usage(rule.1)))
+    }
+
+    /// The settings that are given, and do nothing.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let idle_focus =
+            || Warning::new("--focus does nothing without --aperture, since a pinhole is sharp everywhere");
+        Vec::from_iter((self.focus.is_some() && self.aperture == 0.0).then(idle_focus))
     }
 }

@@ -34,29 +34,21 @@ __all__ = [
 # The command starts through this file, and must not wait for NumPy or `typing`. So the rest is imported at first use.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._api import (
-        Asset,
-        AuditResults,
-        Check,
-        Image,
-        Likely,
-        Sensitivity,
-        Verdict,
-        Warning,
-        assert_matches,
-        audit,
-        compare,
-        load,
-        read,
-    )
+    from ._asset import Asset, load
+    from ._audit import AuditResults, Check, audit
+    from ._compare import assert_matches, compare
+    from ._image import Image, read
+    from ._verdict import Likely, Sensitivity, Verdict
+    from ._warning import Warning
 else:
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from . import _api
+        from . import _asset, _audit, _compare, _image, _verdict, _warning
 
-        return getattr(_api, name)
+        modules = (_asset, _audit, _compare, _image, _verdict, _warning)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

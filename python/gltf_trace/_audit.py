@@ -89,8 +89,7 @@ def audit(
 
     results = _native.run_audit(partial(_drawn, draw, is_kept=folder is not None), only, output, folder, threads)
     if updated_file is not None:
-        results.record_in(departures)
-        departures.save(updated_file)
+        departures = results.record_in_file(updated_file)
     results.accept(departures)
     if html_file is not None:
         _native.write_file(html_file, results.html())

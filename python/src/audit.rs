@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use crate::error::{self, to_python};
 use crate::flags::{self, Given};
 use crate::image::Image;
+use crate::wording::respelled_json;
 use crate::work::{self, Caller};
 
 /// The departures from glTF that a renderer is known to have.
@@ -26,10 +27,6 @@ impl Departures {
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<Departures> {
         work::run(py, || gltf_trace::Departures::load(path)).map(Departures)
     }
-
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        py.detach(|| self.0.save(path)).map_err(to_python)
-    }
 }
 
 #[pyclass(module = "gltf_trace._native")]
@@ -37,8 +34,8 @@ pub struct AuditResults(gltf_trace::AuditResults);
 
 #[pymethods]
 impl AuditResults {
-    fn record_in(&self, departures: &mut Departures) {
-        self.0.record_in(&mut departures.0);
+    fn record_in_file(&self, py: Python<'_>, path: PathBuf) -> PyResult<Departures> {
+        py.detach(|| self.0.record_in_file(path)).map(Departures).map_err(to_python)
     }
 
     fn accept(&mut self, departures: &Departures) {
@@ -47,7 +44,7 @@ impl AuditResults {
 
     /// What `trace audit --json` prints.
     fn json(&self) -> PyResult<String> {
-        serde_json::to_string(&self.0).map_err(error::of_json)
+        serde_json::to_value(&self.0).map(respelled_json).map_err(error::of_json)
     }
 
     fn summary(&self) -> String {

@@ -9,6 +9,7 @@ use pyo3::types::PyBytes;
 use crate::error::{self, to_python};
 use crate::flags::{self, Given};
 use crate::image::{Image, to_bytes};
+use crate::wording::{respelled, respelled_json};
 use crate::work;
 
 /// The flags that say what counts as a match.
@@ -45,12 +46,12 @@ impl Comparison {
 
     /// What `trace compare --json` prints.
     fn json(&self) -> PyResult<String> {
-        serde_json::to_string(&self.0.comparison).map_err(error::of_json)
+        serde_json::to_value(&self.0.comparison).map(respelled_json).map_err(error::of_json)
     }
 
     /// What `trace test` prints of a case.
     fn text(&self) -> String {
-        self.0.to_string()
+        respelled(&self.0)
     }
 
     /// FLIP at each pixel, in 32-bit floats.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use gltf_trace::{EnvironmentMap, Options};
 
@@ -31,7 +31,7 @@ struct Entry {
     map: EnvironmentMap,
 }
 
-/// The newest comes first.
+/// The newest comes first. Nobody waits for the lock, which a `fork` can leave held for ever: the map is then decoded anew.
 #[derive(Default)]
 pub struct Environments(Mutex<VecDeque<Entry>>);
 
@@ -40,13 +40,12 @@ impl Environments {
     pub fn load(&self, options: &Options) -> gltf_trace::Result<Option<EnvironmentMap>> {
         let identify = || Source::of(options.environment_file.as_ref()?, options.load.memory_limit);
         let Some(source) = identify() else { return options.load_environment() };
-        if let Some(entry) = self.entries().iter().find(|entry| entry.source == source) {
-            return Ok(Some(entry.map.clone()));
+        if let Some(map) = self.kept(&source) {
+            return Ok(Some(map));
         }
         let Some(map) = options.load_environment()? else { return Ok(None) };
         let is_unchanged = identify().as_ref() == Some(&source);
-        if is_unchanged {
-            let mut entries = self.entries();
+        if is_unchanged && let Ok(mut entries) = self.0.try_lock() {
             entries.retain(|entry| entry.source.path != source.path);
             entries.push_front(Entry { source, map: map.clone() });
             entries.truncate(KEPT);
@@ -54,7 +53,7 @@ impl Environments {
         Ok(Some(map))
     }
 
-    fn entries(&self) -> MutexGuard<'_, VecDeque<Entry>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn kept(&self, source: &Source) -> Option<EnvironmentMap> {
+        self.0.try_lock().ok()?.iter().find(|entry| entry.source == *source).map(|entry| entry.map.clone())
     }
 }

@@ -15,13 +15,13 @@ pyo3::create_exception!(
     "A failure, with a message for the user. Its `kind` is usage, io, invalid, unsupported, limit or bug."
 );
 
-/// Where the last panic was, and what it said.
+/// Where the last panic was, and what it said. Nobody waits for the lock, which a `fork` can leave held for ever.
 static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
 
 pub fn prepare(py: Python<'_>) -> PyResult<()> {
     // The library turns a decoder's panic into an error, so a panic prints nothing. Each extension module has its own
     // copy of Rust's standard library, and so its own hook.
-    std::panic::set_hook(Box::new(|info| _ = LAST_PANIC.lock().map(|mut last| *last = info.to_string())));
+    std::panic::set_hook(Box::new(|info| _ = LAST_PANIC.try_lock().map(|mut last| *last = info.to_string())));
     // The package's Python code raises only errors of this kind.
     py.get_type::<Error>().setattr("kind", "usage")
 }
@@ -45,7 +45,7 @@ pub fn to_python(error: gltf_trace::Error) -> PyErr {
 }
 
 pub fn of_last_panic() -> PyErr {
-    let panic = LAST_PANIC.lock().map(|last| last.clone()).unwrap_or_default();
+    let panic = LAST_PANIC.try_lock().map(|last| last.clone()).unwrap_or_default();
     of_kind("bug", format!("this is a bug in trace, which {panic}"))
 }
 

@@ -1,9 +1,10 @@
 //! An image, with its pixels as bytes in the machine's order.
 
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use gltf_trace::{EnvironmentMap, Format};
+use once_cell::race::OnceBox;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
@@ -18,7 +19,7 @@ use crate::work;
 #[derive(Clone)]
 pub struct Image {
     pub image: Arc<gltf_trace::Image>,
-    environment: Arc<OnceLock<EnvironmentMap>>,
+    environment: Arc<OnceBox<EnvironmentMap>>,
 }
 
 impl From<gltf_trace::Image> for Image {
@@ -30,9 +31,8 @@ impl From<gltf_trace::Image> for Image {
 impl Image {
     /// The image as an environment, which is made once.
     pub fn environment(&self) -> EnvironmentMap {
-        // Not from within the cell's lock, which a `fork` could leave held.
-        let map = self.environment.get().cloned().unwrap_or_else(|| EnvironmentMap::new(&self.image));
-        self.environment.get_or_init(|| map).clone()
+        // This cell has no lock that a `fork` could leave held.
+        self.environment.get_or_init(|| Box::new(EnvironmentMap::new(&self.image))).clone()
     }
 }
 

@@ -11,6 +11,7 @@ mod environments;
 mod error;
 mod files;
 mod flags;
+mod forks;
 mod image;
 mod render;
 mod wording;
@@ -40,6 +41,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::forks::prepare(module.py())?;
         crate::error::prepare(module.py())
     }
 }

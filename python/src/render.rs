@@ -4,9 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use gltf_trace::{Asset, Environment, Filter, Options, Progress, Renderer};
+use gltf_trace::{Asset, Environment, Options, Progress, Renderer, Settings};
 use pyo3::prelude::*;
 
+use crate::forks::Hold;
 use crate::image::Image;
 use crate::wording::all_respelled;
 use crate::work::{self, Caller};
@@ -30,28 +31,36 @@ pub fn render(
 ) -> gltf_trace::Result<Rendered> {
     let settings = &options.settings;
     let scene = asset.pose(&options.pose)?;
+    clear_of_forks(settings, || settings.check_denoiser())?;
     let renderer = Renderer::new(&scene, settings)?;
     // Only the film knows its error, so this takes the command's steps and not `Renderer::render_with`.
     let mut film = renderer.film();
     if renderer.expose(&mut film, observer(progress, caller))?.is_break() {
         work::give_up();
     }
-    let image = film.finish()?;
+    let image = clear_of_forks(settings, || film.finish())?;
 
-    let mut warnings = Vec::new();
+    let mut warnings = all_respelled(settings.warnings());
     let mut notes = Vec::new();
     if let Environment::Map(map) = &settings.environment {
         warnings.extend(all_respelled(map.warnings()));
         notes.extend(all_respelled(map.notes()));
     }
     warnings.extend(all_respelled(scene.warnings()));
-    warnings.extend(renderer.stats().may_lack_light.then(|| missing_light(settings.filter)));
+    warnings.extend(all_respelled(renderer.missing_light()));
     if let Some(wanted) = settings.target_error.filter(|&wanted| film.error() >= wanted) {
         warnings
             .push(format!("the render stopped at an error of {:.2e}, short of `target_error` {wanted}", film.error()));
     }
+    notes.extend(all_respelled(renderer.focus().map(|focus| format!("focus: {focus}"))));
     notes.extend(all_respelled(renderer.advice(&image, &options.display)));
     Ok(Rendered { image: image.into(), warnings, notes })
+}
+
+/// Takes a step that may load or run the denoiser.
+fn clear_of_forks<T>(settings: &Settings, step: impl FnOnce() -> T) -> T {
+    let _hold = settings.denoise.then(Hold::take);
+    step()
 }
 
 /// Tells the callback how far the render has come, and stops the render once the caller has left.
@@ -67,12 +76,4 @@ fn observer(callback: Option<Py<PyAny>>, caller: &Caller) -> impl FnMut(Progress
         }
         if caller.has_left() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
-}
-
-fn missing_light(filter: Filter) -> String {
-    let cause = match filter {
-        Filter::Point => "the point filter rules out the paths from the lights that would find it",
-        _ => "a small, bright lamp's light is seen in a mirror or through glass, where few paths find it",
-    };
-    format!("light may be missing, and the error larger than stated: {cause}")
 }

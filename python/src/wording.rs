@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use gltf_trace::Criteria;
+use gltf_trace::{Criteria, respell_flags};
 use pyo3::prelude::*;
+use serde_json::Value;
 
 /// The flags of `trace audit` that the library's messages name.
 const AUDIT_FLAGS: [&str; 3] = ["only", "output", "update"];
@@ -11,22 +12,37 @@ const AUDIT_FLAGS: [&str; 3] = ["only", "output", "update"];
 /// The message with `--memory-limit` spelled `` `memory_limit` ``, and so for each flag that is a keyword.
 pub fn respelled(message: impl Display) -> String {
     let message = message.to_string();
-    let mut parts = message.split("--");
-    let mut respelled = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let length = part.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(part.len());
-        let (name, rest) = part.split_at(length);
-        // Dashes within a word belong to the name of a file or the like.
-        let starts_a_word = respelled.is_empty() || respelled.ends_with([' ', '(']);
-        if starts_a_word && is_keyword(name) {
-            respelled += &format!("`{}`{rest}", name.replace('-', "_"));
-        } else if starts_a_word && name == "list" {
-            respelled += &format!("`trace audit --list`{rest}");
-        } else {
-            respelled += &format!("--{part}");
+    let parts: Vec<String> = message.split('`').map(|part| as_call(part).unwrap_or_else(|| part.to_owned())).collect();
+    respell_flags(&parts.join("`"), |flag| match flag {
+        "list" => Some("`trace audit --list`".to_owned()),
+        _ => is_keyword(flag).then(|| format!("`{}`", flag.replace('-', "_"))),
+    })
+}
+
+/// `render(aov="variance")` for `trace SCENE --aov variance`. `None` for any other text than a command with one flag.
+fn as_call(command: &str) -> Option<String> {
+    let (function, flag, value) = match command.split(' ').collect::<Vec<_>>()[..] {
+        ["trace", "SCENE", flag, value] => ("render", flag, value),
+        ["trace", "compare", flag, value] => ("compare", flag, value),
+        _ => return None,
+    };
+    let keyword = flag.strip_prefix("--").filter(|name| is_keyword(name))?.replace('-', "_");
+    let is_word = value.starts_with(|c: char| c.is_ascii_lowercase());
+    Some(if is_word { format!("{function}({keyword}={value:?})") } else { format!("{function}({keyword}={value})") })
+}
+
+/// A result as JSON, with each text in it respelled.
+pub fn respelled_json(mut result: Value) -> String {
+    fn respell(value: &mut Value) {
+        match value {
+            Value::String(text) => *text = respelled(&text),
+            Value::Array(items) => items.iter_mut().for_each(respell),
+            Value::Object(members) => members.values_mut().for_each(respell),
+            _ => {}
         }
     }
-    respelled
+    respell(&mut result);
+    result.to_string()
 }
 
 pub fn all_respelled(messages: impl IntoIterator<Item = impl Display>) -> Vec<String> {

@@ -78,7 +78,13 @@ pub fn run_with<T: Send + 'static>(
     let caller = Caller { callbacks: sender, has_left: has_left.clone() };
     let worker = std::thread::Builder::new().spawn(move || in_pool(threads, || job(&caller))).map_err(no_threads)?;
 
-    if let Err(exception) = serve(py, &mut callbacks) {
+    let process = std::process::id();
+    if let Err(exception) = serve(py, &mut callbacks, process) {
+        if std::process::id() != process {
+            // The thread is the parent's, and may have held the channel's lock.
+            std::mem::forget((worker, callbacks));
+            return Err(exception);
+        }
         has_left.store(true, Relaxed);
         // A callback that still comes is dropped, which tells the job the same.
         py.detach(move || while callbacks.recv_timeout(GRACE).is_ok() {});
@@ -91,8 +97,8 @@ pub fn run_with<T: Send + 'static>(
     })
 }
 
-/// Returns when the job has ended, and so has dropped its [`Caller`].
-fn serve(py: Python<'_>, callbacks: &mut Receiver<Callback>) -> PyResult<()> {
+/// Returns when the job has ended, and so has dropped its [`Caller`]. The job runs in `process`.
+fn serve(py: Python<'_>, callbacks: &mut Receiver<Callback>, process: u32) -> PyResult<()> {
     loop {
         let callbacks = &mut *callbacks;
         match py.detach(move || callbacks.recv_timeout(SIGNAL_INTERVAL)) {
@@ -101,6 +107,10 @@ fn serve(py: Python<'_>, callbacks: &mut Receiver<Callback>) -> PyResult<()> {
             Err(RecvTimeoutError::Disconnected) => return Ok(()),
         }
         py.check_signals()?;
+        if std::process::id() != process {
+            let problem = "this process was forked from within the call, which goes on in its parent only; call again";
+            return Err(error::of_kind("usage", problem.to_owned()));
+        }
     }
 }
 

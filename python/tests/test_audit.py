@@ -56,6 +56,17 @@ def test_a_departure_can_be_accepted():
     for update in [True, False]:
         results = trace.audit(upside_down, only="image", accept="known.json", update=update)
         assert results.checks["image.flip"].status == "accepted"
+    message = trace.audit(render, only="image", accept="known.json").checks["image.flip"].message
+    assert message.endswith("`update` forgets it")
+
+
+def test_an_update_keeps_what_another_audit_wrote_meanwhile():
+    def draw(settings):
+        Path("known.json").write_text('{"version": 1, "departures": {"metal": {"measured": {}}}}')
+        return upside_down(settings)
+
+    trace.audit(draw, only="image", accept="known.json", update=True)
+    assert json.loads(Path("known.json").read_text())["departures"].keys() == {"image.flip", "metal"}
 
 
 def test_an_exception_in_draw_ends_the_audit():

@@ -89,6 +89,22 @@ def test_a_render_short_of_its_target_error_warns_as_the_command_does(figure):
     assert printed.replace("--target-error", "`target_error`") == f"warning: {caught[0].message}\n"
 
 
+def test_the_focus_is_noted_and_warned_of_as_the_command_does(figure):
+    printed = binary(FIGURE, "--size", 8, "--spp", 1, "--aperture", 0.1).stderr
+    assert figure.render(size=8, spp=1, aperture=0.1).notes[0] in printed.replace("--focus", "`focus`").splitlines()
+    with pytest.warns(trace.Warning, match="`focus` does nothing without `aperture`"):
+        figure.render(size=8, spp=1, focus=2)
+
+
+def test_a_verdict_advises_keywords_and_no_flags(figure):
+    one, other = (figure.render(size=8, spp=1, seed=seed) for seed in [0, 1])
+    verdict = trace.compare(one, other)
+    for text in [verdict.reason, str(verdict)]:
+        assert 'render(aov="variance")' in text and "--" not in text
+    with pytest.raises(trace.Error, match=r'render\(aov="normal"\)'):
+        trace.compare(one, other, layer="normal")
+
+
 def test_a_black_picture_says_why(figure):
     (note,) = figure.render(size=8, spp=1, env="none").notes
     assert note.startswith("the image is black")

@@ -25,8 +25,8 @@ def test_the_typed_keywords_are_the_commands_flags():
     of_files = {"output", *_flags.COMMAND_ONLY}
     assert typed(keywords.LoadKeywords, keywords.RenderKeywords) == flags_in_help() - of_files
     assert typed(keywords.LoadKeywords) == flags_in_help("info")
-    assert typed(keywords.DisplayKeywords) == flags_in_help("convert") - {"output", "layer"}
-    assert typed(keywords.CompareKeywords) == flags_in_help("compare") - {"report"}
+    assert typed(keywords.DisplayKeywords) == flags_in_help("convert") - {"output", "layer", "memory_limit"}
+    assert typed(keywords.CompareKeywords) == flags_in_help("compare") - {"report", "memory_limit"}
     assert set(_flags.AUDIT.names) == flags_in_help("audit") - {"write", "read", "list", "timeout"}
 
 

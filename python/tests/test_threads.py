@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import CORNELL, FIGURE, python
+from support import CORNELL, FIGURE, ROOT, needs_denoiser, python
 
 import gltf_trace as trace
 
@@ -106,6 +106,65 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
         FIGURE,
     )
     assert finish(process) == "[False, True]\n"
+
+
+# Forks all through the first render of a process, in which it makes its tables and decodes its textures. Each child
+# waits until that is over, and renders the same. One that hangs is ended by its alarm.
+FORK_DURING_A_RENDER = """
+import json, os, signal, sys, threading, time, warnings, gltf_trace as trace
+warnings.simplefilter("ignore")
+asset = trace.load(sys.argv[1])
+render = lambda: asset.render(**json.loads(sys.argv[2])).to_rgba8().tobytes()
+start = time.process_time()
+thread = threading.Thread(target=render)
+thread.start()
+wait, go = os.pipe()
+children = []
+for seconds in json.loads(sys.argv[3]):
+    while thread.is_alive() and time.process_time() < start + seconds:
+        time.sleep(0.001)
+    answer, tell = os.pipe()
+    if (child := os.fork()) == 0:
+        os.read(wait, 1)
+        signal.alarm(60)
+        os.write(tell, render())
+        os._exit(0)
+    os.close(tell)
+    children.append(answer)
+thread.join()
+os.write(go, bytes(len(children)))
+print({os.read(answer, 4096) == render() for answer in children})
+"""
+
+
+def test_a_child_that_is_forked_during_a_render_can_render():
+    keywords = '{"size": 8, "spp": 1, "brdf": "physical", "env": "studio"}'
+    process = python(FORK_DURING_A_RENDER, ROOT / "scenes/materials.glb", keywords, [0.005, 0.02, 0.05, 0.1])
+    assert finish(process) == "{True}\n"
+
+
+@needs_denoiser
+def test_a_child_that_is_forked_during_or_after_denoising_can_denoise():
+    keywords = '{"size": 16, "spp": 1, "denoise": true, "threads": 2}'
+    process = python(FORK_DURING_A_RENDER, FIGURE, keywords, [0.002, 0.004, 0.008, 0.016, 0.03, 0.06, 100])
+    assert finish(process) == "{True}\n"
+
+
+def test_a_child_that_is_forked_by_a_callback_leaves_that_render_to_its_parent():
+    process = python(
+        """
+import os, sys, gltf_trace as trace
+asset = trace.load(sys.argv[1])
+forks = []
+try:
+    asset.render(size=16, spp=4, progress=lambda _: forks or forks.append(os.fork()))
+    os.wait()
+except trace.Error as error:
+    print("forked" in str(error), asset.render(size=4, spp=1).width)
+""",
+        FIGURE,
+    )
+    assert finish(process) == "True 4\n"
 
 
 def test_the_interpreter_may_end_during_a_render():

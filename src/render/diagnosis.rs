@@ -8,9 +8,10 @@ use super::renderer::Renderer;
 use crate::accel::{NOTHING, Query, Ray};
 use crate::asset::LightKind;
 use crate::asset::material::{AlphaMode, Material};
+use crate::error::Warning;
 use crate::imaging::{Image, srgb};
 use crate::pose::label;
-use crate::settings::{Backfaces, Transport};
+use crate::settings::{Backfaces, Filter, Transport};
 use crate::transport::{Probe, RayKind, all_around, beside, ray};
 
 /// The side of the grid of camera rays that stands for the picture.
@@ -24,6 +25,16 @@ struct Seen {
 }
 
 impl Renderer<'_> {
+    /// Why, if [`Stats::may_lack_light`](crate::Stats::may_lack_light) holds.
+    pub fn missing_light(&self) -> Option<Warning> {
+        let cause = match self.world.settings.filter {
+            Filter::Point => "--filter point rules out the paths from the lights that would find it",
+            _ => "a small, bright lamp's light is seen in a mirror or through glass, where few paths find it",
+        };
+        let warning = || Warning::new(format!("light may be missing, and the error larger than stated: {cause}"));
+        self.stats().may_lack_light.then(warning)
+    }
+
     /// `None` if a camera ray has hit something, or none has been cast.
     pub(crate) fn why_empty(&self) -> Option<String> {
         if self.counters.camera_hits.load(Relaxed) > 0 || self.counters.rays.load(Relaxed) == 0 {

@@ -61,9 +61,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let is_plan = matches.get_flag("plan");
     let verbosity = if matches.get_flag("quiet") { Verbosity::Quiet } else { Verbosity::Normal };
     let mut options = flags::options(matches)?;
-    if options.settings.focus.is_some() && options.settings.aperture == 0.0 {
-        console::message("warning", "--focus does nothing without --aperture, since a pinhole is sharp everywhere");
-    }
+    console::warn(&options.settings.warnings());
     let span = matches.get_one::<String>("frames");
     let sequence = span.map(|span| Sequence::parse(span, matches.get_one("fps"))).transpose()?;
     let mut outputs = Outputs::new(flags::paths(matches, "output"), &scene_file, &options.settings, sequence.as_ref())?;

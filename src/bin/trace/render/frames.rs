@@ -147,13 +147,7 @@ impl Frames {
         if stats.straight_shadows && self.stats.frames == 0 {
             console::message("note", "punctual light went straight through refracting glass, as --glass-shadows asks");
         }
-        if stats.may_lack_light && self.stats.frames == 0 {
-            let cause = match self.options.settings.filter {
-                gltf_trace::Filter::Point => "--filter point rules out the paths from the lights that would find it",
-                _ => "a small, bright lamp's light is seen in a mirror or through glass, where few paths find it",
-            };
-            console::message("warning", format!("light may be missing, and the error larger than stated: {cause}"));
-        }
+        console::warn(&renderer.missing_light().filter(|_| self.stats.frames == 0));
         if let Some(wanted) = self.options.settings.target_error.filter(|&wanted| self.stats.error >= wanted) {
             console::message(
                 "warning",
