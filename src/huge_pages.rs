@@ -17,6 +17,19 @@ use std::alloc::{GlobalAlloc, Layout, System};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct HugePages;
 
+impl HugePages {
+    /// Has the system's allocator give large blocks back as soon as they are freed, for the rest of the process. glibc
+    /// would keep up to 64 MiB of them for each thread, which is faster, and which no memory limit can count.
+    pub fn return_freed_blocks() {
+        // SAFETY: `mallopt` takes two numbers, and the allocator's own lock.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, 256 << 10);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 1 << 20);
+        }
+    }
+}
+
 /// Gives back the `block`.
 #[cfg(target_os = "linux")]
 fn advised(block: *mut u8, size: usize) -> *mut u8 {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::asset::{Asset, LoadOptions};
@@ -81,9 +82,14 @@ impl Options {
     /// Loads a scene, and at the same time the environment map, which goes into the settings.
     pub fn open(&mut self, scene: impl AsRef<Path>) -> Result<Asset> {
         let scene = scene.as_ref();
-        let (asset, map) = rayon::join(|| Asset::load_with(scene, &self.load), || self.load_environment());
-        let asset = asset?;
+        let budget = Budget::new(self.load.memory_limit);
+        let for_map = budget.share();
+        let (asset, map) =
+            rayon::join(|| Asset::load_within(scene, &self.load, budget), || self.load_environment_within(&for_map));
+        let mut asset = asset?;
         if let Some(map) = map? {
+            for_map.release_all_but(map.panorama.bytes());
+            Arc::get_mut(&mut asset.0).into_iter().for_each(|loaded| loaded.environment = Some(map.hash));
             self.settings.environment = Environment::Map(map);
         }
         self.settle_keywords(&asset);
@@ -92,8 +98,11 @@ impl Options {
 
     /// Reads [`Options::environment_file`], if there is one, within the memory limit. [`Options::open`] does this too.
     pub fn load_environment(&self) -> Result<Option<EnvironmentMap>> {
-        let budget = Budget::new(self.load.memory_limit);
-        let map = self.environment_file.as_ref().map(|path| EnvironmentMap::load_within(path, &budget));
+        self.load_environment_within(&Budget::new(self.load.memory_limit))
+    }
+
+    fn load_environment_within(&self, budget: &Budget) -> Result<Option<EnvironmentMap>> {
+        let map = self.environment_file.as_ref().map(|path| EnvironmentMap::load_within(path, budget));
         map.transpose().map_err(|error| self.blame_environment(error))
     }
 

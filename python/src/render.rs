@@ -47,6 +47,7 @@ pub fn render(
         notes.extend(all_respelled(map.notes()));
     }
     warnings.extend(all_respelled(scene.warnings()));
+    warnings.extend(all_respelled(image.warnings()));
     warnings.extend(all_respelled(renderer.missing_light()));
     if let Some(wanted) = settings.target_error.filter(|&wanted| film.error() >= wanted) {
         warnings

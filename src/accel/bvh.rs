@@ -7,7 +7,9 @@ use super::build::{Tree, build};
 use super::layout::{Leaf, Node, WIDTH, link};
 use super::ray::{NOTHING, flag};
 use super::split::{Bounds, Item};
-use crate::pose::{Extent, Geometry};
+use crate::error::Result;
+use crate::io::Budget;
+use crate::pose::{BVH_BYTES_PER_TRIANGLE, Extent, Geometry};
 
 /// The way from the upper level into one instance's tree.
 #[derive(Clone)]
@@ -47,14 +49,29 @@ pub(crate) struct Bvh {
     /// One for each of the geometry's shapes.
     shape_roots: Vec<u32>,
     still: Still,
+    /// The bytes that it took beyond what posing had counted for it.
+    pub(crate) excess: usize,
 }
 
 impl Bvh {
     pub(crate) fn new(geometry: &Geometry) -> Bvh {
+        Bvh::from_trees(geometry, trees_of(geometry))
+    }
+
+    /// Only once the triangles are sorted into leaves is it known what those take.
+    pub(crate) fn within(geometry: &Geometry, budget: &Budget) -> Result<Bvh> {
+        let trees = trees_of(geometry);
+        let bytes = |(tree, items): &(Tree, Vec<Item>)| {
+            size_of_val(&tree.nodes[..]) + tree.leaves.len() * size_of::<Leaf>() + size_of_val(&items[..])
+        };
+        let counted = geometry.triangles.len() * BVH_BYTES_PER_TRIANGLE;
+        let excess = trees.iter().map(bytes).sum::<usize>().saturating_sub(counted);
+        budget.charge(excess, 1, "the BVH of scattered triangles")?;
+        Ok(Bvh { excess, ..Bvh::from_trees(geometry, trees) })
+    }
+
+    fn from_trees(geometry: &Geometry, trees: Vec<(Tree, Vec<Item>)>) -> Bvh {
         let mut bvh = Bvh::default();
-        let ranges: Vec<_> =
-            geometry.shapes.iter().map(|shape| shape.triangles.clone()).chain([geometry.flattened()]).collect();
-        let trees: Vec<_> = ranges.into_par_iter().map(|triangles| over_triangles(geometry, triangles)).collect();
         let deepest = trees.iter().map(|(tree, _)| tree.stack_size).max().unwrap_or(0);
         let mut subtrees: Vec<Subtree> =
             trees.into_iter().map(|(tree, items)| bvh.add_triangles(tree, &items, geometry)).collect();
@@ -162,6 +179,13 @@ fn set_flags(leaves: &mut [Leaf], geometry: &Geometry, flags: &[u32]) {
             *tag = number | flags[geometry.triangles[number as usize].look as usize];
         }
     });
+}
+
+/// One for each shape, and last that of the triangles in world space.
+fn trees_of(geometry: &Geometry) -> Vec<(Tree, Vec<Item>)> {
+    let ranges: Vec<_> =
+        geometry.shapes.iter().map(|shape| shape.triangles.clone()).chain([geometry.flattened()]).collect();
+    ranges.into_par_iter().map(|triangles| over_triangles(geometry, triangles)).collect()
 }
 
 fn over_triangles(geometry: &Geometry, triangles: std::ops::Range<usize>) -> (Tree, Vec<Item>) {

@@ -7,6 +7,7 @@ use super::document::Document;
 use super::load::{Loaded, Source, load};
 use super::options::LoadOptions;
 use crate::error::{Result, Warning};
+use crate::io::Budget;
 
 /// A glTF file, read and checked. Clones are cheap, and share decoded textures.
 #[derive(Clone)]
@@ -20,7 +21,11 @@ impl Asset {
 
     /// As [`Asset::load`], with options.
     pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Asset> {
-        Ok(Asset(Arc::new(load(Source::Path(path.as_ref()), options)?)))
+        Asset::load_within(path.as_ref(), options, Budget::new(options.memory_limit))
+    }
+
+    pub(crate) fn load_within(path: &Path, options: &LoadOptions, budget: Budget) -> Result<Asset> {
+        Ok(Asset(Arc::new(load(Source::Path(path), options, budget)?)))
     }
 
     /// Reads a self-contained GLB or glTF from memory. It can reach no file.
@@ -30,7 +35,7 @@ impl Asset {
 
     /// As [`Asset::from_bytes`], with options. Outside files are found in [`LoadOptions::root`].
     pub fn from_bytes_with(bytes: &[u8], options: &LoadOptions) -> Result<Asset> {
-        Ok(Asset(Arc::new(load(Source::Bytes(bytes), options)?)))
+        Ok(Asset(Arc::new(load(Source::Bytes(bytes), options, Budget::new(options.memory_limit))?)))
     }
 
     /// What was repaired or ignored in the file.

@@ -13,9 +13,10 @@ use super::ies::Profile;
 use super::image::ImageReader;
 use super::later_versions::note_later_features;
 use super::light::LightFiles;
+use super::material::Material;
 use super::mesh::{Mesh, MeshReader, Semantic};
 use super::metadata::Metadata;
-use super::node::{Hierarchy, NodeReader};
+use super::node::{Hierarchy, Node, NodeReader};
 use super::options::LoadOptions;
 use super::properties::{Properties, Resources, Template};
 use super::repairs::Repairs;
@@ -37,6 +38,8 @@ pub(crate) struct Loaded {
     pub hash: blake3::Hash,
     pub warnings: Vec<Warning>,
     pub budget: Budget,
+    /// The hash of an environment map that the budget has counted too.
+    pub environment: Option<blake3::Hash>,
     pub strict: bool,
 }
 
@@ -45,8 +48,7 @@ pub(super) enum Source<'a> {
     Bytes(&'a [u8]),
 }
 
-pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Loaded> {
-    let budget = Budget::new(options.memory_limit);
+pub(super) fn load(source: Source, options: &LoadOptions, budget: Budget) -> Result<Loaded> {
     let repairs = Repairs::default();
     let root =
         options.root.as_ref().map(|root| root.canonicalize().map_err(|cause| Error::io("open the root", root, cause)));
@@ -69,7 +71,7 @@ pub(super) fn load(source: Source, options: &LoadOptions) -> Result<Loaded> {
     let warnings = tolerate(repairs.into_warnings(&name), options.strict)?;
     let hash = inputs.hash();
     let strict = options.strict;
-    Ok(Loaded { document, name, files: inputs.paths, hash, warnings, budget, strict })
+    Ok(Loaded { document, name, files: inputs.paths, hash, warnings, budget, environment: None, strict })
 }
 
 fn read(bytes: Bytes, files: &Files) -> Result<Document> {
@@ -86,6 +88,8 @@ fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let accessors = &Accessors::read(root, views, budget, repairs)?;
 
     let resources = read_resources(root, views, files)?;
+    budget.charge(root.count("materials"), size_of::<Material>(), "the materials")?;
+    budget.charge(root.count("nodes"), size_of::<Node>(), "the nodes")?;
     let properties = resources.read(root, repairs)?;
     let variants = root.extension("KHR_materials_variants")?;
     let variants = variants.map_or(Ok(Vec::new()), |json| json.objects("variants", |variant| Ok(variant.name())))?;

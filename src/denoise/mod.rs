@@ -2,8 +2,10 @@
 
 mod locate;
 mod oidn;
+mod range;
 mod straight;
 
 pub(crate) use locate::denoiser;
 pub(crate) use oidn::{Frame, least_memory};
+pub(crate) use range::LocalRanges;
 pub(crate) use straight::straighten;

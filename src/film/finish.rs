@@ -4,7 +4,7 @@ use glam::{Vec3, Vec4};
 
 use super::job::{Job, Shard};
 use super::sums::Film;
-use crate::denoise::{Frame, denoiser, least_memory, straighten};
+use crate::denoise::{Frame, LocalRanges, denoiser, least_memory, straighten};
 use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::io::Budget;
@@ -56,42 +56,40 @@ impl Film {
     }
 
     fn denoise(&self, image: &mut Image) -> Result<()> {
-        let mut frame = self.frame_for_denoiser(image);
+        let mut frame = Frame {
+            width: image.width as usize,
+            color: image.pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect(),
+            albedo: self.guide(Layer::Albedo),
+            normal: self.guide(Layer::Normal),
+        };
+        let is_opaque = image.pixels.iter().all(|pixel| pixel[3] == 1.0);
+        if !is_opaque {
+            take_out_coverage(&mut frame, image);
+        }
+        let ranges = (!is_opaque).then(|| LocalRanges::of(frame.width, &frame.color));
         let version = denoiser()?.denoise(&mut frame, rayon::current_num_threads(), self.spare_memory);
         let version = version.map_err(|cause| Error::limit(format!("Open Image Denoise failed: {cause}")))?;
+        ranges.inspect(|ranges| ranges.clamp(&mut frame.color));
         image.add_denoised(&frame.color, format!("Open Image Denoise {version}"));
         Ok(())
     }
 
-    /// With straight colours and guides.
-    fn frame_for_denoiser(&self, image: &Image) -> Frame {
-        let width = image.width as usize;
-        let guide = |layer: Layer| -> Vec<[f32; 3]> {
-            let [x, y, z] = [0, 1, 2].map(|channel| self.plane(layer, channel));
-            (0..x.len()).map(|pixel| [x[pixel], y[pixel], z[pixel]]).collect()
-        };
-        let albedo = guide(Layer::Albedo);
-        let normal = guide(Layer::Normal);
-        if image.pixels.iter().all(|pixel| pixel[3] == 1.0) {
-            return Frame {
-                width,
-                color: image.pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect(),
-                albedo,
-                normal,
-            };
-        }
-        // A clear pixel keeps its own light, so its neighbours must not get that too.
-        let color = image.pixels.iter().map(|&pixel| if pixel[3] > 0.0 { pixel.into() } else { Vec4::ZERO });
-        // A pane covers a pixel and has little alpha. The length of the mean normal tells how much it covers.
-        let covered = |pixel: usize| Vec3::from(normal[pixel]).length().max(image.pixels[pixel][3]).min(1.0);
-        let straight_guide = |values: &[[f32; 3]]| {
-            straighten(width, (0..values.len()).map(|pixel| Vec3::from(values[pixel]).extend(covered(pixel))).collect())
-        };
-        Frame {
-            width,
-            color: straighten(width, color.collect()),
-            albedo: straight_guide(&albedo),
-            normal: straight_guide(&normal),
-        }
+    fn guide(&self, layer: Layer) -> Vec<[f32; 3]> {
+        let [x, y, z] = [0, 1, 2].map(|channel| self.plane(layer, channel));
+        (0..x.len()).map(|pixel| [x[pixel], y[pixel], z[pixel]]).collect()
+    }
+}
+
+/// Makes the colour and the guides of an `image`'s frame straight.
+fn take_out_coverage(frame: &mut Frame, image: &Image) {
+    // A clear pixel keeps its own light, so its neighbours must not get that too.
+    let color = image.pixels.iter().map(|&pixel| if pixel[3] > 0.0 { pixel.into() } else { Vec4::ZERO });
+    frame.color = straighten(frame.width, color.collect());
+    // A pane covers a pixel and has little alpha. The length of the mean normal tells how much it covers.
+    let covered = |(&normal, pixel): (&[f32; 3], &[f32; 4])| Vec3::from(normal).length().max(pixel[3]).min(1.0);
+    let coverages: Vec<f32> = frame.normal.iter().zip(&image.pixels).map(covered).collect();
+    for guide in [&mut frame.albedo, &mut frame.normal] {
+        let values = guide.iter().zip(&coverages).map(|(&value, &coverage)| Vec3::from(value).extend(coverage));
+        *guide = straighten(frame.width, values.collect());
     }
 }

@@ -64,6 +64,11 @@ impl Film {
         size_of_val(&self.pixels[..]) + size_of_val(&self.layer_sums[..]) + size_of_val(&self.unshared[..]) + splats
     }
 
+    /// Whether no path at all has been added.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.pixels.iter().all(|pixel| pixel.count == 0) && self.splats.iter().all(|splats| splats.traced == 0)
+    }
+
     pub(crate) fn new(job: Job, shard: Shard, goal: u32) -> Film {
         let count = job.pixels(shard).count();
         let layer_sums = vec![0.0; count * job.columns().len()];

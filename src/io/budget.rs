@@ -1,7 +1,8 @@
 //! Limits on size, checked before anything is allocated.
 
 use std::fmt::Display;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::error::{Error, Result};
 
@@ -21,53 +22,114 @@ const STEP: u64 = 16 << 20;
 #[derive(Debug)]
 pub(crate) struct Budget {
     limit: u64,
-    used: AtomicU64,
+    account: Arc<Account>,
+    /// What has been charged through this budget, and not through another that shares its account.
+    own: AtomicU64,
     /// Whether what is counted is really allocated.
     is_held: bool,
     /// Whether `--memory-limit` sets the limit.
     is_adjustable: bool,
 }
 
-impl Budget {
-    pub(crate) fn new(limit: u64) -> Self {
-        Budget { limit, used: AtomicU64::new(0), is_held: true, is_adjustable: true }
+#[derive(Debug, Default)]
+struct Account {
+    used: AtomicU64,
+    /// The most that it and one line of its branches have held at once.
+    peak: AtomicU64,
+    trunk: Option<Arc<Account>>,
+}
+
+impl Account {
+    /// Itself, and those that it is a branch of.
+    fn line(&self) -> impl Iterator<Item = &Account> {
+        std::iter::successors(Some(self), |account| account.trunk.as_deref())
     }
 
-    /// A budget that starts from what this one has used, for memory that is freed sooner.
+    fn used_by_trunks(&self) -> u64 {
+        self.line().skip(1).fold(0, |sum, account| sum.saturating_add(account.used.load(Relaxed)))
+    }
+
+    fn note_peaks(&self) {
+        let mut held = 0u64;
+        for account in self.line() {
+            held = held.saturating_add(account.used.load(Relaxed));
+            account.peak.fetch_max(held, Relaxed);
+        }
+    }
+}
+
+impl Budget {
+    pub(crate) fn new(limit: u64) -> Self {
+        Budget { limit, account: Arc::default(), own: 0.into(), is_held: true, is_adjustable: true }
+    }
+
+    fn on(&self, account: Arc<Account>) -> Self {
+        Budget { account, own: 0.into(), ..*self }
+    }
+
+    /// A budget for memory that is freed sooner. All that this one has used counts there too, also what it uses later.
     pub(crate) fn branch(&self) -> Self {
-        Budget { used: AtomicU64::new(self.used.load(Ordering::Relaxed)), ..*self }
+        self.on(Arc::new(Account { trunk: Some(self.account.clone()), ..Account::default() }))
+    }
+
+    /// As [`Budget::branch`], but what this one uses later does not count there, since it will stand for the branch.
+    pub(crate) fn branch_from_now(&self) -> Self {
+        let used = self.limit - self.left();
+        self.on(Arc::new(Account { used: used.into(), ..Account::default() })).branch()
+    }
+
+    /// A budget for work that runs beside this one's. Each counts what the other has used.
+    pub(crate) fn share(&self) -> Self {
+        self.on(self.account.clone())
+    }
+
+    /// Takes back what has been charged through this budget, but for the bytes that are `kept`.
+    pub(crate) fn release_all_but(self, kept: usize) {
+        self.account.used.fetch_sub(self.own.into_inner().saturating_sub(kept as u64), Relaxed);
     }
 
     /// A budget for data that is held once and worked through at each use, so that a small file cannot ask for all of
     /// the day either.
     pub(crate) fn for_reuse(&self) -> Self {
-        Budget { is_held: false, used: AtomicU64::new(0), ..*self }
+        Budget { is_held: false, ..self.on(Arc::default()) }
     }
 
     pub(crate) fn left(&self) -> u64 {
-        self.limit.saturating_sub(self.used.load(Ordering::Relaxed))
+        self.limit.saturating_sub(self.account.used_by_trunks()).saturating_sub(self.account.used.load(Relaxed))
+    }
+
+    /// The most that has been counted at once here and in the branches, without what this is a branch of.
+    pub(crate) fn peak(&self) -> usize {
+        self.account.peak.load(Relaxed) as usize
     }
 
     /// Accounts for `count` things of `size` bytes each, which the caller is about to allocate.
     pub(crate) fn charge(&self, count: usize, size: usize, what: impl Display) -> Result<()> {
         let bytes = (count as u64).saturating_mul(size as u64);
-        let within = |used: u64| used.checked_add(bytes).filter(|&total| total <= self.limit);
-        let Ok(before) = self.used.fetch_update(Ordering::Relaxed, Ordering::Relaxed, within) else {
+        let elsewhere = self.account.used_by_trunks();
+        let within = |used: u64| used.checked_add(bytes).filter(|&total| total <= self.limit.saturating_sub(elsewhere));
+        let Ok(before) = self.account.used.fetch_update(Relaxed, Relaxed, within) else {
             let remedy = if self.is_adjustable { "--memory-limit raises it" } else { "give a smaller one" };
+            let is_alone_too_much = bytes > self.limit;
+            let beside =
+                if is_alone_too_much { String::new() } else { format!(" where {} are left", readable(self.left())) };
             return Err(Error::limit(format!(
-                "{what} would take {}, which passes the memory limit of {}; {remedy}",
+                "{what} would take {}{beside}, which passes the memory limit of {}; {remedy}",
                 readable(bytes),
                 readable(self.limit)
             )));
         };
+        let before = before + elsewhere;
         // A failed allocation aborts the process, so at every step of the total, the system is asked first.
         if self.is_held && before / STEP != (before + bytes) / STEP && !system_has(bytes, before + bytes) {
-            self.used.fetch_sub(bytes, Ordering::Relaxed);
+            self.account.used.fetch_sub(bytes, Relaxed);
             return Err(Error::limit(format!(
                 "{what} would take {}, which passes the memory limit that the system sets for this process",
                 readable(bytes)
             )));
         }
+        self.own.fetch_add(bytes, Relaxed);
+        self.account.note_peaks();
         Ok(())
     }
 }

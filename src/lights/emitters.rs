@@ -79,15 +79,28 @@ pub(super) struct Emitters {
     pub sources: Vec<Source>,
 }
 
+/// What it takes to find whether an emissive triangle is lit.
+const BYTES_PER_SEARCH: usize = 170;
+
+/// With its part of the light tree, and of what building that takes.
+const BYTES_PER_SOURCE: usize = 400;
+
 impl Emitters {
+    pub fn bytes(&self) -> usize {
+        self.patches.len().max(self.sources.len()) * BYTES_PER_SOURCE + size_of_val(&self.grids[..])
+    }
+
     pub fn new(meshes: &Meshes, budget: &Budget) -> Result<Emitters> {
         let geometry = meshes.geometry;
         let mut emitters = Emitters::default();
+        let emits: Vec<bool> = meshes.used_materials().map(|material| material.emits()).collect();
+        let emissive = geometry.triangles.iter().filter(|triangle| emits[triangle.look as usize]).count();
+        budget.charge(emissive, BYTES_PER_SEARCH, "the emissive triangles")?;
         let lit = lit_triangles(meshes);
         if lit.is_empty() {
             return Ok(emitters);
         }
-        budget.charge(lit.iter().map(|lit| lit.brightness.len()).sum(), 400, "the emissive triangles")?;
+        budget.charge(lit.iter().map(|lit| lit.brightness.len()).sum(), BYTES_PER_SOURCE, "the emissive triangles")?;
         emitters.grids = vec![(Grid::default(), 0); geometry.triangles.len()];
         let patch_sources: Vec<Source> = lit.iter().flat_map(|lit| emitters.add(meshes, lit)).collect();
 

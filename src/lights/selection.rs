@@ -79,6 +79,11 @@ impl Lights {
         Lights { sky: Sky::BLACK, singles, in_tree, emitters, tree, tree_share: 0.0 }.under(Sky::BLACK)
     }
 
+    /// But for the sky.
+    pub(crate) fn bytes(&self) -> usize {
+        self.emitters.bytes() + size_of_val(&self.singles[..]) + size_of_val(&self.in_tree[..])
+    }
+
     /// The same lights under another sky. This is quick.
     pub(crate) fn under(&self, sky: Sky) -> Lights {
         let tree_share = if self.tree.is_empty() {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::eight_bit::saved_codes;
 use super::tone::Display;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
@@ -96,10 +97,19 @@ impl AnimatedWebp {
         if [image.width, image.height] != [self.width, self.height] {
             return Err(Error::io("write", &self.place, "its frames must all have one size"));
         }
+        self.add_codes(&image.to_rgba8(display))
+    }
+
+    /// Adds a frame that [`Image::save_with`] wrote as a PNG, with the very bytes that [`AnimatedWebp::add`] would give it.
+    pub fn add_saved(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.add_codes(saved_codes(path.as_ref(), [self.width, self.height])?.as_chunks().0)
+    }
+
+    fn add_codes(&mut self, codes: &[[u8; 4]]) -> Result<()> {
         // Times are whole milliseconds. Each start is rounded, and not each length, so that errors do not add up.
         let start = |frame: u32| (f64::from(frame) * 1000.0 / self.fps).round();
         let duration = (start(self.frames + 1) - start(self.frames)).clamp(1.0, f64::from(0xff_ffff)) as u32;
-        let bitstream = bitstream(self.width, self.height, &image.to_rgba8(display))?;
+        let bitstream = bitstream(self.width, self.height, codes)?;
         let corner = [0; 6];
         let frame =
             [&corner[..], &size(self.width, self.height), &three_bytes(duration), &[DOES_NOT_BLEND], &bitstream];

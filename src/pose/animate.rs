@@ -6,6 +6,7 @@ use glam::{DAffine3, DQuat, DVec3};
 
 use super::choices::Choices;
 use super::interpolate::value_at;
+use crate::asset::material::Material;
 use crate::asset::{Document, Properties, Skin, Target, Track, Trs};
 use crate::error::Result;
 
@@ -65,6 +66,16 @@ impl State {
             visible[n] &= node.parent.is_none_or(|parent| visible[parent]);
         }
         Ok(State { world, visible, weights, properties: document.properties_with(base, &changes)? })
+    }
+
+    /// About what it takes, with the copy of the materials that `tracks` change.
+    pub fn bytes<'a>(document: &Document, tracks: impl Iterator<Item = &'a Track>) -> usize {
+        let of_node = size_of::<DAffine3>() + size_of::<Option<Trs>>() + size_of::<Option<Vec<f64>>>();
+        let of_track = |track: &Track| match track.target {
+            Target::Property(_) => size_of::<Material>(),
+            _ => 0,
+        };
+        document.nodes.len() * of_node + tracks.map(of_track).sum::<usize>()
     }
 
     /// For each skin, each joint's world transform times its inverse bind matrix.

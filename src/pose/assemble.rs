@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::animate::State;
 use super::builder::Builder;
 use super::geometry::{Geometry, Instance};
-use super::limits::{charge_deformation, charge_triangles};
+use super::limits::{charge_deformation, charge_instances, charge_triangles};
 use super::morph::Morphed;
 use super::origin::choose_origin;
 use super::transform::{Motion, PosedPrimitive, is_mirror, place};
@@ -92,6 +92,7 @@ pub(super) fn assemble(assembly: &Assembly, nodes: &[usize]) -> Result<Assembled
     sorting::sort_by_key(&mut flattened, |(_, placement)| rank[placement.node]);
 
     let stored = || shared.iter().copied().chain(flattened.iter().map(|(usage, _)| *usage));
+    charge_instances(geometry.instances.len(), budget)?;
     charge_triangles(stored().map(|usage| &usages[usage]), budget)?;
     usages.iter().try_for_each(|usage| charge_deformation(usage, budget, reuse))?;
     let morphed: Vec<Vec<Morphed>> = usages.par_iter().map(|usage| morph(usage, state, variant)).collect();

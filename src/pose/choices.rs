@@ -42,7 +42,7 @@ impl Choices {
     }
 
     /// Those that play.
-    pub(super) fn tracks<'a>(&'a self, document: &'a Document) -> impl Iterator<Item = &'a Track> {
+    pub(super) fn tracks<'a>(&'a self, document: &'a Document) -> impl Iterator<Item = &'a Track> + Clone {
         self.animations.iter().flat_map(|&animation| &document.animations[animation].tracks)
     }
 }

@@ -11,6 +11,7 @@ use super::scene::Scene;
 use super::velocity::Later;
 use crate::asset::{Repairs, descendants};
 use crate::error::Result;
+use crate::io::Budget;
 
 pub(crate) struct Flow {
     /// The scene's own geometry, row for row, with velocities.
@@ -24,13 +25,12 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub fn of(scene: &Scene) -> Result<Flow> {
+    pub fn of(scene: &Scene, budget: &Budget) -> Result<Flow> {
         let Scene { asset, choices, origin_among_nodes: origin, .. } = scene;
         let document = asset.document();
         let mut state = State::new(document, choices, 0.0)?;
         let later = Later::new(document, choices)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
-        let budget = &scene.budget.branch();
         let repairs = &Repairs::default();
         let assembly = Assembly {
             document,

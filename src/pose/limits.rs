@@ -9,6 +9,14 @@ use crate::io::Budget;
 /// Triangle numbers have 27 bits, and each point or line becomes two triangles.
 const MOST_TRIANGLES: usize = 130_000_000;
 
+/// What the BVH of a usual mesh takes while it is built. That of scattered triangles has emptier leaves, and takes more.
+pub(crate) const BVH_BYTES_PER_TRIANGLE: usize = 112;
+
+/// Counts what rays and shading will need of so many instances: their part of the BVH, and their matrices.
+pub(super) fn charge_instances(count: usize, budget: &Budget) -> Result<()> {
+    budget.charge(count, 400, format!("{count} instances"))
+}
+
 pub(super) fn charge_triangles<'a>(stored: impl Iterator<Item = &'a Usage<'a>>, budget: &Budget) -> Result<()> {
     let mut triangles = 0;
     for usage in stored {
@@ -21,7 +29,7 @@ pub(super) fn charge_triangles<'a>(stored: impl Iterator<Item = &'a Usage<'a>>, 
         }
     }
     // The BVH is counted now, so that a scene that cannot be rendered is refused before it is posed.
-    budget.charge(triangles, size_of::<Triangle>() + 112, format!("{triangles} triangles"))
+    budget.charge(triangles, size_of::<Triangle>() + BVH_BYTES_PER_TRIANGLE, format!("{triangles} triangles"))
 }
 
 /// Counts what morphing allocates, and what it and skinning read.

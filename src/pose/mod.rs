@@ -26,6 +26,7 @@ mod velocity;
 pub(crate) use flow::Flow;
 pub(crate) use geometry::{Extent, Geometry, Instance, Look, NO_INSTANCE, Style, Triangle, vertex};
 pub use info::{AnimationInfo, CameraInfo, Info, LightInfo};
+pub(crate) use limits::BVH_BYTES_PER_TRIANGLE;
 pub use options::{Animations, Pose};
 pub(crate) use scene::Placed;
 pub use scene::Scene;

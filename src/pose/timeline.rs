@@ -9,6 +9,7 @@ use super::assemble::{Assembly, Sharing, assemble};
 use super::changes::{Changes, MaterialChange};
 use super::choices::Choices;
 use super::geometry::{Extent, Geometry, Instance};
+use super::limits::charge_instances;
 use super::posing::without_meshes;
 use super::repair::repair_meshes;
 use super::scene::Scene;
@@ -17,6 +18,7 @@ use super::usage::can_be_entered;
 use crate::asset::material::{Material, Materials};
 use crate::asset::{Asset, Document, Primitive, Properties, Repairs, Topology, descendants};
 use crate::error::Result;
+use crate::io::Budget;
 
 /// Rays are slower through instances. So meshes that move rigidly are posed anew, if they have no more triangles.
 const MOST_REPOSED_TRIANGLES: usize = 1024;
@@ -45,6 +47,8 @@ pub(crate) struct Timeline {
     pub still: Extent,
     /// As the shutter opens, with the repairs of the volumes that stand still.
     still_properties: Arc<Properties>,
+    /// What is held as the shutter opens.
+    budget: Budget,
     /// For each track that plays, whether the moments need its value.
     is_needed: Vec<bool>,
     /// Whether any emissive triangle may move or change.
@@ -55,13 +59,15 @@ pub(crate) struct Timeline {
 
 impl Timeline {
     /// The timeline of the next `seconds`, and the scene of what stands still in them. `None` if everything does.
-    pub fn new(scene: &Scene, seconds: f64) -> Result<Option<(Timeline, Scene)>> {
+    /// That scene is counted in the `budget`, and each moment on top of it.
+    pub fn new(scene: &Scene, seconds: f64, budget: &Budget) -> Result<Option<(Timeline, Scene)>> {
         let Scene { asset, choices, origin_among_nodes: origin, .. } = scene;
         let document = asset.document();
         let changes = Changes::new(document, choices, seconds);
         if !changes.any {
             return Ok(None);
         }
+        budget.charge(State::bytes(document, choices.tracks(document)), 1, "the pose of the nodes and materials")?;
         let mut state = State::new(document, choices, 0.0)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
         let cast = Cast { document, variant: choices.variant, materials: &scene.properties.materials, nodes: &nodes };
@@ -75,7 +81,7 @@ impl Timeline {
             state.visible[node] = true;
         }
         let mut still = without_meshes(asset, choices, &state, &nodes, *origin);
-        still.budget = scene.budget.branch();
+        still.budget = budget.share();
         let kept: Vec<usize> = nodes.iter().copied().filter(|&node| roles[node] != Role::Reposed).collect();
         still.geometry = pose_meshes(&mut still, &state, &kept, Sharing::Also(&is_rigid))?;
         let instances = &mut still.geometry.instances;
@@ -92,6 +98,7 @@ impl Timeline {
             rigid,
             still: still.geometry.extent(),
             still_properties: still.properties.clone(),
+            budget: budget.share(),
             is_needed: choices.tracks(document).map(|track| changes.depend_on(track)).collect(),
             materials_change: changes.touch_materials(),
             emitters_change,
@@ -104,12 +111,15 @@ impl Timeline {
         let document = self.asset.document();
         let tracks = self.choices.tracks(document).zip(&self.is_needed);
         let tracks = tracks.filter_map(|(track, is_needed)| is_needed.then_some(track));
+        let budget = self.budget.branch();
+        budget.charge(State::bytes(document, tracks.clone()), 1, "the pose of the nodes and materials")?;
         let state = State::playing(document, tracks, self.choices.time_after(delay), &self.still_properties)?;
         let mut geometry = std::mem::take(&mut scene.geometry);
         geometry.cut_back(&self.still);
-        *scene = without_meshes(&self.asset, &self.choices, &state, &self.nodes, self.origin);
+        *scene = Scene { budget, ..without_meshes(&self.asset, &self.choices, &state, &self.nodes, self.origin) };
 
         let mut is_reposed: Vec<bool> = self.roles.iter().map(|&role| role == Role::Reposed).collect();
+        charge_instances(self.rigid.len(), &scene.budget)?;
         for copies in self.rigid.chunk_by(|a, b| a.node == b.node) {
             let node = copies[0].node as usize;
             let to_world = DAffine3::from_translation(-self.origin) * state.world[node];
@@ -217,5 +227,62 @@ impl Cast<'_> {
             && self.primitives_of(index).all(|primitive| primitive.topology == Topology::Triangles)
             && node.copies.iter().flatten().all(can_be_entered);
         if can_be_shape { Role::Rigid } else { Role::Reposed }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::Pose;
+
+    /// Nodes 0 to 2 are matte, glass and a lamp. The roughness of one of their materials changes.
+    fn timeline_changing(material: usize) -> (Timeline, Scene) {
+        let glass = json!({
+            "KHR_materials_transmission": { "transmissionFactor": 1 },
+            "KHR_materials_volume": { "thicknessFactor": 1 },
+        });
+        let pointer = format!("/materials/{material}/pbrMetallicRoughness/roughnessFactor");
+        let target = json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": { "pointer": pointer } } });
+        let mesh =
+            |material: usize| json!({ "primitives": [{ "attributes": { "POSITION": 1 }, "material": material }] });
+        let file = json!({
+            "asset": { "version": "2.0" },
+            // The floats 0 and 1.
+            "buffers": [{ "byteLength": 8, "uri": "data:application/octet-stream;base64,AAAAAAAAgD8=" }],
+            "bufferViews": [{ "buffer": 0, "byteLength": 8 }],
+            "accessors": [
+                { "bufferView": 0, "componentType": 5126, "count": 2, "type": "SCALAR" },
+                { "componentType": 5126, "count": 3, "type": "VEC3" },
+            ],
+            "materials": [
+                { "pbrMetallicRoughness": {} },
+                { "pbrMetallicRoughness": {}, "extensions": glass },
+                { "pbrMetallicRoughness": {}, "emissiveFactor": [1, 1, 1] },
+            ],
+            "meshes": [mesh(0), mesh(1), mesh(2)],
+            "nodes": [{ "mesh": 0 }, { "mesh": 1 }, { "mesh": 2 }],
+            "scenes": [{ "nodes": [0, 1, 2] }],
+            "animations": [{ "samplers": [{ "input": 0, "output": 0 }], "channels": [{ "sampler": 0, "target": target }] }],
+        });
+        let scene = Asset::from_bytes(file.to_string().as_bytes()).unwrap().pose(&Pose::at(0.0)).unwrap();
+        Timeline::new(&scene, 1.0, &scene.budget).unwrap().unwrap()
+    }
+
+    #[test]
+    fn a_moment_builds_only_what_its_changing_material_touches() {
+        for changing in 0..3 {
+            let (timeline, mut scene) = timeline_changing(changing);
+            timeline.seek(&mut scene, 0.25).unwrap();
+            let materials = &scene.properties.materials;
+            assert_eq!(materials[changing].roughness, 0.25);
+            let at_rest = &scene.asset.document().properties.materials;
+            for index in 0..3 {
+                assert_eq!(std::ptr::eq(&materials[index], &at_rest[index]), index != changing);
+            }
+            assert_eq!(timeline.roles[1] == Role::Reposed, changing == 1);
+            assert_eq!(timeline.emitters_change, changing == 2);
+        }
     }
 }

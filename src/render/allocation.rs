@@ -10,7 +10,7 @@ use std::sync::Mutex;
 
 use super::workers::on_all_threads;
 use crate::error::Result;
-use crate::film::{MOST_PATHS_PER_SAMPLE, PixelPosition};
+use crate::film::{Job, MOST_PATHS_PER_SAMPLE, PixelPosition};
 use crate::io::Budget;
 use crate::transport::{Noise, NoiseTile, Strategy, TILE, Tracer, World};
 
@@ -63,8 +63,15 @@ pub(super) struct Allocation {
 }
 
 impl Allocation {
+    /// Even a shard has pixels in nearly every tile.
+    pub fn charge(job: &Job, budget: &Budget) -> Result<()> {
+        let [.., width, height] = job.region;
+        let tiles = (width.div_ceil(TILE) + 1) * (height.div_ceil(TILE) + 1);
+        budget.charge(tiles as usize, NoiseTile::BYTES, format!("the pilot render of an image of {width}x{height}"))
+    }
+
     /// `places` are the film's pixels.
-    pub fn new(world: &World, places: &[PixelPosition], budget: &Budget) -> Result<Allocation> {
+    pub fn new(world: &World, places: &[PixelPosition]) -> Allocation {
         let across = world.view.width.div_ceil(TILE);
         let down = world.view.height.div_ceil(TILE);
         let corner = |x: u32, y: u32| (y * TILE) << 16 | (x * TILE);
@@ -75,15 +82,11 @@ impl Allocation {
             let x = |probe: u32| (f64::from(probe) * 0.618_034).fract() * f64::from(across);
             (0..MOST_PROBES).map(|probe| corner(x(probe) as u32, (2 * probe + 1) * down / (2 * MOST_PROBES))).collect()
         };
-        budget.charge(places.len(), 8, "the pixels' shares of the samples")?;
         let mut tiles = BTreeMap::new();
         for corner in places.iter().map(|&pixel| NoiseTile::corner_of(pixel)).chain(probes.iter().copied()) {
-            if let std::collections::btree_map::Entry::Vacant(entry) = tiles.entry(corner) {
-                budget.charge(1, NoiseTile::BYTES, "the pilot render")?;
-                entry.insert(NoiseTile::new(corner));
-            }
+            tiles.entry(corner).or_insert_with(|| NoiseTile::new(corner));
         }
-        Ok(Allocation { tiles, probes, rates: Vec::new(), rounds: 0 })
+        Allocation { tiles, probes, rates: Vec::new(), rounds: 0 }
     }
 
     /// Learns what a render of so many `samples` needs. If `proceed` stops that, a later call goes on with it.

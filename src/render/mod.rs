@@ -1,10 +1,12 @@
 //! From a [`Scene`](crate::Scene) and settings to an image: the job, its passes, and when to stop.
 
 mod allocation;
+mod clock;
 mod corrections;
 mod diagnosis;
 mod focus;
 mod light_pass;
+mod memory;
 mod moments;
 mod pass;
 mod passes;

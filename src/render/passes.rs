@@ -2,10 +2,11 @@
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use super::allocation::{Allocation, EVEN_SAMPLES};
+use super::clock::Clock;
 use super::light_pass::LightPass;
 use super::pass::{Counters, Pass};
 use super::plan::Plan;
@@ -28,59 +29,81 @@ pub(super) struct Passes<'a> {
     /// Where each pixel of the film is.
     pub places: &'a [PixelPosition],
     pub budget: &'a Budget,
-    /// When the render would have begun, if it had never paused.
-    pub began: Instant,
+}
+
+/// What lasts from one run to the next, so that a pause changes nothing.
+#[derive(Default)]
+pub(super) struct Kept {
+    /// It is made when it is first needed.
+    allocation: Option<Allocation>,
+    pub clock: Clock,
+}
+
+/// How far a pass is to go.
+#[derive(Clone, Copy)]
+struct Goal {
+    samples: u32,
+    clock: Clock,
+    /// The time limit, if nothing yet says that the pass fits in it.
+    hurried_by: Option<Duration>,
 }
 
 /// Is told of so many samples of the whole film having been done, in fractions too, and may stop the work.
 type Proceed<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
 
 impl Passes<'_> {
-    /// `allocation` is made when it is first needed, and may be kept for the next run.
+    /// Breaks only if the observer does.
     pub fn run(
         &self,
         film: &mut Film,
-        allocation: &mut Option<Allocation>,
+        Kept { allocation, clock }: &mut Kept,
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<ControlFlow<()>> {
         let settings = &self.world.settings;
         let mut furthest = 0.0;
-        let observer = Mutex::new(|fraction: f64| {
+        let is_cancelled = AtomicBool::new(false);
+        let observer = Mutex::new(|fraction: f64, elapsed: Duration| {
             furthest = fraction.clamp(furthest, 1.0);
-            observer(Progress { fraction: furthest, elapsed: self.began.elapsed() })
+            is_cancelled.fetch_or(observer(Progress { fraction: furthest, elapsed }).is_break(), Relaxed);
         });
-        let start = Instant::now();
-        let first = film.samples();
-        let mut pace = None;
-        while let Some(target) = schedule::next_target(film, settings, self.began.elapsed(), pace) {
+        while let Some(target) = schedule::next_target(film, settings, clock.elapsed(), clock.pace()) {
             let expected = schedule::expected_samples(film, settings, target);
+            let hurried_by = settings.time_limit.filter(|_| clock.pace().is_none());
+            let goal = Goal { samples: target, clock: *clock, hurried_by };
+            let deadline = settings.time_limit.map_or(Duration::MAX, |limit| clock.deadline(limit));
             let proceed = |samples: f64| {
-                let by_time = settings.time_limit.map_or(0.0, |limit| self.began.elapsed().div_duration_f64(limit));
-                let fraction = by_time.max(samples / expected);
-                observer.try_lock().map_or(ControlFlow::Continue(()), |mut observer| observer(fraction))
+                let elapsed = goal.clock.elapsed();
+                let by_time = settings.time_limit.map_or(0.0, |limit| elapsed.div_duration_f64(limit));
+                if let Ok(mut observer) = observer.try_lock() {
+                    observer(by_time.max(samples / expected), elapsed);
+                }
+                let must_stop = is_cancelled.load(Relaxed) || elapsed > deadline;
+                if must_stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
             // Where light paths bring much of the light, the camera's paths do not show how noisy a pixel is. Under a
             // shutter, a pixel has one path at each of its moments.
             let is_even = target <= EVEN_SAMPLES || self.strategy.light_paths.is_some() || self.shutter.is_some();
-            if !is_even && allocation.is_none() {
-                *allocation = Some(Allocation::new(self.world, self.places, self.budget)?);
+            let began = clock.elapsed();
+            let before = film.samples();
+            let allocation =
+                (!is_even).then(|| allocation.get_or_insert_with(|| Allocation::new(self.world, self.places)));
+            let flow = self.pass(film, allocation, goal, &proceed)?;
+            clock.count_pass(clock.elapsed() - began, film.samples().saturating_sub(before));
+            if flow.is_break() {
+                break;
             }
-            if self.pass(film, allocation.as_mut().filter(|_| !is_even), target, &proceed)?.is_break() {
-                return Ok(ControlFlow::Break(()));
-            }
-            pace = Some(start.elapsed() / (target - first));
         }
-        Ok(ControlFlow::Continue(()))
+        Ok(if is_cancelled.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     }
 
-    /// Brings the film up to `target` samples.
     fn pass(
         &self,
         film: &mut Film,
         allocation: Option<&mut Allocation>,
-        target: u32,
+        goal: Goal,
         proceed: Proceed,
     ) -> Result<ControlFlow<()>> {
+        let target = goal.samples;
         let Passes { plan, world, strategy, motion, counters, places, budget, .. } = *self;
         let targets = match allocation {
             Some(allocation) => {
@@ -108,10 +131,11 @@ impl Passes<'_> {
 
         let flow = match self.shutter {
             Some(shutter) => shutter.with_stages(plan, world, |production, stages| {
-                ShutterPass { production, moments: &shutter.moments, strategy, motion, counters, places, budget }
+                let is_hurried = goal.hurried_by.is_some();
+                ShutterPass { production, shutter, strategy, motion, counters, places, budget, is_hurried }
                     .run(stages, film, target, &proceed)
             })?,
-            None => self.at_one_moment(film, target, &targets, &proceed),
+            None => self.at_one_moment(film, goal, &targets, &proceed),
         };
         if flow.is_continue() {
             film.finish_pass(target);
@@ -123,15 +147,34 @@ impl Passes<'_> {
     fn at_one_moment(
         &self,
         film: &mut Film,
-        target: u32,
+        goal: Goal,
         targets: &[u32],
         proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync),
     ) -> ControlFlow<()> {
         let Passes { world, strategy, motion, counters, places, .. } = *self;
-        if let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) {
-            LightPass { world, plan, job: &film.job, shard: film.shard, rays: &counters.rays }
-                .run(splats, target, proceed)?;
-        }
-        Pass { world, strategy, motion, counters, places, targets }.run(film, proceed)
+        let follow_lights = |film: &mut Film, proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync)| {
+            let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) else {
+                return ControlFlow::Continue(());
+            };
+            LightPass { world, plan, job: &film.job, shard: film.shard, rays: &counters.rays }.run(
+                splats,
+                goal.samples,
+                proceed,
+            )
+        };
+        let camera = Pass { world, strategy, motion, counters, places, targets };
+        let Some(limit) = goal.hurried_by else {
+            follow_lights(film, proceed)?;
+            return camera.run(film, proceed);
+        };
+        // A pixel needs its own path, and any number of light paths will do. So those get a third of the time at first.
+        let now = goal.clock.elapsed();
+        let end = now + limit.saturating_sub(now) / 3;
+        _ = follow_lights(film, &|paths| {
+            proceed(paths)?;
+            if goal.clock.elapsed() > end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        camera.run(film, proceed)?;
+        follow_lights(film, proceed)
     }
 }

@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::allocation::Allocation;
+use super::clock::Clock;
 use super::corrections::corrections;
 use super::focus::Focus;
 use super::light_pass::film_plan;
+use super::memory::{afford_threads, charge_first_thread, charge_idle_threads, charge_picture, charge_sky};
 use super::pass::Counters;
-use super::passes::Passes;
+use super::passes::{Kept, Passes};
 use super::plan::Plan;
 use super::schedule;
 use super::shutter::Shutter;
@@ -21,6 +22,7 @@ use crate::camera::{ThinLens, View};
 use crate::error::{Error, ErrorKind, Result};
 use crate::film::{Film, Shard};
 use crate::imaging::Image;
+use crate::io::Budget;
 use crate::pose::Scene;
 use crate::settings::{Layer, Settings};
 use crate::simd::Engine;
@@ -35,7 +37,9 @@ pub struct Renderer<'a> {
     motion: Option<MotionField>,
     /// Learned when it is first needed, since that counts as rendering.
     strategy: OnceLock<Strategy>,
-    allocation: Mutex<Option<Allocation>>,
+    kept: Mutex<Kept>,
+    /// With all that a render cannot do without, but for light paths.
+    budget: Budget,
     /// `None` is the current one.
     pool: Option<ThreadPool>,
     build_time: Duration,
@@ -43,8 +47,10 @@ pub struct Renderer<'a> {
     pub(super) counters: Counters,
 }
 
-fn own_pool(threads: Option<usize>) -> Result<Option<ThreadPool>> {
-    let Some(threads) = threads.filter(|&threads| threads != rayon::current_num_threads()) else { return Ok(None) };
+fn own_pool(threads: usize) -> Result<Option<ThreadPool>> {
+    if threads == rayon::current_num_threads() {
+        return Ok(None);
+    }
     let pool = ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map(Some).map_err(|cause| Error::limit(format!("cannot start that many threads ({cause}); lower --threads")))
 }
@@ -67,18 +73,31 @@ impl<'a> Renderer<'a> {
         let start = Instant::now();
         let mut plan = Plan::new(scene, settings)?;
         let engine = Engine::new(settings.simd)?;
-        Film::charge(&plan.job, Shard::of(settings.shard), &scene.budget.branch())?;
+        let shard = Shard::of(settings.shard);
+        let budget = scene.budget.branch();
+        // Now, so that a picture which is far too large is refused at once.
+        charge_picture(&plan.job, shard, &budget.branch())?;
         settings.check_denoiser()?;
-        let pool = own_pool(settings.threads)?;
-        let sky = || plan.sky(scene, settings, None);
-        let mut world = within(&pool, || World::new(scene, settings, &plan.view, sky()?, engine, prepared))?;
+        let threads = settings.threads.unwrap_or_else(rayon::current_num_threads);
+        charge_idle_threads(threads, &budget)?;
+        let mut pool = own_pool(threads)?;
+        let sky = within(&pool, || plan.sky(scene, settings, None))?;
+        charge_sky(&sky, scene, settings, &budget)?;
+        let mut world = within(&pool, || World::new(scene, settings, &plan.view, sky, engine, prepared))?;
+        budget.charge(world.bytes(), 1, "the scene's lights, lines and BVH")?;
+        charge_first_thread(&world, &budget)?;
         let focus = Focus::of(&world);
         world.mount(focus.map(|focus| ThinLens::new(settings.aperture, focus.distance)).transpose()?);
         world.camera_media = camera_media(&world);
         world.lights.tree_share = tree_share(&mut world);
-        let shutter = within(&pool, || Shutter::new(&plan, &world))?;
+        let shutter = within(&pool, || Shutter::new(&plan, &world, &budget))?;
         let has_motion = settings.layers.contains(&Layer::Motion);
-        let motion = within(&pool, || has_motion.then(|| MotionField::new(&world))).transpose()?;
+        let motion = within(&pool, || has_motion.then(|| MotionField::new(&world, &budget))).transpose()?;
+        charge_picture(&plan.job, shard, &budget)?;
+        let affordable = afford_threads(&world, &plan.job, threads, &budget)?;
+        if affordable < threads {
+            pool = own_pool(affordable)?;
+        }
         plan.job.corrections = corrections(&plan, &world);
         let build_time = start.elapsed().saturating_sub(world.decoding_time);
         Ok(Renderer {
@@ -88,7 +107,8 @@ impl<'a> Renderer<'a> {
             shutter,
             motion,
             strategy: OnceLock::new(),
-            allocation: Mutex::new(None),
+            kept: Mutex::default(),
+            budget,
             pool,
             build_time,
             render_nanoseconds: 0.into(),
@@ -149,6 +169,8 @@ impl<'a> Renderer<'a> {
 
     /// Adds samples to a film until the settings say stop, or `observer` breaks. Then the film is still sound: it can
     /// be developed, saved, or exposed further. A film of another job is an error.
+    ///
+    /// A time limit may end it within the first sample. [`Film::samples`] is then 0, and some pixels have none.
     pub fn expose(
         &self,
         film: &mut Film,
@@ -160,8 +182,28 @@ impl<'a> Renderer<'a> {
         film.goal = settings.sample_limit();
         film.stop_rule = settings.stop_rule();
         let start = Instant::now();
-        let earlier = self.stats().render_time;
-        if schedule::next_target(film, settings, earlier, None).is_none() {
+        let mut kept = self.kept.lock().map(|mut kept| std::mem::take(&mut *kept)).unwrap_or_default();
+        if film.is_blank() {
+            kept.clock = Clock::default();
+        }
+        kept.clock.start();
+        let flow = self.run_passes(film, &mut kept, observer);
+        kept.clock.pause();
+        _ = self.kept.lock().map(|mut place| *place = kept);
+        self.render_nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        flow
+    }
+
+    fn run_passes(
+        &self,
+        film: &mut Film,
+        kept: &mut Kept,
+        observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    ) -> Result<ControlFlow<()>> {
+        let budget = self.budget.branch();
+        if schedule::next_target(film, &self.world.settings, kept.clock.elapsed(), kept.clock.pace()).is_none() {
+            film.splats.iter().try_for_each(|_| Film::charge_light_paths(&film.job, &budget))?;
+            film.spare_memory = budget.left() / 2;
             return Ok(ControlFlow::Continue(()));
         }
         if self.strategy.get().is_none() {
@@ -169,12 +211,10 @@ impl<'a> Renderer<'a> {
             _ = self.strategy.set(within(&self.pool, || choose_strategy(&self.world)));
         }
         let strategy = self.strategy.get_or_init(Strategy::default);
-        let budget = self.world.scene.budget.branch();
-        Film::charge(&film.job, film.shard, &budget)?;
         film.share_with(strategy.light_paths.as_ref().map(film_plan), &budget)?;
+        film.spare_memory = budget.left() / 2;
 
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
-        let mut allocation = self.allocation.lock().ok().and_then(|mut kept| kept.take());
         let passes = Passes {
             plan: &self.plan,
             world: &self.world,
@@ -184,14 +224,10 @@ impl<'a> Renderer<'a> {
             counters: &self.counters,
             places: &places,
             budget: &budget,
-            began: start.checked_sub(earlier).unwrap_or(start),
         };
-        let flow = within(&self.pool, || passes.run(film, &mut allocation, observer));
-        if let Ok(mut kept) = self.allocation.lock() {
-            *kept = allocation;
-        }
-        self.render_nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
-        flow
+        let flow = within(&self.pool, || passes.run(film, kept, observer))?;
+        self.shutter.iter().filter(|_| flow.is_continue()).for_each(Shutter::clear_stages);
+        Ok(flow)
     }
 
     /// What has been done so far.

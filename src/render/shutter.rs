@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use super::moments::Moments;
 use super::plan::Plan;
 use crate::error::Result;
+use crate::io::Budget;
 use crate::pose::{Scene, Timeline};
 use crate::transport::{Production, Stage, World};
 
@@ -13,25 +14,29 @@ pub(super) struct Shutter {
     pub moments: Moments,
     /// One that is never shown on. Those that are come from it.
     model: Stage,
+    /// What each of those takes.
+    pub stage_bytes: usize,
     /// Kept between passes.
     idle: Mutex<Vec<Stage>>,
 }
 
 impl Shutter {
-    /// `None` if it is not open, or nothing moves while it is.
-    pub fn new(plan: &Plan, opening: &World) -> Result<Option<Shutter>> {
+    /// `None` if it is not open, or nothing moves while it is. The `budget` has room for one stage.
+    pub fn new(plan: &Plan, opening: &World, budget: &Budget) -> Result<Option<Shutter>> {
         let settings = &opening.settings;
         if settings.shutter == 0.0 {
             return Ok(None);
         }
-        let found =
-            Timeline::new(opening.scene, settings.shutter).map_err(|error| error.at(&opening.scene.asset.0.name));
+        let for_model = budget.branch_from_now();
+        let found = Timeline::new(opening.scene, settings.shutter, &for_model)
+            .map_err(|error| error.at(&opening.scene.asset.0.name));
         let Some((timeline, still)) = found? else { return Ok(None) };
         let model = produce(&timeline, plan, opening, |production| Stage::new(still, production))?;
-        opening.scene.budget.branch().charge(2, model.bytes(), "the scene's moments under --shutter")?;
+        let stage_bytes = model.bytes();
+        budget.charge(for_model.peak() + stage_bytes, 1, "the scene's moments under --shutter")?;
         let pixels = plan.view.width as usize * plan.view.height as usize;
         let moments = Moments::new(settings.shutter, settings.seed, pixels, model.work_per_moment(&timeline));
-        Ok(Some(Shutter { timeline, moments, model, idle: Mutex::default() }))
+        Ok(Some(Shutter { timeline, moments, model, stage_bytes, idle: Mutex::default() }))
     }
 
     /// Lends `work` at least one stage, and keeps those that it leaves.
@@ -50,6 +55,11 @@ impl Shutter {
             *idle = stages;
         }
         result
+    }
+
+    /// Frees the stages, which a later pass would make again.
+    pub fn clear_stages(&self) {
+        _ = self.idle.lock().map(|mut idle| idle.clear());
     }
 }
 

@@ -11,6 +11,7 @@ use crate::accel::{Hit, NOTHING, Ray};
 use crate::camera::{View, add_lines};
 use crate::error::Result;
 use crate::film::Samples;
+use crate::io::Budget;
 use crate::pose::Flow;
 use crate::settings::Background;
 use crate::simd::dispatch;
@@ -26,9 +27,10 @@ pub(crate) struct MotionField {
 }
 
 impl MotionField {
-    pub fn new(world: &World) -> Result<MotionField> {
-        let Flow { mut geometry, instant, steps, later } = Flow::of(world.scene)?;
+    pub fn new(world: &World, budget: &Budget) -> Result<MotionField> {
+        let Flow { mut geometry, instant, steps, later } = Flow::of(world.scene, &budget.branch())?;
         add_lines(&mut geometry, &world.camera);
+        budget.charge(size_of_val(&geometry.velocities[..]) + size_of_val(&steps[..]), 1, "the motion layer")?;
         let later_view = world.view.following(&later, &world.settings)?;
         Ok(MotionField { instant, velocities: geometry.velocities, steps, later_view })
     }

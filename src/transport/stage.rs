@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::camera_media::camera_media;
 use super::media::Media;
-use super::world::{World, decode_images, flags_of_looks, sources_of};
+use super::world::{World, bytes_with_lines, decode_images, flags_of_looks, sources_of};
 use crate::accel::Bvh;
 use crate::camera::{Projector, add_lines};
 use crate::error::Result;
@@ -36,7 +36,7 @@ pub(crate) struct Production<'a> {
 impl Stage {
     /// `still` is the timeline's own scene.
     pub fn new(still: Scene, production: Production) -> Result<Stage> {
-        let bvh = Arc::new(Bvh::new(&still.geometry));
+        let bvh = Arc::new(Bvh::within(&still.geometry, &still.budget)?);
         let mut stage = Stage { scene: still, bvh, still_flags: Vec::new(), lights: None };
         let lights = stage.world_at(production, 0.0)?.lights;
         stage.lights = Some(lights).filter(|_| !production.timeline.emitters_change);
@@ -49,9 +49,10 @@ impl Stage {
         Stage { scene: scene.duplicate(), bvh: bvh.clone(), still_flags: still_flags.clone(), lights: lights.clone() }
     }
 
-    /// About what a duplicate takes.
+    /// About what a duplicate takes, with the work of building a moment like the first.
     pub fn bytes(&self) -> usize {
-        self.bvh.bytes() + self.scene.geometry.bytes()
+        let shared = self.lights.as_ref().map_or(0, Lights::bytes);
+        self.bvh.bytes() + self.scene.geometry.bytes() + self.scene.budget.peak().saturating_sub(shared)
     }
 
     /// The most triangles, instances and nodes that are worked through for each moment.
@@ -78,6 +79,9 @@ impl Stage {
         timeline.seek(&mut self.scene, delay).map_err(|error| error.at(&opening.scene.asset.0.name))?;
         let view = opening.view.following(&self.scene, settings)?;
         let camera = Projector::new(&view, self.scene.origin, settings.filter);
+        if !self.scene.geometry.lines.is_empty() {
+            self.scene.budget.charge(bytes_with_lines(&self.scene.geometry), 1, "the points and lines")?;
+        }
         add_lines(&mut self.scene.geometry, &camera);
 
         let scene = &self.scene;

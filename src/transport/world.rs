@@ -67,7 +67,7 @@ impl<'a> World<'a> {
         let camera = Projector::new(view, scene.origin, settings.filter);
         let mut geometry = Cow::Borrowed(&scene.geometry);
         if !geometry.lines.is_empty() {
-            scene.budget.branch().charge(geometry.lines.len(), 640, "the points and lines")?;
+            scene.budget.branch().charge(bytes_with_lines(&geometry), 1, "the points and lines")?;
             add_lines(geometry.to_mut(), &camera);
             // Their triangles face the camera.
             *prepared = Prepared::default();
@@ -80,9 +80,10 @@ impl<'a> World<'a> {
         let tabulate = || meshes.used_materials().for_each(|material| prepare_tables(material, settings.brdf));
         let known = prepared.bvh.take();
         let is_new = known.is_none();
-        let build = || known.unwrap_or_else(|| Arc::new(Bvh::new(&geometry)));
-        let ((decoding_time, ()), mut bvh) = rayon::join(|| rayon::join(decode, tabulate), build);
+        let build = || known.map_or_else(|| Bvh::within(&geometry, &scene.budget.branch()).map(Arc::new), Ok);
+        let ((decoding_time, ()), bvh) = rayon::join(|| rayon::join(decode, tabulate), build);
         let decoding_time = decoding_time.map_err(|error| error.at(&scene.asset.0.name))?;
+        let mut bvh = bvh.map_err(|error| error.at(&scene.asset.0.name))?;
         let flags = flags_of_looks(&meshes);
         if let Some(bvh) = Arc::get_mut(&mut bvh).filter(|_| is_new) {
             bvh.set_flags(&geometry, &flags);
@@ -115,6 +116,15 @@ impl<'a> World<'a> {
         })
     }
 
+    /// What it holds that its scene has not counted, but for the sky.
+    pub(crate) fn bytes(&self) -> usize {
+        let lines = match &self.geometry {
+            Cow::Borrowed(_) => 0,
+            Cow::Owned(_) => bytes_with_lines(&self.scene.geometry),
+        };
+        lines + self.bvh.excess + self.lights.bytes()
+    }
+
     pub(crate) fn mount(&mut self, lens: Option<ThinLens>) {
         self.lens = lens;
         self.camera.mount(lens, &self.view);
@@ -142,6 +152,11 @@ impl<'a> World<'a> {
             coherent: kind == RayKind::Camera,
         }
     }
+}
+
+/// A copy of a geometry in which its points and lines have become triangles, with their part of the BVH.
+pub(super) fn bytes_with_lines(geometry: &Geometry) -> usize {
+    geometry.bytes() + geometry.lines.len() * 640
 }
 
 pub(super) fn sources_of(transport: Transport) -> Sources {

@@ -85,3 +85,86 @@ fn a_denoised_reference_is_never_taken_in_silence() {
         assert_contains(results + &messages, &["the reference is denoised"]);
     }
 }
+
+/// The least and the greatest code of red, in the pixels that have any alpha.
+fn codes_shown(folder: &Folder, name: &str) -> [u8; 2] {
+    let picture = image::load_from_memory(&folder.read(name)).unwrap().into_rgba8();
+    let codes = || picture.pixels().filter(|pixel| pixel[3] > 0).map(|pixel| pixel[0]);
+    [codes().min().unwrap(), codes().max().unwrap()]
+}
+
+/// Each scene has one colour, 0.3, whose code is 149. Only its coverage is noisy.
+#[test]
+#[ignore = "needs Open Image Denoise"]
+fn the_noise_of_alpha_stays_out_of_the_colour() {
+    let folder = Folder::new();
+    folder
+        .write("streak.glb", std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/streak.glb")).unwrap());
+    let unlit = |alpha: f64| {
+        let color =
+            json!({ "pbrMetallicRoughness": { "baseColorFactor": [0.3, 0.3, 0.3, alpha] }, "alphaMode": "BLEND" });
+        with(color, "unlit", json!({}))
+    };
+    folder.write("veil.glb", card(unlit(0.3)).glb());
+    let mut small = stage();
+    small.object(&Mesh::square(), unlit(1.0), json!({ "scale": [0.3, 0.3, 1] }));
+    folder.write("small.glb", small.glb());
+
+    for scene in ["streak.glb --shutter 1", "veil.glb", "small.glb --aperture 1 --focus 5"] {
+        let job = format!("{scene} --size 64 --spp 8 --background transparent --denoise");
+        folder.run(0, &format!("{job} --tonemap none -o direct.png -o both.exr"));
+        folder.run(0, &format!("{job} --shard 0/1 -o all.shard"));
+        folder.run(0, "merge all.shard --tonemap none -o merged.png");
+        folder.run(0, "convert both.exr --tonemap none -o converted.png");
+        folder.run(0, "convert both.exr --layer denoised --tonemap none -o layer.png");
+        for name in ["direct.png", "merged.png", "converted.png", "layer.png"] {
+            assert_eq!(codes_shown(&folder, name), [149; 2], "{name} of {scene}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Open Image Denoise"]
+fn a_lit_surface_with_alpha_is_denoised_and_keeps_its_light() {
+    let mut scene = stage();
+    let mut veil = matte([0.5; 3]);
+    veil["alphaMode"] = "BLEND".into();
+    veil["pbrMetallicRoughness"]["baseColorFactor"][3] = 0.5.into();
+    scene.object(&Mesh::square(), veil, json!({}));
+    // A lamp that is large and near, beside the picture, gives noisy light.
+    scene.object(&Mesh::sphere(8).placed(1.5, glam::vec3(3.0, 0.0, 2.0)), glowing([1.0; 3], 4.0), json!({}));
+    let job = "size=64 filter=box background=transparent";
+    let both = render(&scene, &format!("{job} spp=4 denoise"));
+    let truth = render(&scene, &format!("{job} spp=256 seed=1"));
+    let covered = || (0..64 * 64).filter(|&pixel| both.pixels()[pixel][3] > 0.0);
+    let error = |value: &dyn Fn(usize) -> f32| {
+        let right = |pixel: usize| truth.pixels()[pixel][1] / truth.pixels()[pixel][3];
+        covered().map(|pixel| (value(pixel) / both.pixels()[pixel][3] - right(pixel)).powi(2)).sum::<f32>()
+    };
+    let denoised = both.channel("denoised.G").unwrap();
+    let gain = error(&|pixel| both.pixels()[pixel][1]) / error(&|pixel| denoised[pixel]);
+    assert!(gain > 5.0, "{gain}");
+    assert_close([denoised.iter().map(|&value| f64::from(value)).sum::<f64>() / 4096.0], [mean(&truth)[1]], 0.03);
+}
+
+/// A pane's alpha and its reflection both have noise, and are not in proportion.
+#[test]
+#[ignore = "needs Open Image Denoise"]
+fn a_pane_shows_less_noise_than_before_and_keeps_its_light() {
+    for (tint, least_gain) in [([1.0; 3], 1.0), ([1.0, 0.6, 0.3], 5.0)] {
+        let pane = card(with(pbr(tint, 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 })));
+        let both = render(&pane, "size=64 spp=8 filter=box env=0.3,0.3,0.3 background=transparent denoise");
+        let noisy: Vec<f32> = both.pixels().iter().map(|pixel| pixel[0]).collect();
+        let denoised = both.channel("denoised.R").unwrap();
+        let deviation = |reds: &[f32]| {
+            let shown = reds.iter().zip(both.pixels()).filter(|(_, pixel)| pixel[3] > 0.0);
+            let straight: Vec<f32> = shown.map(|(red, pixel)| red / pixel[3]).collect();
+            let mean = straight.iter().sum::<f32>() / straight.len() as f32;
+            straight.iter().map(|red| (red - mean).powi(2)).sum::<f32>().sqrt()
+        };
+        let gain = deviation(&noisy) / deviation(denoised);
+        assert!(gain > least_gain, "{tint:?}: {gain}");
+        // Head on, glass reflects 4% of the sky.
+        assert_close([denoised.iter().map(|&red| f64::from(red)).sum::<f64>() / 4096.0], [0.04 * 0.3], 0.1);
+    }
+}

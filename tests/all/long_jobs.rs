@@ -170,3 +170,38 @@ fn instanced_meshes_and_lamps_look_as_flattened_ones_do() {
     let [flat, instanced] = scenes.map(|scene| render(&scene, "size=64 spp=16 aov=variance").error().unwrap());
     assert!(instanced < 1.1 * flat, "an error of {instanced} with instances, and of {flat} without");
 }
+
+/// The film of a finished frame is swapped for its picture.
+#[test]
+fn an_animated_file_resumes_from_small_frames_to_the_same_bytes() {
+    let (folder, mut scene) = (Folder::new(), stage());
+    // The pane adds light to pixels that have no alpha, and they keep that colour.
+    let pane =
+        with(merged(pbr([1.0; 3], 0.0, 0.0), json!({ "emissiveFactor": [0.5, 0.2, 0] })), "ior", json!({ "ior": 1 }));
+    let pane = with(pane, "transmission", json!({ "transmissionFactor": 1 }));
+    let pane = scene.object(&Mesh::square(), pane, json!({ "scale": [0.5, 0.5, 1] }));
+    crate::movers::slide(&mut scene, pane, [-0.5, 0.0, 0.0], [0.5, 0.0, 0.0]);
+    folder.write("pane.glb", scene.glb());
+    let job = "pane.glb --size 32 --spp 2 --background transparent --frames 0:1 --fps 3";
+    folder.run(0, &format!("{job} -o plain.png -o plain.webp"));
+    let names = || {
+        let entries = std::fs::read_dir(folder.path("")).unwrap();
+        let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        names.filter(|name| name.starts_with("out")).collect::<std::collections::BTreeSet<_>>()
+    };
+
+    // Earlier releases left a checkpoint like this one for each finished frame.
+    let alone = "pane.glb --size 32 --spp 2 --background transparent --time 0 --resume -o first.png";
+    folder.run(0, alone);
+    std::fs::rename(folder.path("first.png.checkpoint"), folder.path("out.0000.png.checkpoint")).unwrap();
+    // The last frame's checkpoint is damaged, which ends the run there.
+    folder.write("out.0002.png.checkpoint", "damaged");
+    let resumed = format!("{job} --resume -o out.png -o out.webp");
+    assert_contains(folder.run(2, &resumed).1, &["resuming: out.0000.png.checkpoint"]);
+    assert_eq!(Vec::from_iter(names()), ["out.0002.png.checkpoint", "out.png.0000.png", "out.png.0001.png"]);
+
+    std::fs::remove_file(folder.path("out.0002.png.checkpoint")).unwrap();
+    assert_eq!(folder.run(0, &resumed).1.matches("skipped").count(), 2);
+    assert_eq!(Vec::from_iter(names()), ["out.png", "out.webp"]);
+    assert!(folder.read("out.png") == folder.read("plain.png") && folder.read("out.webp") == folder.read("plain.webp"));
+}

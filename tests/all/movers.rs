@@ -78,6 +78,17 @@ pub fn surfaces(material: &Value) -> Vec<(&'static str, Gltf)> {
     ]
 }
 
+/// A ball of glass slides over a floor, under a point light. Its caustic takes light paths.
+pub fn caustic() -> Gltf {
+    let mut scene = Gltf::new();
+    let glass = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
+    let ball = scene.object(&Mesh::sphere(16), with(glass, "volume", json!({ "thicknessFactor": 1 })), json!({}));
+    slide(&mut scene, ball, [0.0; 3], [0.5, 0.0, 0.0]);
+    scene.object(&Mesh::cube(), matte([0.5; 3]), json!({ "scale": [4, 0.1, 4], "translation": [0, -1.5, 0] }));
+    scene.light(json!({ "type": "point", "intensity": 30 }), json!({ "translation": [1, 4, 0] }));
+    scene
+}
+
 /// Each way in which light or a material can change, before a wall that stands still.
 pub fn appearances() -> Vec<(&'static str, Gltf)> {
     let change = |change: &dyn Fn(&mut Gltf)| {

@@ -45,7 +45,7 @@ fn parse(bytes: &[u8], json: Range<usize>, budget: &Budget, repairs: &Repairs) -
         let unknown = "this is not a glTF file: it is neither a JSON object nor a GLB container";
         return Err(Error::invalid(identify(bytes).unwrap_or(unknown)));
     }
-    let budget = budget.branch();
+    // It stays counted once it is freed, in place of the many small things that are read from it and lie among it.
     if std::str::from_utf8(json).is_err() || json.get(..2).is_some_and(|start| start.contains(&0)) {
         budget.charge(json.len(), 8, "the text, as UTF-8,")?;
     }

@@ -6,6 +6,7 @@
 use std::time::Duration;
 
 use clap::ArgMatches;
+use gltf_trace::HugePages;
 
 use crate::outcome::Outcome;
 use crate::{console, flags};
@@ -24,6 +25,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 pub fn watch(matches: &ArgMatches) -> Outcome<Option<u64>> {
     let Some(text) = matches.get_one::<String>("memory-limit").cloned() else { return Ok(None) };
     let limit = flags::options(matches)?.load.memory_limit;
+    HugePages::return_freed_blocks();
     if let Some(at_start) = resident() {
         let most = limit.saturating_add(at_start + ALLOWANCE);
         let watcher = std::thread::Builder::new().spawn(move || stop_beyond(most, &text));

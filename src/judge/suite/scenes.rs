@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::case::Case;
 use super::changes::Wanted;
 use crate::asset::Asset;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::options::Options;
 use crate::pose::{Pose, Scene};
@@ -64,7 +64,13 @@ impl Scenes {
 
     /// `scene` is that of the last shot.
     pub fn render(&mut self, scene: &Scene, settings: &Settings) -> Result<Image> {
-        Renderer::reusing(scene, settings, &mut self.prepared)?.render()
+        let image = Renderer::reusing(scene, settings, &mut self.prepared)?.render()?;
+        if image.is_unfinished() {
+            return Err(Error::limit(
+                "the render stopped within its first sample; raise `time-limit`, or lower `size`",
+            ));
+        }
+        Ok(image)
     }
 
     fn load(&mut self, path: &Path, options: &mut Options) -> Result<Asset> {

@@ -27,6 +27,11 @@ pub(crate) struct Panorama {
 }
 
 impl Panorama {
+    /// The texels, and the tables that sample them.
+    pub(crate) fn bytes(&self) -> usize {
+        self.texels.len() * (size_of::<[f32; 4]>() + if self.cells.is_some() { 5 } else { 0 })
+    }
+
     pub(in crate::lights) fn new(width: usize, height: usize, texel: impl Fn(usize, usize) -> [f32; 3]) -> Panorama {
         let sound = |value: f32| if value.is_finite() { value.clamp(0.0, 1e30) } else { 0.0 };
         let stride = width + 1;

@@ -117,6 +117,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         interrupt,
         movies: Vec::new(),
         warned: Default::default(),
+        has_unfinished_frames: false,
         stats,
     };
     for (frame, pose) in poses.iter().enumerate() {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use gltf_trace::{Asset, Exposure, Film, Format, Image, Options, Pose, Renderer, Scene};
+use gltf_trace::{Asset, Exposure, Film, Format, Options, Pose, Renderer, Scene};
 
 use super::checkpoint::{self, Exposed};
 use super::movie::Movie;
@@ -31,6 +31,8 @@ pub struct Frames {
     pub movies: Vec<Movie>,
     /// What earlier frames have warned of.
     pub warned: HashSet<String>,
+    /// Whether the time limit ended a frame within its first sample.
+    pub has_unfinished_frames: bool,
     pub stats: Stats,
 }
 
@@ -38,15 +40,9 @@ impl Frames {
     /// Renders and writes one frame. Gives the exit status if a signal came meanwhile.
     pub fn render(&mut self, asset: &Asset, pose: &Pose, frame: usize) -> Outcome<Option<ExitCode>> {
         let start = Instant::now();
-        let outputs = self.outputs.of_frame(frame);
         let scene = asset.pose(pose)?;
         self.stats.load_seconds += start.elapsed().as_secs_f64();
-        if self.resume
-            && self.sequence.is_some()
-            && self.outputs.movies.is_empty()
-            && plan::is_finished(&scene, &self.options, &outputs)?
-        {
-            self.verbosity.say("skipped", format!("{}, which is finished", outputs[0].display()));
+        if self.resume && self.sequence.is_some() && self.skip_if_finished(&scene, frame)? {
             return Ok(None);
         }
         console::warn(scene.warnings().iter().filter(|warning| self.warned.insert(warning.to_string())));
@@ -71,11 +67,37 @@ impl Frames {
         self.write(&renderer, &film, frame)?;
         self.stats.add_frame(&renderer, &scene, &film);
         // A sequence's checkpoints would fill a disk. Its finished frames are known by what their files say.
-        if let Some(path) = checkpoint.filter(|_| self.sequence.is_some() && self.outputs.movies.is_empty()) {
-            std::fs::remove_file(path).ok();
+        self.has_unfinished_frames |= film.samples() == 0;
+        if self.resume && self.sequence.is_some() && film.samples() > 0 {
+            self.remove_work_on(frame);
         }
         self.interrupt.stop_deferring();
         Ok(self.interrupt.status().filter(|_| frame + 1 < self.count))
+    }
+
+    /// Says whether an earlier run has finished the frame. The animated files then get it as it was kept.
+    fn skip_if_finished(&mut self, scene: &Scene, frame: usize) -> Outcome<bool> {
+        let kept = self.outputs.kept_frame(frame);
+        let mut files = self.outputs.of_frame(frame);
+        files.extend(kept.clone());
+        if !plan::is_finished(scene, &self.options, &files)? {
+            return Ok(false);
+        }
+        if let Some(kept) = kept {
+            let view = scene.view(&self.options.settings)?;
+            let [.., width, height] = self.options.settings.crop.unwrap_or([0, 0, view.width, view.height]);
+            self.start_movies([width, height])?;
+            self.movies.iter_mut().try_for_each(|movie| movie.add_saved(&kept))?;
+        }
+        self.verbosity.say("skipped", format!("{}, which is finished", files[0].display()));
+        Ok(true)
+    }
+
+    /// Deletes a frame's checkpoint, and its picture so far.
+    fn remove_work_on(&self, frame: usize) {
+        let first = self.outputs.first_of_frame(frame);
+        std::fs::remove_file(checkpoint::beside(&first)).ok();
+        std::fs::remove_file(checkpoint::partial(&first)).ok();
     }
 
     fn describe(&self, scene: &Scene, renderer: &Renderer) {
@@ -122,15 +144,23 @@ impl Frames {
             outputs.iter().try_for_each(|path| film.save(path))?;
         } else {
             let image = film.finish()?;
+            console::warn(image.warnings());
             let display = self.options.display;
             for path in &outputs {
                 image.save_with(path, &display)?;
                 std::fs::remove_file(checkpoint::partial(path)).ok();
             }
-            self.add_to_movies(&image)?;
+            if let Some(kept) = self.outputs.kept_frame(frame).filter(|_| self.resume) {
+                image.save_with(kept, &display)?;
+            }
+            self.start_movies([image.width(), image.height()])?;
+            self.movies.iter_mut().try_for_each(|movie| movie.add(&image, &display))?;
             self.stats.error = film.error();
             self.stats.exposure = display.stops(&image);
-            details.push(format!("estimated error {:.2e}", self.stats.error));
+            details.push(match film.samples() {
+                0 => "unfinished, with an unknown error".to_owned(),
+                _ => format!("estimated error {:.2e}", self.stats.error),
+            });
             details.extend(image.attribute("denoised").map(|denoiser| format!("denoised by {denoiser}")));
             details.extend(
                 (display.exposure == Exposure::Auto).then(|| format!("exposure {:+.2} stops", self.stats.exposure)),
@@ -161,13 +191,11 @@ impl Frames {
         Ok(())
     }
 
-    fn add_to_movies(&mut self, image: &Image) -> Outcome<()> {
+    /// Unless they are started.
+    fn start_movies(&mut self, size: [u32; 2]) -> Outcome<()> {
         let fps = self.sequence.as_ref().map_or(1.0, |sequence| sequence.fps);
-        for (index, path) in self.outputs.movies.iter().enumerate() {
-            if index == self.movies.len() {
-                self.movies.push(Movie::create(path, image, self.count as u32, fps)?);
-            }
-            self.movies[index].add(image, &self.options.display)?;
+        for path in &self.outputs.movies[self.movies.len()..] {
+            self.movies.push(Movie::create(path, size, self.count as u32, fps)?);
         }
         Ok(())
     }
@@ -180,10 +208,11 @@ impl Frames {
             movie.finish()?;
             self.verbosity.say("wrote", format!("{} ({})", path.display(), console::count(self.count, "frame")));
         }
-        if self.resume {
-            for first in (0..self.count).map(|frame| self.outputs.first_of_frame(frame)) {
-                std::fs::remove_file(checkpoint::beside(&first)).ok();
-                std::fs::remove_file(checkpoint::partial(&first)).ok();
+        // The same command goes on with unfinished frames, and then needs the others again.
+        if self.resume && !self.has_unfinished_frames {
+            for frame in 0..self.count {
+                self.remove_work_on(frame);
+                self.outputs.kept_frame(frame).and_then(|kept| std::fs::remove_file(kept).ok());
             }
         }
         Ok(())

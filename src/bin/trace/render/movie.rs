@@ -10,11 +10,10 @@ pub enum Movie {
 }
 
 impl Movie {
-    /// For so many `frames` of the size of the `first`.
-    pub fn create(path: &Path, first: &Image, frames: u32, fps: f64) -> Result<Movie> {
+    pub fn create(path: &Path, [width, height]: [u32; 2], frames: u32, fps: f64) -> Result<Movie> {
         Ok(match Format::of(path)? {
-            Format::Webp => Movie::Webp(AnimatedWebp::create(path, first.width(), first.height(), fps)?),
-            _ => Movie::Png(Box::new(AnimatedPng::create(path, first.width(), first.height(), frames, fps)?)),
+            Format::Webp => Movie::Webp(AnimatedWebp::create(path, width, height, fps)?),
+            _ => Movie::Png(Box::new(AnimatedPng::create(path, width, height, frames, fps)?)),
         })
     }
 
@@ -22,6 +21,13 @@ impl Movie {
         match self {
             Movie::Png(file) => file.add(image, display),
             Movie::Webp(file) => file.add(image, display),
+        }
+    }
+
+    pub fn add_saved(&mut self, frame: &Path) -> Result<()> {
+        match self {
+            Movie::Png(file) => file.add_saved(frame),
+            Movie::Webp(file) => file.add_saved(frame),
         }
     }
 

@@ -95,6 +95,13 @@ impl Outputs {
         self.stills.iter().map(|path| if self.is_numbered { numbered(path, frame) } else { path.clone() }).collect()
     }
 
+    /// Where `--resume` keeps a finished frame until the animated files are whole: `out.webp` has `out.webp.0007.png`.
+    pub fn kept_frame(&self, frame: usize) -> Option<PathBuf> {
+        let mut name = self.movies.first()?.as_os_str().to_owned();
+        name.push(format!(".{frame:04}.png"));
+        Some(name.into())
+    }
+
     /// The file that a frame's checkpoint and its picture so far are named after.
     pub fn first_of_frame(&self, frame: usize) -> PathBuf {
         self.of_frame(frame)
