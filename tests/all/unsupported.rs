@@ -117,6 +117,15 @@ fn newer_containers_and_mesh_codecs() {
 }
 
 #[test]
+fn basis_universal_in_three_dimensions() {
+    const DEPTH: usize = 28;
+    let mut scene = parsed("tests/encoded/uastc.glb");
+    let start = scene.buffer.windows(7).position(|magic| magic == b"\xabKTX 20").unwrap();
+    scene.buffer[start + DEPTH] = 1;
+    assert_not_supported(refusal(&scene), "three dimensions");
+}
+
+#[test]
 fn newer_exr_and_radiance_files() {
     let compression = b"compression\0compression\0";
     for (bytes, word) in [

@@ -96,6 +96,24 @@ fn the_cubes_that_converters_make_light_as_their_panorama_does() {
     }
 }
 
+/// An older film lacks the phrase, and so is not continued.
+#[test]
+fn a_film_records_that_its_environment_was_once_read_in_another_way() {
+    let folder = Folder::new();
+    folder.write("card.glb", card(matte([0.5; 3])).glb());
+    for (map, expected) in [
+        (fixture("cubes/py360-dice.pfm"), [true, false]),
+        (failing("rec1886.png"), [false, true]),
+        (fixture("headers/cube.exr"), [false, false]),
+        (fixture("headers/gamma.png"), [false, false]),
+    ] {
+        folder.write("map", std::fs::read(map).unwrap());
+        folder.run(0, "card.glb --size 2 --spp 1 --env map --shard 0/1 -o part");
+        let film = String::from_utf8_lossy(&folder.read("part")).into_owned();
+        assert_eq!(["handedness of a cube map", "colour chunks"].map(|phrase| film.contains(phrase)), expected);
+    }
+}
+
 #[test]
 fn the_envmaps_that_openexr_makes() {
     assert_contains(notes(&fixture("headers/cube.exr")), &["OpenEXR's cube"]);

@@ -24,6 +24,7 @@ pub(super) fn measure(header: &Header) -> Result<Footprint> {
 /// Whether it is of a kind that the transcoder is sure to know, so that a failure is the file's fault.
 fn is_usual(header: &Header) -> bool {
     header.vk_format == 0
+        && header.is_flat
         && matches!(header.colors().model, 0 | ETC1S | UASTC)
         && !matches!(header.supercompression, Supercompression::Zlib | Supercompression::Other(_))
 }
@@ -31,6 +32,7 @@ fn is_usual(header: &Header) -> bool {
 fn open<'a>(header: &Header<'a>) -> Result<basisu::Transcoder<'a>> {
     basisu::Transcoder::new(header.file).map_err(|cause| match header.supercompression {
         _ if is_usual(header) => failure(cause),
+        _ if !header.is_flat => not_supported("KTX2 with blocks in one or three dimensions"),
         Supercompression::Zlib => not_supported("KTX2 with blocks under zlib"),
         Supercompression::Other(scheme) => not_supported(format!("KTX2's supercompression {scheme}")),
         _ => header.unsupported_format(),

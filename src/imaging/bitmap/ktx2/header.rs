@@ -38,6 +38,8 @@ pub(crate) struct Header<'a> {
     pub(super) vk_format: u32,
     pub width: u32,
     pub height: u32,
+    /// Whether it has two dimensions, and not one or three.
+    pub(super) is_flat: bool,
     /// Six for a cube map.
     pub faces: usize,
     /// The layers, times the faces, times the slices of depth.
@@ -86,6 +88,7 @@ impl<'a> Header<'a> {
             vk_format: word(offset::VK_FORMAT)?,
             width: word(offset::WIDTH)?,
             height: word(offset::HEIGHT)?.max(1),
+            is_flat: word(offset::HEIGHT)? > 0 && word(offset::DEPTH)? == 0,
             faces,
             images: faces.saturating_mul(count(offset::LAYERS)?).saturating_mul(count(offset::DEPTH)?),
             supercompression: match size(offset::SUPERCOMPRESSION)? {
