@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use png::text_metadata::TEXtChunk;
 use tempfile::NamedTempFile;
 
+use super::frame::Frame;
 use super::tone::Display;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, srgb};
-use crate::io::{atomic, open_file};
+use crate::io::atomic;
 
 fn png_encoder<W: std::io::Write>(sink: W, width: u32, height: u32) -> png::Encoder<'static, W> {
     let mut encoder = png::Encoder::new(sink, width, height);
@@ -24,20 +26,6 @@ pub(crate) fn png(width: u32, height: u32, pixels: &[[u8; 4]], comment: &str) ->
     let mut writer = encoder.write_header().map_err(Error::invalid)?;
     writer.write_image_data(pixels.as_flattened()).and_then(|()| writer.finish()).map_err(Error::invalid)?;
     Ok(bytes)
-}
-
-/// The RGBA bytes of a file that [`png`] made. An [`Image`] would lose the colour of its clear pixels.
-pub(super) fn saved_codes(path: &Path, [width, height]: [u32; 2]) -> Result<Vec<u8>> {
-    let failed = |cause: png::DecodingError| Error::invalid(cause).at(path.display());
-    let mut reader = png::Decoder::new(std::io::BufReader::new(open_file(path)?.0)).read_info().map_err(failed)?;
-    if reader.info().size() != (width, height)
-        || reader.output_color_type() != (png::ColorType::Rgba, png::BitDepth::Eight)
-    {
-        return Err(Error::invalid(format!("a frame must be an 8-bit RGBA PNG of {width}x{height}")).at(path.display()));
-    }
-    let mut codes = vec![0; 4 * width as usize * height as usize];
-    reader.next_frame(&mut codes).map_err(failed)?;
-    Ok(codes)
 }
 
 pub(super) fn jpeg(width: u32, height: u32, pixels: &[[u8; 4]], comment: &str) -> Result<Vec<u8>> {
@@ -68,6 +56,7 @@ pub struct AnimatedPng {
     file: NamedTempFile,
     place: PathBuf,
     size: [u32; 2],
+    is_still: bool,
 }
 
 impl AnimatedPng {
@@ -81,21 +70,31 @@ impl AnimatedPng {
         let scale = if fps.fract() == 0.0 { 1.0 } else { (65_535.0 / fps.max(1.0)).floor().max(1.0) };
         encoder.set_animated(frames, 0).map_err(failed)?;
         encoder.set_frame_delay(scale as u16, (fps * scale).round().max(1.0) as u16).map_err(failed)?;
-        Ok(AnimatedPng { writer: encoder.write_header().map_err(failed)?, file, place, size: [width, height] })
+        Ok(AnimatedPng {
+            writer: encoder.write_header().map_err(failed)?,
+            file,
+            place,
+            size: [width, height],
+            is_still: frames == 1,
+        })
     }
 
     /// Adds the next frame.
     pub fn add(&mut self, image: &Image, display: &Display) -> Result<()> {
-        self.add_codes(image.to_rgba8(display).as_flattened())
+        self.add_frame(Frame::of(image, display))
     }
 
     /// Adds a frame that [`Image::save_with`] wrote as a PNG, with the very bytes that [`AnimatedPng::add`] would give it.
     pub fn add_saved(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        self.add_codes(&saved_codes(path.as_ref(), self.size)?)
+        self.add_frame(Frame::saved(path.as_ref(), self.size)?)
     }
 
-    fn add_codes(&mut self, codes: &[u8]) -> Result<()> {
-        self.writer.write_image_data(codes).map_err(|cause| Error::io("write", &self.place, cause))
+    fn add_frame(&mut self, frame: Frame) -> Result<()> {
+        let failed = |cause| Error::io("write", &self.place, cause);
+        if self.is_still {
+            self.writer.write_text_chunk(&TEXtChunk::new("Comment", frame.stamp)).map_err(failed)?;
+        }
+        self.writer.write_image_data(frame.codes.as_flattened()).map_err(failed)
     }
 
     /// Puts the file in its place.

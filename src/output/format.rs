@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::webp;
 use crate::error::{Error, Result};
 use crate::keyword::keywords;
+
+const LONGEST_WEBP_SIDE: u32 = 1 << 14;
 
 keywords! {
     /// A kind of image file.
@@ -43,6 +44,11 @@ impl Format {
 
     /// Finds out, before any render, whether a file of this format can hold an image of this size.
     pub fn check_size(self, width: u32, height: u32) -> Result<()> {
-        if self == Format::Webp { webp::check_size(width, height) } else { Ok(()) }
+        if self != Format::Webp || [width, height].iter().all(|side| (1..=LONGEST_WEBP_SIDE).contains(side)) {
+            return Ok(());
+        }
+        Err(Error::limit(format!(
+            "a WebP has at most {LONGEST_WEBP_SIDE} pixels a side, and this is {width}x{height}; use .png"
+        )))
     }
 }

@@ -3,6 +3,7 @@
 mod eight_bit;
 mod exposure;
 mod format;
+mod frame;
 mod g_buffer;
 mod save;
 mod stamp;

@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::eight_bit::saved_codes;
+use super::format::Format;
+use super::frame::Frame;
 use super::tone::Display;
 use crate::error::{Error, Result};
 use crate::imaging::Image;
 use crate::io::atomic;
-
-const LONGEST_SIDE: u32 = 1 << 14;
 
 /// The bytes of `RIFF`, the file's length and `WEBP`.
 const FILE_HEADER: usize = 12;
@@ -23,15 +22,6 @@ const IS_ANIMATED: u8 = 0x02;
 
 /// A flag of the `ANMF` chunk: the frame replaces the one before it, even where it is clear.
 const DOES_NOT_BLEND: u8 = 0x02;
-
-pub(super) fn check_size(width: u32, height: u32) -> Result<()> {
-    if (1..=LONGEST_SIDE).contains(&width) && (1..=LONGEST_SIDE).contains(&height) {
-        return Ok(());
-    }
-    Err(Error::limit(format!(
-        "a WebP has at most {LONGEST_SIDE} pixels a side, and this is {width}x{height}; use .png"
-    )))
-}
 
 fn chunk(name: &[u8; 4], payload: &[u8]) -> Vec<u8> {
     let padding = &[0][..payload.len() % 2];
@@ -53,17 +43,21 @@ fn extended_header(flags: u8, width: u32, height: u32) -> Vec<u8> {
 
 /// The `VP8L` chunk of an image.
 fn bitstream(width: u32, height: u32, pixels: &[[u8; 4]]) -> Result<Vec<u8>> {
-    check_size(width, height)?;
+    Format::Webp.check_size(width, height)?;
     let mut file = Vec::new();
     let encoder = image_webp::WebPEncoder::new(&mut file);
     encoder.encode(pixels.as_flattened(), width, height, image_webp::ColorType::Rgba8).map_err(Error::limit)?;
     Ok(file.split_off(FILE_HEADER))
 }
 
+/// WebP has no comments, but readers pass over a chunk that they do not know, wherever it is.
+fn stamp_chunk(comment: &str) -> Vec<u8> {
+    chunk(b"trce", format!("{comment}\n").as_bytes())
+}
+
 pub(super) fn still(width: u32, height: u32, pixels: &[[u8; 4]], comment: &str) -> Result<Vec<u8>> {
     let bitstream = bitstream(width, height, pixels)?;
-    // WebP has no comments, but readers pass over a chunk that they do not know, wherever it is.
-    let stamp = chunk(b"trce", format!("{comment}\n").as_bytes());
+    let stamp = stamp_chunk(comment);
     Ok(chunk(b"RIFF", &[&b"WEBP"[..], &extended_header(HAS_ALPHA, width, height), &stamp, &bitstream].concat()))
 }
 
@@ -76,14 +70,16 @@ pub struct AnimatedWebp {
     fps: f64,
     /// Those written so far.
     frames: u32,
+    /// It is written once it is known whether it is the only one.
+    first: Option<Frame>,
 }
 
 impl AnimatedWebp {
     /// Starts a file.
     pub fn create(path: impl AsRef<Path>, width: u32, height: u32, fps: f64) -> Result<AnimatedWebp> {
-        check_size(width, height).map_err(|error| error.at(path.as_ref().display()))?;
+        Format::Webp.check_size(width, height).map_err(|error| error.at(path.as_ref().display()))?;
         let (file, place) = atomic::begin(path.as_ref())?;
-        let mut movie = AnimatedWebp { file, place, width, height, fps, frames: 0 };
+        let mut movie = AnimatedWebp { file, place, width, height, fps, frames: 0, first: None };
         // The length is filled in at the end.
         movie.write(b"RIFF\0\0\0\0WEBP")?;
         movie.write(&extended_header(HAS_ALPHA | IS_ANIMATED, width, height))?;
@@ -97,15 +93,23 @@ impl AnimatedWebp {
         if [image.width, image.height] != [self.width, self.height] {
             return Err(Error::io("write", &self.place, "its frames must all have one size"));
         }
-        self.add_codes(&image.to_rgba8(display))
+        self.add_frame(Frame::of(image, display))
     }
 
     /// Adds a frame that [`Image::save_with`] wrote as a PNG, with the very bytes that [`AnimatedWebp::add`] would give it.
     pub fn add_saved(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        self.add_codes(saved_codes(path.as_ref(), [self.width, self.height])?.as_chunks().0)
+        self.add_frame(Frame::saved(path.as_ref(), [self.width, self.height])?)
     }
 
-    fn add_codes(&mut self, codes: &[[u8; 4]]) -> Result<()> {
+    fn add_frame(&mut self, frame: Frame) -> Result<()> {
+        if self.frames == 0 && self.first.is_none() {
+            self.first = Some(frame);
+            return Ok(());
+        }
+        self.first.take().into_iter().chain([frame]).try_for_each(|frame| self.write_frame(&frame.codes))
+    }
+
+    fn write_frame(&mut self, codes: &[[u8; 4]]) -> Result<()> {
         // Times are whole milliseconds. Each start is rounded, and not each length, so that errors do not add up.
         let start = |frame: u32| (f64::from(frame) * 1000.0 / self.fps).round();
         let duration = (start(self.frames + 1) - start(self.frames)).clamp(1.0, f64::from(0xff_ffff)) as u32;
@@ -119,6 +123,10 @@ impl AnimatedWebp {
 
     /// Puts the file in its place.
     pub fn finish(mut self) -> Result<()> {
+        if let Some(only) = self.first.take() {
+            self.write(&stamp_chunk(&only.stamp))?;
+            self.write_frame(&only.codes)?;
+        }
         let failed = |cause| Error::io("write", &self.place, cause);
         let length = u32::try_from(self.file.stream_position().map_err(failed)? - 8);
         let too_long = |_| Error::io("write", &self.place, "a WebP holds 4 GiB at most; put #### in its name");

@@ -100,14 +100,17 @@ fn values_of_the_wrong_type_length_or_letter_case() {
 
 #[test]
 fn signed_indices_and_primitive_restarts() {
-    let mut twin = card(white_glow());
-    primitive(&mut twin)["indices"] = twin.accessor(&[[0u32], [1], [2], [0], [2], [3]], 5125).into();
+    let twin = card(white_glow());
+    let corners = Mesh::square().indices;
     let mut signed = twin.clone();
-    primitive(&mut signed)["indices"] = signed.accessor(&[[0i32], [1], [2], [0], [2], [3]], 5124).into();
+    let indices: Vec<[i32; 1]> = corners.iter().map(|&index| [index as i32]).collect();
+    primitive(&mut signed)["indices"] = signed.accessor(&indices, 5124).into();
     assert_twin(signed.glb(), &twin, &["/indices", "signed"]);
 
     let mut strips = twin.clone();
+    let mut indices: Vec<[u16; 1]> = corners.iter().map(|&index| [index as u16]).collect();
+    indices.insert(3, [u16::MAX]);
     primitive(&mut strips)["mode"] = 5.into();
-    primitive(&mut strips)["indices"] = strips.accessor(&[[0u16], [1], [2], [65_535], [0], [2], [3]], 5123).into();
+    primitive(&mut strips)["indices"] = strips.accessor(&indices, 5123).into();
     assert_twin(strips.glb(), &twin, &["restart"]);
 }

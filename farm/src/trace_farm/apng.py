@@ -32,7 +32,9 @@ def animate(frames: Sequence[Path], fps: float) -> Iterator[bytes]:
     for index, path in enumerate(frames):
         frame = chunks(path.read_bytes())
         if index == 0:
-            yield from (_chunk(kind, data) for kind, data in frame if kind not in (b"tEXt", b"IDAT", b"IEND"))
+            # A file of one frame is a still, and keeps its stamp.
+            left_out = [b"IDAT", b"IEND"] if len(frames) == 1 else [b"tEXt", b"IDAT", b"IEND"]
+            yield from (_chunk(kind, data) for kind, data in frame if kind not in left_out)
             yield _chunk(b"acTL", struct.pack(">II", len(frames), 0))
         size = dict(frame)[b"IHDR"][:8]
         # The zeros say that it lies at the origin, and replaces the frame before it.

@@ -8,13 +8,14 @@ use crate::support::*;
 #[test]
 fn every_still_and_every_movie_of_one_frame_can_be_compared() {
     let folder = Folder::with("figure");
-    let job = "figure.glb --size 12x9 --spp 4 --background transparent";
+    let job = "figure.glb --size 12x9 --spp 4 --background transparent --tonemap agx --exposure 1";
     folder.run(0, &format!("{job} --time 0 -o a.exr -o a.hdr -o a.png -o a.jpg -o a.webp"));
     for movie in ["movie.webp", "movie.png"] {
         folder.run(0, &format!("{job} --frames 0:0.01 -o {movie}"));
         folder.run(0, &format!("{job} --frames 0:0.01 -o frame#.png"));
         assert_same(&folder, "frame0.png", movie);
         folder.run(0, &format!("compare frame0.png {movie}"));
+        assert_contains(folder.run(0, &format!("compare a.exr {movie}")).1, &["stamp", "agx"]);
     }
     for still in ["a.exr", "a.hdr", "a.png", "a.jpg", "a.webp"] {
         folder.run(0, &format!("compare a.exr {still}"));
