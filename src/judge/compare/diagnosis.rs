@@ -14,6 +14,18 @@ use crate::judge::search::{least, minimise};
 /// Mistakes are named only if together they explain this share of the squared difference.
 const ENOUGH: f64 = 0.88;
 
+/// And they must account for this share of the windows that differ, either as the images are or with the mistakes made.
+const MOST_PLACES: f64 = 0.6;
+
+/// There must be this many windows that they account for and that show something, for each that has gone black.
+const SOME_PLACES: f64 = 0.1;
+
+/// A window is accounted for if no more than this share is left, of its difference and of what the image shows there.
+const LITTLE_LEFT: f64 = 0.35;
+
+/// The length of a difference of two codes in 255, in each channel.
+const ROUNDING: f64 = 0.0136;
+
 const MOST_MISTAKES: usize = 3;
 const MOST_WINDOWS: usize = 1000;
 
@@ -28,6 +40,8 @@ struct Window {
     centre: Vec2,
     /// The image's blurred codes.
     found: Vec3,
+    /// The variance of their difference from the reference's, as far as it is known.
+    variance: f64,
     /// How many windows it stands for.
     weight: f64,
 }
@@ -115,8 +129,9 @@ impl<'a> Trial<'a> {
             let centre = Vec2::new((pixel % pair.width) as f32, (pixel / pair.width) as f32);
             let found = blurred(centre, &|place| self.codes(1, self.index(place)));
             if found.is_finite() {
-                self.noise += VARIANCE_LEFT * (self.variance(0, pixel) + self.variance(1, pixel)) / chance;
-                self.windows.push(Window { centre, found, weight: 1.0 / chance });
+                let variance = VARIANCE_LEFT * (self.variance(0, pixel) + self.variance(1, pixel));
+                self.noise += variance / chance;
+                self.windows.push(Window { centre, found, variance, weight: 1.0 / chance });
             }
         }
     }
@@ -142,13 +157,37 @@ impl<'a> Trial<'a> {
         account.codes(light, self.pair.on_screen)
     }
 
-    /// The squared difference that an account leaves.
+    /// The squared difference that an account leaves in a window.
+    fn left(&self, account: &Account, window: &Window) -> f64 {
+        let left = window.found - blurred(window.centre, &|place| self.predict(account, place));
+        if left.is_finite() { left.length_squared().into() } else { 0.0 }
+    }
+
+    /// The same for the whole image.
     fn cost(&self, account: &Account) -> f64 {
-        let own = |window: &Window| {
-            let left = window.found - blurred(window.centre, &|place| self.predict(account, place));
-            if left.is_finite() { window.weight * f64::from(left.length_squared()) } else { 0.0 }
-        };
-        self.windows.iter().map(own).sum()
+        self.windows.iter().map(|window| window.weight * self.left(account, window)).sum()
+    }
+
+    /// Whether an account gives the image itself in most places. Where something is absent, any mistake that darkens the
+    /// picture takes most of the squared difference, but it leaves a ghost there, or spoils what was right.
+    fn fits_most_places(&self, account: &Account, right: &Account) -> bool {
+        let mut mended = 0.0;
+        let mut unmended = 0.0;
+        let mut blacked_out = 0.0;
+        for window in &self.windows {
+            let [before, after] = [right, account].map(|account| self.left(account, window).sqrt());
+            let noise = 3.0 * window.variance.sqrt() + ROUNDING;
+            let shown = f64::from(window.found.length());
+            if after > noise + LITTLE_LEFT * before.min(shown) {
+                unmended += window.weight;
+            } else if before > noise && shown > 0.0 {
+                mended += window.weight;
+            } else if before > noise {
+                blacked_out += window.weight;
+            }
+        }
+        // Black is no evidence of how it came about.
+        mended >= MOST_PLACES * (mended + unmended) && mended >= SOME_PLACES * blacked_out
     }
 
     /// The best account that differs from `start` in one kind of mistake.
@@ -220,7 +259,7 @@ impl<'a> Trial<'a> {
             if without > 3.0 * with && without > 0.01 { kinds.push(kind) } else { account = simpler }
         }
         let explained = 1.0 - beyond_noise(&account);
-        if whole <= 0.0 || explained < ENOUGH {
+        if whole <= 0.0 || explained < ENOUGH || !self.fits_most_places(&account, right) {
             return Vec::new();
         }
         let mut so_far = account;
