@@ -14,10 +14,10 @@ use crate::sorting;
 const IMAGE_FORMAT: u32 = 1;
 
 /// A pixel as it stands: the camera's paths and the light paths together.
-struct Developed {
+pub(super) struct Developed {
     /// Premultiplied.
-    rgba: [f32; 4],
-    variance: [f32; 3],
+    pub rgba: [f32; 4],
+    pub variance: [f32; 3],
     /// What the light paths brought, all of which has scattered more than once.
     splatted: Estimate,
     /// How much of that counts: the share of the pixel's samples that left light to them.
@@ -26,7 +26,7 @@ struct Developed {
 
 impl Film {
     /// Each of the film's pixels.
-    fn developed(&self) -> impl Iterator<Item = Developed> {
+    pub(super) fn developed(&self) -> impl Iterator<Item = Developed> {
         self.pixels.iter().zip(self.job.pixels(self.shard)).enumerate().map(|(index, (pixel, position))| {
             let mut developed = Developed {
                 rgba: pixel.mean(),
@@ -46,18 +46,6 @@ impl Film {
         })
     }
 
-    /// The estimated relative error of the image: `sqrt(mean(variance / (value² + 0.01)))`. It is infinite until the first
-    /// sample is whole.
-    pub fn error(&self) -> f64 {
-        if self.samples() == 0 {
-            return f64::INFINITY;
-        }
-        let relative = |pixel: Developed| {
-            (0..3).map(|c| f64::from(pixel.variance[c]) / (f64::from(pixel.rgba[c]).powi(2) + 0.01)).sum::<f64>()
-        };
-        (self.developed().map(relative).sum::<f64>() / (3 * self.pixels.len().max(1)) as f64).sqrt()
-    }
-
     /// The picture so far. Pixels with no sample yet, or in another shard, are clear. It is never denoised, which
     /// [`Film::finish`] sees to.
     pub fn develop(&self) -> Image {
@@ -73,6 +61,9 @@ impl Film {
                 channels.push(Channel { name: format!("{layer}.{name}"), values: self.plane(layer, c) });
             }
         }
+        if self.job.has_covariance() {
+            channels.extend((0..3).flat_map(|c| self.covariance_channels(c)));
+        }
         sorting::sort_by(&mut channels, |a, b| a.name.cmp(&b.name));
         Image {
             width,
@@ -83,6 +74,24 @@ impl Film {
             storage: crate::imaging::Storage::Float,
             source: Default::default(),
         }
+    }
+
+    /// Channel `c` of the layers `covariance1` to `covariance3`.
+    fn covariance_channels(&self, c: usize) -> [Channel; 3] {
+        let [.., width, height] = self.job.region;
+        let mut channels = [1, 2, 3].map(|number| Channel {
+            name: format!("covariance{number}.{}", ["R", "G", "B"][c]),
+            values: vec![0.0; width as usize * height as usize],
+        });
+        let grouped = self.splats.as_ref().and_then(|splats| Some((splats, splats.group_sizes()?)));
+        for ((offset, pixel), developed) in self.offsets().zip(&self.pixels).zip(self.developed()) {
+            let by_camera = pixel.covariance_factors(c);
+            let by_light = grouped.map_or([0.0; 3], |(splats, sizes)| splats.covariance_factors(offset, c, sizes));
+            for (index, channel) in channels.iter_mut().enumerate() {
+                channel.values[offset] = (by_camera[index] + by_light[index] * developed.shared) as f32;
+            }
+        }
+        channels
     }
 
     /// Where each of the film's pixels is in the image.
@@ -139,6 +148,7 @@ impl Film {
             ("samples", self.samples().to_string()),
         ];
         let stop = self.stop_rule.clone().map(|rule| ("stop", rule));
-        entries.into_iter().chain(stop).map(|(name, value)| (name.to_owned(), value)).collect()
+        let shutter = job.shutter.map(|record| ("shutter", record.to_string()));
+        entries.into_iter().chain(stop).chain(shutter).map(|(name, value)| (name.to_owned(), value)).collect()
     }
 }

@@ -18,7 +18,7 @@ use crate::settings::Layer;
 const MAGIC: &[u8; 8] = b"TRACEFLM";
 
 /// A film is written as the oldest version that can hold it. See [`Film::format`].
-const NEWEST_FORMAT: u32 = 3;
+const NEWEST_FORMAT: u32 = 4;
 
 const _: () = assert!(cfg!(target_endian = "little"), "films are written as they lie in memory");
 
@@ -81,7 +81,9 @@ impl Film {
     }
 
     fn format(&self) -> u32 {
-        if self.job.is_denoised() || !self.job.layers().all(Layer::is_of_first_release) {
+        if self.splats.as_ref().is_some_and(|splats| splats.plan.has_groups) {
+            4
+        } else if self.job.is_denoised() || !self.job.layers().all(Layer::is_of_first_release) {
             3
         } else if self.splats.is_some() || self.uneven.is_some() {
             2
@@ -118,8 +120,8 @@ impl Film {
             return Err(damaged());
         }
 
-        let splat_bytes =
-            if light_paths.is_some() { (width * height) as usize * Splats::bytes_per_pixel(&job) } else { 0 };
+        let stride = light_paths.as_ref().map_or(0, |header| words_per_pixel(&job, &header.plan));
+        let splat_bytes = (width * height) as usize * stride * size_of::<u64>();
         let body = reader.left().checked_sub(splat_bytes).ok_or_else(damaged)?;
         let layer_bytes = 8 * job.columns().len();
         let each = size_of::<Pixel>() + layer_bytes + if light_paths.is_some() { size_of::<u32>() } else { 0 };
@@ -132,13 +134,13 @@ impl Film {
         let unshared = reader.values(if light_paths.is_some() { count } else { 0 })?;
         let words: Vec<u64> = reader.values(splat_bytes / size_of::<u64>())?;
         reader.finish()?;
-        let stride = words_per_pixel(&job);
         let film = Film {
             job,
             shard,
             goal: samples,
             stop_rule: None,
             spare_memory: u64::MAX,
+            brightest_sample: None,
             uneven,
             pixels,
             layer_sums,

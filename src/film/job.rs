@@ -36,6 +36,41 @@ impl fmt::Display for Shard {
 /// Pixels are visited tile by tile, so that a batch of paths starts close together. Shards are dealt out by tile too.
 const TILE: u32 = 8;
 
+/// What came of an open shutter.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ShutterRecord {
+    /// Nothing moves while it is open.
+    Still,
+    /// The pixels share their moments.
+    Moving {
+        /// The share by which the light of a brief event may be off, though the samples so far agree. It is 1 if they
+        /// have missed one.
+        hidden_error: f64,
+        /// The number of jumps, if nothing else happens and the time of each is off by less than one moment.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        jumps: Option<usize>,
+    },
+}
+
+impl ShutterRecord {
+    /// Of a film of a moving scene, before its first sample.
+    pub(crate) const UNEXPOSED: ShutterRecord = ShutterRecord::Moving { hidden_error: 1.0, jumps: None };
+}
+
+/// As an image's stamp has it.
+impl fmt::Display for ShutterRecord {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            ShutterRecord::Still => write!(f, "still"),
+            ShutterRecord::Moving { hidden_error, jumps: None } => write!(f, "hidden={hidden_error:.6}"),
+            ShutterRecord::Moving { hidden_error, jumps: Some(jumps) } => {
+                write!(f, "hidden={hidden_error:.6} jumps={jumps}")
+            }
+        }
+    }
+}
+
 /// Which job a film belongs to. Films can be continued or joined only if this is the same.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Job {
@@ -53,6 +88,9 @@ pub(crate) struct Job {
     /// What this scene has that some earlier release drew wrongly. Samples can be added only if both had the same.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub corrections: Vec<String>,
+    /// `None` with no shutter, and in the films of version 0.2. Like the version, it changes as a film is continued.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shutter: Option<ShutterRecord>,
 }
 
 impl Job {
@@ -68,6 +106,12 @@ impl Job {
 
     pub(super) fn is_denoised(&self) -> bool {
         self.settings.contains_key("denoise")
+    }
+
+    /// Whether its image says how the errors of its pixels go together.
+    pub(crate) fn has_covariance(&self) -> bool {
+        matches!(self.shutter, Some(ShutterRecord::Moving { .. }))
+            && self.layers().any(|layer| layer == Layer::Variance)
     }
 
     pub(super) fn splits_light(&self) -> bool {

@@ -1,6 +1,8 @@
 //! A render in the making: sums for each pixel, their error, and the files that keep them.
 
+mod covariance;
 mod develop;
+mod error;
 mod file;
 mod finish;
 mod job;
@@ -12,8 +14,9 @@ mod samples;
 mod splats;
 mod sums;
 
-pub(crate) use job::{Job, PixelPosition, Shard};
-pub(crate) use pixel::{Pixel, block_size};
+pub(crate) use covariance::{GROUPS, covariance_factors};
+pub(crate) use job::{Job, PixelPosition, Shard, ShutterRecord};
+pub(crate) use pixel::{Pixel, block_size, group_of};
 pub(crate) use samples::{Extras, Samples, carry_diffuse, column, light_row};
 pub(crate) use splats::{LightPathPlan, RUN, Splats};
 pub use sums::Film;

@@ -1,5 +1,6 @@
 //! The sums of one pixel, and the estimate of their error.
 
+use super::covariance::{GROUPS, covariance_factors};
 use crate::simd::Row;
 
 /// A pixel's samples are cut into at least this many blocks, and fewer than twice as many.
@@ -19,6 +20,11 @@ pub(crate) struct Pixel {
 /// The size of the blocks that `count` samples are cut into: a power of two, since those are what Sobol points stratify.
 pub(crate) fn block_size(count: u32) -> u32 {
     1 << (count / BLOCKS).max(1).ilog2()
+}
+
+/// The group of a pixel's `sample`, once it has `count`. A group is made of whole blocks.
+pub(crate) fn group_of(sample: u32, count: u32) -> usize {
+    (sample / block_size(count)) as usize % GROUPS
 }
 
 impl Pixel {
@@ -77,5 +83,26 @@ impl Pixel {
             squares += (self.sums[c] - before - mean * f64::from(self.count % block)).powi(2);
             (squares * whole_blocks as f64 / (whole_blocks - 1) as f64 / (count * count)) as f32
         })
+    }
+
+    /// The [`covariance_factors`] of the mean of one channel.
+    pub(super) fn covariance_factors(&self, channel: usize) -> [f64; 3] {
+        // With an empty group, all of the error is taken to be common to the pixels.
+        if (self.count as usize) < GROUPS {
+            return [(f64::from(self.variance()[channel]) / 3.0).sqrt(); 3];
+        }
+        let block = block_size(self.count);
+        let marks = self.marks[..(self.count / block) as usize].iter().map(|mark| f64::from(mark[channel]));
+        let mut sums = [0.0; GROUPS];
+        let mut sizes = [0.0; GROUPS];
+        let mut before = 0.0;
+        for (index, mark) in (0..).zip(marks.chain([self.sums[channel]])) {
+            let first = index * block;
+            let group = group_of(first, self.count);
+            sums[group] += mark - before;
+            sizes[group] += f64::from(block.min(self.count - first));
+            before = mark;
+        }
+        covariance_factors(sums, sizes).map(|factor| factor / f64::from(self.count))
     }
 }

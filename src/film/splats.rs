@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
+use super::covariance::{GROUPS, covariance_factors};
 use super::job::Job;
+use super::pixel::group_of;
 use super::samples::column;
 
 /// Light paths are dealt out to threads and shards in runs of this many.
@@ -17,11 +19,17 @@ const SUM_STEPS: f64 = (1u64 << 24) as f64;
 const SQUARE_STEPS: f64 = (1u64 << 28) as f64;
 
 /// A pixel has the sums of red, green and blue; of their squares; and if light is split by kind, of their diffuse parts.
+/// Last, if the plan `has_groups`, come red, green and blue for each group of samples.
 const SQUARES: usize = 3;
 const DIFFUSE: usize = 6;
+const GROUP_WORDS: usize = 3 * GROUPS;
 
-pub(super) fn words_per_pixel(job: &Job) -> usize {
+fn ungrouped_words(job: &Job) -> usize {
     if job.splits_light() { DIFFUSE + 3 } else { DIFFUSE }
+}
+
+pub(super) fn words_per_pixel(job: &Job, plan: &LightPathPlan) -> usize {
+    ungrouped_words(job) + plan.group_words()
 }
 
 /// How the light paths of a render are traced and counted. Two sets of sums can be added only if this is the same.
@@ -33,6 +41,15 @@ pub(crate) struct LightPathPlan {
     pub brightness: f64,
     /// A hash of all else that decides how light is shared between them and the camera's paths.
     pub weights: String,
+    /// Whether groups of samples have sums of their own, for the covariance.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_groups: bool,
+}
+
+impl LightPathPlan {
+    fn group_words(&self) -> usize {
+        if self.has_groups { GROUP_WORDS } else { 0 }
+    }
 }
 
 pub(crate) struct Splats {
@@ -70,32 +87,48 @@ impl Estimate {
 
 impl Splats {
     pub(super) fn bytes_per_pixel(job: &Job) -> usize {
-        size_of::<u64>() * words_per_pixel(job)
+        size_of::<u64>() * (ungrouped_words(job) + if job.has_covariance() { GROUP_WORDS } else { 0 })
     }
 
     pub(super) fn new(plan: LightPathPlan, job: &Job) -> Splats {
         let [.., width, height] = job.region;
-        let stride = words_per_pixel(job);
+        let stride = words_per_pixel(job, &plan);
         let words = (0..width as usize * height as usize * stride).map(|_| AtomicU64::new(0)).collect();
         Splats { plan, next_path: 0, traced: 0, words, stride }
     }
 
     pub(crate) fn splits_light(&self) -> bool {
-        self.stride > DIFFUSE
+        self.first_group_word() > DIFFUSE
+    }
+
+    fn first_group_word(&self) -> usize {
+        self.stride - self.plan.group_words()
+    }
+
+    /// The group that a light path counts in, if there are groups. These sums cannot be dealt out again as blocks grow,
+    /// so a sample stays in its first group. Its block is then smaller than a pixel's, and the variance errs further on
+    /// the high side.
+    pub(crate) fn group_of(&self, path: u64) -> Option<usize> {
+        let sample = (path / self.plan.per_sample) as u32;
+        self.plan.has_groups.then(|| group_of(sample, sample))
     }
 
     /// Adds what one path would make a pixel, if it were the only path. `dither` is from 0 to 1, and makes the rounding
     /// fair.
     #[inline]
-    pub(crate) fn add(&self, pixel: usize, value: [f32; 3], diffuse: [f32; 3], dither: f32) {
+    pub(crate) fn add(&self, pixel: usize, value: [f32; 3], diffuse: [f32; 3], dither: f32, group: Option<usize>) {
         let scale = 1.0 / (self.plan.per_sample as f64 * self.plan.brightness);
         let words = &self.words[pixel * self.stride..][..self.stride];
         for channel in 0..3 {
             let value = f64::from(value[channel]) * scale;
-            add(&words[channel], (value * SUM_STEPS + f64::from(dither)) as u64);
+            let steps = (value * SUM_STEPS + f64::from(dither)) as u64;
+            add(&words[channel], steps);
+            if let Some(group) = group {
+                add(&words[self.first_group_word() + 3 * group + channel], steps);
+            }
             add(&words[SQUARES + channel], (value * value * SQUARE_STEPS + f64::from(dither)) as u64);
         }
-        for (word, part) in words[DIFFUSE..].iter().zip(diffuse) {
+        for (word, part) in words[DIFFUSE..self.first_group_word()].iter().zip(diffuse) {
             add(word, (f64::from(part) * scale * SUM_STEPS + f64::from(dither)) as u64);
         }
     }
@@ -110,6 +143,28 @@ impl Splats {
     /// The samples of the whole image that its paths amount to.
     pub(super) fn samples(&self) -> u32 {
         (self.next_path / self.plan.per_sample).min(u32::MAX.into()) as u32
+    }
+
+    /// How many samples each group has, if there are groups.
+    pub(super) fn group_sizes(&self) -> Option<[f64; GROUPS]> {
+        let first = ((self.next_path - self.traced) / self.plan.per_sample) as u32;
+        // The groups have as many in each doubling, so only the samples of the first and the last need counting.
+        let before = |count: u32| {
+            let doubled = if count < GROUPS as u32 { 0 } else { 1 << count.ilog2() };
+            let block = (doubled / GROUPS as u32).max(1);
+            [0, 1, 2, 3]
+                .map(|group| doubled / GROUPS as u32 + (count - doubled).saturating_sub(group * block).min(block))
+        };
+        let [earlier, all] = [first, self.samples()].map(before);
+        self.plan.has_groups.then(|| std::array::from_fn(|group| f64::from(all[group].saturating_sub(earlier[group]))))
+    }
+
+    /// The [`covariance_factors`] of one channel of a pixel.
+    pub(super) fn covariance_factors(&self, pixel: usize, channel: usize, sizes: [f64; GROUPS]) -> [f64; 3] {
+        let words = &self.words[pixel * self.stride + self.first_group_word()..];
+        let scale = self.plan.per_sample as f64 * self.plan.brightness / self.traced.max(1) as f64;
+        let sums = std::array::from_fn(|group| words[3 * group + channel].load(Relaxed) as f64 / SUM_STEPS * scale);
+        covariance_factors(sums, sizes)
     }
 
     pub(super) fn estimate(&self, pixel: usize) -> Estimate {

@@ -30,6 +30,8 @@ pub struct Film {
     pub(crate) stop_rule: Option<String>,
     /// The bytes that [`Film::finish`] may take beyond the least that it needs. The file does not keep this either.
     pub(crate) spare_memory: u64,
+    /// The most that one sample might bring, if it was last exposed toward a target error. Its file does not keep this.
+    pub(crate) brightest_sample: Option<f32>,
     pub(crate) pixels: Vec<Pixel>,
     /// `None` if each pixel has one path for each sample, so that their counts tell.
     pub(super) uneven: Option<Extent>,
@@ -47,7 +49,8 @@ impl Film {
         let [.., width, height] = job.region;
         let columns = job.columns().len();
         let pixels = (width as usize * height as usize).div_ceil(shard.count as usize);
-        let each = size_of::<Pixel>() + 8 * columns + 3 * (28 + 4 * columns);
+        let channels = columns + if job.has_covariance() { 9 } else { 0 };
+        let each = size_of::<Pixel>() + 8 * columns + 3 * (28 + 4 * channels);
         budget.charge(pixels, each, format!("an image of {width}x{height}"))
     }
 
@@ -78,6 +81,7 @@ impl Film {
             goal,
             stop_rule: None,
             spare_memory: u64::MAX,
+            brightest_sample: None,
             pixels: bytemuck::zeroed_vec(count),
             uneven: None,
             layer_sums,

@@ -36,7 +36,7 @@ impl Choices {
     }
 
     /// The time in the animations, so many seconds after the pose's own. `None` in the rest pose.
-    pub(super) fn time_after(&self, delay: f64) -> Option<f64> {
+    pub(crate) fn time_after(&self, delay: f64) -> Option<f64> {
         let time = f64::from(self.time?) + delay;
         Some(self.period.filter(|&period| time > period).map_or(time, |period| time.rem_euclid(period)))
     }

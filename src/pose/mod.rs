@@ -5,6 +5,7 @@ mod assemble;
 mod builder;
 mod changes;
 mod choices;
+mod events;
 mod flow;
 mod geometry;
 mod info;
@@ -23,6 +24,7 @@ mod transform;
 mod usage;
 mod velocity;
 
+pub(crate) use events::Event;
 pub(crate) use flow::Flow;
 pub(crate) use geometry::{Extent, Geometry, Instance, Look, NO_INSTANCE, Style, Triangle, vertex};
 pub use info::{AnimationInfo, CameraInfo, Info, LightInfo};

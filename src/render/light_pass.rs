@@ -9,11 +9,16 @@ use crate::film::{Job, LightPathPlan, RUN, Shard, Splats};
 use crate::transport::{LightBatch, LightPaths, LightTracer, World, spread_seed, trace_light_paths};
 
 /// What a film must know of the light paths that it holds.
-pub(super) fn film_plan(light_paths: &LightPaths) -> LightPathPlan {
+pub(super) fn film_plan(light_paths: &LightPaths, job: &Job) -> LightPathPlan {
     let weights =
         format!("{} {} {}", env!("CARGO_PKG_VERSION"), light_paths.weight, light_paths.emission.fingerprint());
     let weights = blake3::hash(weights.as_bytes()).to_hex()[..16].to_owned();
-    LightPathPlan { per_sample: light_paths.per_sample, brightness: light_paths.brightness, weights }
+    LightPathPlan {
+        per_sample: light_paths.per_sample,
+        brightness: light_paths.brightness,
+        weights,
+        has_groups: job.has_covariance(),
+    }
 }
 
 /// A crop follows every path and keeps what lands in it. A shard follows its share of them, and keeps all.
@@ -70,8 +75,10 @@ impl LightPass<'_> {
             let count = (run.end - run.start) as usize;
             let batch = LightBatch { first: run.start, count, seed, splits_light: splats.splits_light() };
             trace_light_paths(&mut tracer, &batch);
+            // Only a shutter has groups, and there a run lies within one sample.
+            let group = splats.group_of(run.start);
             for splat in &tracer.splats {
-                splats.add(self.job.offset(splat.pixel), splat.value, splat.diffuse, splat.dither);
+                splats.add(self.job.offset(splat.pixel), splat.value, splat.diffuse, splat.dither, group);
             }
         }
         self.rays.fetch_add(tracer.rays(), Relaxed);

@@ -17,6 +17,7 @@ mod shortcuts;
 mod shutter;
 mod shutter_pass;
 mod stats;
+mod unseen;
 mod workers;
 
 pub use focus::Focus;

@@ -140,6 +140,9 @@ impl Passes<'_> {
         if flow.is_continue() {
             film.finish_pass(target);
         }
+        if let Some(shutter) = self.shutter {
+            film.job.shutter = Some(shutter.record(world.scene, film));
+        }
         Ok(flow)
     }
 

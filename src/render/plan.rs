@@ -60,6 +60,7 @@ impl Plan {
             layers,
             origin: scene.origin.into(),
             corrections: Vec::new(),
+            shutter: None,
         };
         Ok(Plan { view, environment, job })
     }

@@ -18,9 +18,10 @@ use super::plan::Plan;
 use super::schedule;
 use super::shutter::Shutter;
 use super::stats::{Progress, Stats};
+use super::unseen::brightest_sample;
 use crate::camera::{ThinLens, View};
 use crate::error::{Error, ErrorKind, Result};
-use crate::film::{Film, Shard};
+use crate::film::{Film, Shard, ShutterRecord};
 use crate::imaging::Image;
 use crate::io::Budget;
 use crate::pose::Scene;
@@ -91,6 +92,8 @@ impl<'a> Renderer<'a> {
         world.camera_media = camera_media(&world);
         world.lights.tree_share = tree_share(&mut world);
         let shutter = within(&pool, || Shutter::new(&plan, &world, &budget))?;
+        let unexposed = if shutter.is_some() { ShutterRecord::UNEXPOSED } else { ShutterRecord::Still };
+        plan.job.shutter = plan.job.settings.contains_key("shutter").then_some(unexposed);
         let has_motion = settings.layers.contains(&Layer::Motion);
         let motion = within(&pool, || has_motion.then(|| MotionField::new(&world, &budget))).transpose()?;
         charge_picture(&plan.job, shard, &budget)?;
@@ -181,6 +184,11 @@ impl<'a> Renderer<'a> {
         film.job.version.clone_from(&self.plan.job.version);
         film.goal = settings.sample_limit();
         film.stop_rule = settings.stop_rule();
+        film.brightest_sample = settings.target_error.map(|_| brightest_sample(&self.world));
+        if film.samples() < film.goal {
+            let record = self.shutter.as_ref().map(|shutter| shutter.record(self.world.scene, film));
+            film.job.shutter = record.or(self.plan.job.shutter);
+        }
         let start = Instant::now();
         let mut kept = self.kept.lock().map(|mut kept| std::mem::take(&mut *kept)).unwrap_or_default();
         if film.is_blank() {
@@ -211,7 +219,7 @@ impl<'a> Renderer<'a> {
             _ = self.strategy.set(within(&self.pool, || choose_strategy(&self.world)));
         }
         let strategy = self.strategy.get_or_init(Strategy::default);
-        film.share_with(strategy.light_paths.as_ref().map(film_plan), &budget)?;
+        film.share_with(strategy.light_paths.as_ref().map(|plan| film_plan(plan, &film.job)), &budget)?;
         film.spare_memory = budget.left() / 2;
 
         let places: Vec<u32> = film.job.pixels(film.shard).collect();

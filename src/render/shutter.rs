@@ -4,14 +4,18 @@ use std::sync::Mutex;
 
 use super::moments::Moments;
 use super::plan::Plan;
+use super::unseen::hidden_error;
 use crate::error::Result;
+use crate::film::{Film, ShutterRecord};
 use crate::io::Budget;
-use crate::pose::{Scene, Timeline};
+use crate::pose::{Event, Scene, Timeline};
 use crate::transport::{Production, Stage, World};
 
 pub(super) struct Shutter {
     timeline: Timeline,
     pub moments: Moments,
+    events: Vec<Event>,
+    jumps: Option<usize>,
     /// One that is never shown on. Those that are come from it.
     model: Stage,
     /// What each of those takes.
@@ -36,7 +40,17 @@ impl Shutter {
         budget.charge(for_model.peak() + stage_bytes, 1, "the scene's moments under --shutter")?;
         let pixels = plan.view.width as usize * plan.view.height as usize;
         let moments = Moments::new(settings.shutter, settings.seed, pixels, model.work_per_moment(&timeline));
-        Ok(Some(Shutter { timeline, moments, model, stage_bytes, idle: Mutex::default() }))
+        let events = opening.scene.events(settings.shutter);
+        let jumps = opening.scene.jumps(settings.shutter);
+        Ok(Some(Shutter { timeline, moments, events, jumps, model, stage_bytes, idle: Mutex::default() }))
+    }
+
+    /// What a film is now to say of its shutter.
+    pub fn record(&self, scene: &Scene, film: &Film) -> ShutterRecord {
+        let samples = film.samples();
+        // Only at a power of two is there one moment in each equal part of the time. Light paths have other groups.
+        let jumps = self.jumps.filter(|_| samples.is_power_of_two() && film.splats.is_none());
+        ShutterRecord::Moving { hidden_error: hidden_error(scene, &self.events, &self.moments, samples), jumps }
     }
 
     /// Lends `work` at least one stage, and keeps those that it leaves.

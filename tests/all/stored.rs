@@ -1,15 +1,26 @@
-//! Checkpoints and shards that release 0.1 wrote go on, and merge, in this one.
+//! Checkpoints and shards that earlier releases wrote go on, and merge, in this one.
 
 use crate::support::*;
 
 const ROOM: &str = "room.glb --size 16x8 --aov normal,variance";
 const WRONG: &str = "wrong.gltf --size 16x8 --env none";
 
+/// The films of release 8070c8f by name, with the version of their format and their flags.
+const LATER_FILMS: [(&str, u8, &str); 4] = [
+    ("uneven", 2, "room.glb --aov variance"),
+    ("light-paths", 2, "mirror.gltf --env none --aov variance"),
+    ("shutter", 2, "mirror.gltf --env none --shutter 1 --aov variance"),
+    ("layers", 3, "mirror.gltf --env none --time 0.5 --aov diffuse,specular,motion,variance"),
+];
+
+/// The files of both releases, whose names do not clash.
 fn stored_films() -> Folder {
     let folder = Folder::new();
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/films")).unwrap() {
-        let path = entry.unwrap().path();
-        folder.write(path.file_name().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+    for release in ["films", "films-8070c8f"] {
+        for entry in std::fs::read_dir(format!("{}/tests/stored/{release}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
+            let path = entry.unwrap().path();
+            folder.write(path.file_name().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+        }
     }
     folder
 }
@@ -77,4 +88,69 @@ fn a_checkpoint_of_aov_all_goes_on_with_the_layers_that_it_had() {
     let image = folder.image("all.exr");
     assert_eq!(image.attribute("samples"), Some("8"));
     assert!(image.channel("indirect.R").is_some() && image.channel("motion.X").is_none());
+}
+
+#[test]
+fn checkpoints_of_versions_2_and_3_keep_their_samples_and_take_more() {
+    let folder = stored_films();
+    for (name, version, flags) in LATER_FILMS {
+        assert_eq!(folder.read(&format!("{name}.exr.checkpoint"))[8], version);
+        let old = folder.image(&format!("{name}.exr"));
+        std::fs::remove_file(folder.path(&format!("{name}.exr"))).unwrap();
+        let job = format!("{flags} --size 16x8");
+        folder.run(0, &format!("{job} --spp 8 --resume -o {name}.exr --stats stats.json"));
+        assert!(rays(&folder) == 0.0 && bits(&folder.image(&format!("{name}.exr"))) == bits(&old), "{name}");
+
+        assert_contains(folder.run(0, &format!("{job} --spp 64 --resume -o {name}.exr")).1, &["has 8 samples"]);
+        folder.run(0, &format!("{job} --spp 64 --seed 1 -o fresh.exr"));
+        folder.run(0, &format!("compare fresh.exr {name}.exr"));
+    }
+}
+
+#[test]
+fn shards_of_versions_2_and_3_merge_with_each_other_and_with_new_ones() {
+    let folder = stored_films();
+    for (name, version, flags) in LATER_FILMS {
+        assert_eq!(folder.read(&format!("{name}-0.shard"))[8], version);
+        folder.run(0, &format!("merge {name}-0.shard {name}-1.shard -o old.exr"));
+        assert_same(&folder, "old.exr", &format!("{name}.exr"));
+        for (old, new) in [(0, 1), (1, 0)] {
+            folder.run(0, &format!("{flags} --size 16x8 --spp 8 --shard {new}/2 -o new.shard"));
+            folder.run(0, &format!("merge {name}-{old}.shard new.shard -o mixed.exr"));
+            folder.run(0, &format!("compare {name}.exr mixed.exr"));
+            assert_close(mean(&folder.image("mixed.exr")), mean(&folder.image("old.exr")), 0.1);
+        }
+    }
+}
+
+/// It is developed and not finished, so no denoiser is needed.
+#[test]
+fn an_old_film_that_is_to_be_denoised_opens_whole() {
+    let folder = stored_films();
+    let film = |name: &str| (name.to_owned(), gltf_trace::Film::load(folder.path(name)).unwrap());
+    let merged = gltf_trace::Film::merge(&[film("denoise-0.shard"), film("denoise-1.shard")]).unwrap();
+    let old = folder.image("denoise.exr");
+    for image in [merged.develop(), film("denoise.exr.checkpoint").1.develop()] {
+        assert!(image.pixels() == old.pixels() && image.channel("variance.G") == old.channel("variance.G"));
+    }
+    folder.run(0, "room.glb --size 16x8 --spp 8 --denoise --aov variance --shard 1/2 -o new.shard");
+    let mixed = gltf_trace::Film::merge(&[film("denoise-0.shard"), film("new.shard")]).unwrap();
+    assert_eq!(mixed.develop().pixel(3, 4), old.pixel(3, 4));
+}
+
+#[test]
+fn an_old_reference_under_a_shutter_raises_no_false_alarm_and_sees_a_fault() {
+    let folder = stored_films();
+    folder
+        .write("pop-in.glb", std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/pop-in.glb")).unwrap());
+    let (printed, _) = folder.run(0, "compare pop-in-0.exr pop-in-3.exr --json");
+    assert_contains(printed, &["render the reference again"]);
+    let job = "pop-in.glb --env none --size 64 --aov variance -o new.exr";
+    for flags in ["--seed 1", "--seed 2", "--seed 4 --spp 16", "--seed 5 --spp 256"] {
+        folder.run(0, &format!("{job} --shutter 1 {flags}"));
+        folder.run(0, "compare pop-in-0.exr new.exr");
+        folder.run(0, "compare pop-in-3.exr new.exr");
+    }
+    folder.run(0, &format!("{job} --shutter 2"));
+    folder.run(1, "compare pop-in-0.exr new.exr");
 }

@@ -1,5 +1,11 @@
 //! The statistical verdict passes noise, and catches small faults. `benches/verdicts.rs` tries many more seeds.
 
+mod likely;
+mod rare;
+#[allow(dead_code)]
+mod scenes;
+mod shutter;
+
 use std::io::Cursor;
 use std::path::Path;
 
@@ -9,6 +15,10 @@ use crate::support::*;
 
 fn compare(reference: &Image, image: &Image) -> Comparison {
     Comparison::new(reference, image, &Criteria::default()).unwrap()
+}
+
+fn failing_image(name: &str) -> Image {
+    Image::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)).unwrap()
 }
 
 /// A ribbed ball before a wall, under a lamp and a dim sky.

@@ -10,7 +10,7 @@ from blake3 import blake3
 
 FILM_START = struct.Struct("<8sII")
 FILM_MAGIC = b"TRACEFLM"
-FILM_FORMATS = (1, 2, 3)
+FILM_FORMATS = (1, 2, 3, 4)
 HASH_SIZE = 32
 
 HEAD_SIZE = 1 << 16

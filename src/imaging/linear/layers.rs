@@ -44,7 +44,8 @@ impl Image {
         let mut layer = Image::new(self.width, self.height, pixels).ok()?;
         // A part of the light is taken to be as noisy as the whole.
         if ["direct", "indirect", "diffuse", "specular"].contains(&name) {
-            layer.channels = self.channels.iter().filter(|channel| layer_of(channel) == "variance").cloned().collect();
+            let is_of_noise = |name: &str| name == "variance" || name.starts_with("covariance");
+            layer.channels = self.channels.iter().filter(|channel| is_of_noise(layer_of(channel))).cloned().collect();
             layer.header = self.header.clone();
             layer.header.remove(DENOISED);
         }

@@ -3,15 +3,15 @@
 use rayon::prelude::*;
 
 use super::criteria::Criteria;
-use super::pair::{Pair, Side};
+use super::pair::Pair;
 use super::plane::around;
+use super::rare::RareSamples;
+use super::shutter::{CommonError, FactorSums, Reading};
+use super::side::{Sampling, Side, USUAL_SAMPLES, agrees};
 use crate::sorting;
 
 /// The variance of a pixel comes from four to seven blocks of its samples.
 const LEAST_FREEDOM: f64 = 3.0;
-
-/// The samples of a pixel, where an image has a variance and does not say.
-const USUAL_SAMPLES: f64 = 16.0;
 
 /// Sums over some pixels, in one channel.
 #[derive(Clone, Copy, Default)]
@@ -34,6 +34,8 @@ pub(super) struct Evidence {
     pub doubt: f64,
     /// Each pixel's `d² / (d² + 3 variance)`, for its difference `d` beyond the slack. It runs from 0 to 1.
     pub surprise: f64,
+    /// Of each image, under a shutter.
+    pub factors: [FactorSums; 2],
 }
 
 impl std::ops::Add for Evidence {
@@ -51,6 +53,7 @@ impl std::ops::Add for Evidence {
             variance: self.variance + other.variance,
             doubt: self.doubt + other.doubt,
             surprise: self.surprise + other.surprise,
+            factors: [0, 1].map(|side| self.factors[side] + other.factors[side]),
         }
     }
 }
@@ -62,17 +65,27 @@ pub(super) struct NoiseModel<'a> {
     samples: Option<[f64; 2]>,
     /// The pixels that are sound, less the outliers.
     counted: Vec<bool>,
+    rare: Option<RareSamples<'a>>,
+    common: Option<CommonError<'a>>,
+    /// Whether one image may have noise, fireflies and all, and does not say how much.
+    pub has_unknown_noise: bool,
 }
 
 impl<'a> NoiseModel<'a> {
     pub fn new(pair: &'a Pair, criteria: &Criteria) -> NoiseModel<'a> {
         let known = pair.sides.iter().find_map(|side| side.samples).unwrap_or(USUAL_SAMPLES);
         let is_noisy = pair.sides.iter().any(|side| side.variance.is_some());
+        let samples = is_noisy.then(|| pair.sides.each_ref().map(|side| side.samples.unwrap_or(known)));
+        let counted: Vec<bool> = (0..pair.counted.len()).map(|pixel| pair.is_sound(pixel)).collect();
+        let shutters = pair.sides.each_ref().map(|side| side.shutter.as_ref());
         let mut model = NoiseModel {
             pair,
             tolerance: criteria.tolerance.unwrap_or(0.0),
-            samples: is_noisy.then(|| pair.sides.each_ref().map(|side| side.samples.unwrap_or(known))),
-            counted: (0..pair.counted.len()).map(|pixel| pair.is_sound(pixel)).collect(),
+            samples,
+            rare: samples.map(|samples| RareSamples::new(&pair.sides, samples, &counted, pair.width)),
+            common: samples.and_then(|samples| CommonError::new(shutters, samples)),
+            has_unknown_noise: is_noisy && has_unknown_noise(&pair.sides),
+            counted,
         };
         if let Some(share) = criteria.outliers {
             model.leave_out(share);
@@ -94,10 +107,22 @@ impl<'a> NoiseModel<'a> {
         dropped.for_each(|&(_, pixel)| self.counted[pixel] = false);
     }
 
-    /// Whether one image may have noise, fireflies and all, and does not say how much.
-    pub fn has_unknown_noise(&self) -> bool {
-        let is_noisy = |side: &Side| side.variance.iter().flatten().any(|variance| variance.max_element() > 1e-12);
-        self.pair.sides.iter().any(|side| side.variance.is_none()) && self.pair.sides.iter().any(is_noisy)
+    /// The most that errors which the pixels have in common move the sum of one of so many `windows`.
+    pub fn common_reach(&self, evidence: &Evidence, windows: f64) -> f64 {
+        self.common.as_ref().map_or(0.0, |common| common.reach(&evidence.factors, windows))
+    }
+
+    /// What a reader should know of an image whose shutter leaves the verdict less keen.
+    pub fn notes(&self) -> Vec<String> {
+        let Some(common) = &self.common else { return Vec::new() };
+        let roles = ["reference", "image"].into_iter().enumerate();
+        let missed = roles.filter(|&(side, _)| common.has_missed_event(side)).map(|(_, role)| {
+            format!("the {role} has no sample in a brief event within its shutter, so any light that it lacks is forgiven; give it more samples")
+        });
+        let is_unmeasured = !self.pair.sides.iter().any(Side::has_factors);
+        let unmeasured = "neither image says how its errors go together under --shutter, so much is allowed for that; \
+                          render the reference again, with --aov variance";
+        missed.chain(is_unmeasured.then(|| unmeasured.to_owned())).collect()
     }
 
     pub fn at(&self, pixel: usize, channel: usize) -> Evidence {
@@ -111,7 +136,12 @@ impl<'a> NoiseModel<'a> {
             _ => f64::from(side.slack[pixel][channel]),
         };
         let scale = (level * level + 0.01).sqrt();
-        let slack = rounding(sides[0]) + rounding(sides[1]) + self.tolerance * scale;
+        let mut slack = rounding(sides[0]) + rounding(sides[1]) + self.tolerance * scale;
+        if let Some((common, samples)) = self.common.as_ref().zip(self.samples) {
+            let stated = self.stated_variances(pixel, channel, samples);
+            let readings = [0, 1].map(|side| Reading { value: [level, value][side], variance: stated[side] });
+            slack += common.slack(readings, channel);
+        }
         let variances = self.samples.map_or([0.0; 2], |samples| self.variances(pixel, channel, samples));
         let difference = value - level;
         let variance = variances[0] + variances[1];
@@ -129,23 +159,31 @@ impl<'a> NoiseModel<'a> {
             variance,
             // The square of an estimate with k degrees of freedom is too high by (k + 2) / k.
             doubt: doubt / (LEAST_FREEDOM + 2.0),
-            surprise: if beyond > 0.0 { beyond / (beyond + 3.0 * variance) } else { 0.0 },
+            // Pixels that share their moments may all be surprising at once.
+            surprise: if beyond > 0.0 && self.common.is_none() { beyond / (beyond + 3.0 * variance) } else { 0.0 },
+            factors: self.common.as_ref().map(|common| common.factors_at(pixel, channel)).unwrap_or_default(),
         }
     }
 
-    /// Of each image. An estimate from few samples is too low wherever they all missed something rare, so two more
-    /// things are taken into account: the other image, and the pixel's neighbours.
-    fn variances(&self, pixel: usize, channel: usize, samples: [f64; 2]) -> [f64; 2] {
-        let stated = [0, 1].map(|side| {
+    /// Of each image that has any.
+    fn stated_variances(&self, pixel: usize, channel: usize, samples: [f64; 2]) -> [Option<f64>; 2] {
+        [0, 1].map(|side| {
             let Side { values, variance, .. } = &self.pair.sides[side];
             let alpha = f64::from(values[pixel].w.clamp(0.0, 1.0));
             variance.as_ref().map(|variance| match channel {
                 3 => alpha * (1.0 - alpha) / samples[side],
                 _ => variance[pixel][channel].into(),
             })
-        });
+        })
+    }
+
+    /// Of each image. An estimate from few samples is too low wherever they all missed something rare, so more is taken
+    /// into account: the other image, the pixel's neighbours, and the rare samples that other pixels met.
+    fn variances(&self, pixel: usize, channel: usize, samples: [f64; 2]) -> [f64; 2] {
+        let stated = self.stated_variances(pixel, channel, samples);
+        let contrasts = [0, 1].map(|side| self.contrast(side, pixel, channel));
         // An edge may cut a corner of the pixel that is too small for any sample to have landed in.
-        let edge = self.contrast(0, pixel, channel).min(self.contrast(1, pixel, channel));
+        let edge = if self.is_exact_around(pixel) { 0.0 } else { contrasts[0].min(contrasts[1]) };
         [0, 1].map(|side| {
             let other = stated[1 - side].unwrap_or(0.0);
             let ratio = samples[1 - side] / samples[side];
@@ -156,8 +194,19 @@ impl<'a> NoiseModel<'a> {
                 // is taken to be no better, since nothing tells what the shorter one has missed.
                 None => other * ratio.powf(1.5).max(1.0),
             };
-            variance + (edge / samples[side]).powi(2)
+            let value = self.pair.sides[side].values[pixel][channel];
+            let rare =
+                self.rare.as_ref().filter(|_| channel < 3 && agrees(value.into(), stated[side].unwrap_or(other)));
+            let missed = rare.map_or(0.0, |rare| rare.variance(side, pixel, channel, contrasts));
+            variance.max(missed) + (edge / samples[side]).powi(2)
         })
+    }
+
+    /// Whether an exact image meets point samples that show no noise here.
+    fn is_exact_around(&self, pixel: usize) -> bool {
+        let [reference, image] = &self.pair.sides;
+        let size = [self.pair.width, self.counted.len() / self.pair.width];
+        image.is_exact && !reference.is_spread() && !around(pixel, 1, size).any(|near| reference.is_noisy_at(near))
     }
 
     /// The greatest difference between a pixel and the eight around it.
@@ -168,4 +217,11 @@ impl<'a> NoiseModel<'a> {
         let apart = neighbours.map(|value| (f64::from(value) - f64::from(values[pixel][channel])).abs());
         apart.filter(|apart| apart.is_finite()).fold(0.0, f64::max)
     }
+}
+
+fn has_unknown_noise(sides: &[Side; 2]) -> bool {
+    let Some(bare) = sides.iter().find(|side| side.variance.is_none()) else { return false };
+    let is_noisy = |side: &Side| side.variance.iter().flatten().any(|variance| variance.max_element() > 1e-12);
+    // One of our renders may have met a rare sample, though the other shows no noise at all.
+    sides.iter().any(is_noisy) || bare.sampling == Some(Sampling::Spread)
 }

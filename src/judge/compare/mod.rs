@@ -13,7 +13,10 @@ mod metrics;
 mod mistakes;
 mod pair;
 mod plane;
+mod rare;
 mod sensitivity;
+mod shutter;
+mod side;
 mod verdict;
 mod windows;
 

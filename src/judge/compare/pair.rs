@@ -1,33 +1,16 @@
 //! Brings two images into one space, with what is known of the error of each.
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::conversion::{denoised, display, layers};
 use super::criteria::{Criteria, ImageNoise};
-use super::plane::Plane;
+use super::rare;
+use super::shutter::Shutter;
+use super::side::Side;
 use crate::error::{Error, Result};
 use crate::imaging::{Image, Storage, srgb};
-use crate::output::{Display, Exposure, Tonemap, quantize};
-
-/// Rounding, as a share of a value: enough for 16-bit floats.
-const FLOAT_ROUNDING: f32 = 1.0 / 2048.0;
-
-/// What an image with no noise counts as having.
-const COUNTLESS_SAMPLES: f64 = 1e9;
-
-/// One image, in the space of the comparison.
-#[derive(Clone)]
-pub(crate) struct Side {
-    /// Premultiplied. They are sRGB codes from 0 to 1 if the pair is `on_screen`, and else linear.
-    pub values: Vec<Vec4>,
-    /// Of the colour.
-    pub(super) variance: Option<Vec<Vec3>>,
-    /// How far the colour may be off for other reasons than noise. Unlike noise, this does not average out.
-    pub(super) slack: Vec<Vec3>,
-    /// Known if `trace` rendered it.
-    pub(super) samples: Option<f64>,
-}
+use crate::output::{Display, Exposure, Tonemap};
 
 #[derive(Clone)]
 pub(crate) struct Pair {
@@ -81,14 +64,11 @@ impl Pair {
         let has_alpha = |image: &&Image| matches!(image.storage, Storage::Float | Storage::Lossless);
         let mut sides = images.map(Side::linear);
         sides[1].samples = criteria.image_samples.map(f64::from).or(sides[1].samples);
-        for (own, other) in [(0, 1), (1, 0)] {
-            if sides[other].variance.is_none() && (on_screen || sides[other].samples > sides[own].samples) {
-                sides[own].borrow_variance(reference.width as usize);
-            }
-        }
-        if criteria.image_noise == ImageNoise::None && sides[0].variance.is_some() && sides[1].variance.is_none() {
-            sides[1].variance = Some(vec![Vec3::ZERO; counted.len()]);
-            sides[1].samples = Some(COUNTLESS_SAMPLES);
+        let is_exact = criteria.image_noise == ImageNoise::None && sides[1].variance.is_none();
+        share_knowledge(&mut sides, reference.width as usize, on_screen, is_exact);
+        if is_exact && sides[0].variance.is_some() {
+            sides[0].forget_count_if_noiseless();
+            sides[1].make_exact();
         }
         if on_screen {
             sides.iter_mut().zip(images).for_each(|(side, image)| *side = side.shown(image, &display));
@@ -127,70 +107,29 @@ impl Pair {
     }
 }
 
-impl Side {
-    fn linear(image: &Image) -> Side {
-        let values: Vec<Vec4> = image.pixels.iter().map(|&pixel| pixel.into()).collect();
-        let slack = |value: &Vec4| match image.storage {
-            Storage::SharedExponent => Vec3::splat(value.truncate().max_element() / 128.0),
-            _ => value.truncate().abs() * FLOAT_ROUNDING + 1e-7,
-        };
-        let [r, g, b] = ["variance.R", "variance.G", "variance.B"].map(|name| image.channel(name));
-        let sound = |variance: f32| if variance > 0.0 { variance.min(f32::MAX) } else { 0.0 };
-        let variance = r
-            .zip(g)
-            .zip(b)
-            .map(|((r, g), b)| (0..values.len()).map(|i| Vec3::new(r[i], g[i], b[i]).map(sound)).collect());
-        // The verdict's limits were measured with a count from an EXR or from --image-spp alone.
-        let samples = image.attribute("samples").filter(|_| image.storage == Storage::Float);
-        let samples = samples.and_then(|samples| samples.parse::<u32>().ok());
-        let samples = samples.filter(|&samples| samples > 0).map(f64::from);
-        Side { slack: values.iter().map(slack).collect(), values, variance, samples }
-    }
-
-    /// A few pixels may all have missed some rare, bright path that a better image shows. If that image has no variance
-    /// to say so, only the pixels around them can.
-    fn borrow_variance(&mut self, width: usize) {
-        const BOX: [f32; 9] = [1.0 / 9.0; 9];
-        let Some(variance) = &mut self.variance else { return };
-        for channel in 0..3 {
-            let plane = Plane { width, values: variance.iter().map(|each| each[channel]).collect() };
-            let pooled = plane.filtered(&BOX, &BOX).values;
-            variance
-                .iter_mut()
-                .zip(pooled)
-                .for_each(|(own, pooled)| own[channel] = own[channel].max(pooled.min(f32::MAX)));
+/// Makes up for what one image does not say of its noise, or its samples have missed. The image may be `exact`.
+fn share_knowledge(sides: &mut [Side; 2], width: usize, on_screen: bool, exact: bool) {
+    for (own, other) in [(0, 1), (1, 0)] {
+        // An image from elsewhere is taken to be as noisy as the other in this way too.
+        if sides[own].sampling.is_none() && sides[other].shutter.is_some() && !(exact && own == 1) {
+            sides[own].shutter = Some(Shutter::default());
         }
     }
-
-    /// As a PNG of its `image` would look over black.
-    fn shown(&self, image: &Image, display: &Display) -> Side {
-        let show = image.screen(display);
-        let over_black = |[r, g, b, alpha]: [f32; 4]| (Vec3::new(r, g, b) * alpha).map(srgb::encode).extend(alpha);
-        let stored = |pixel: [f32; 4]| {
-            let [r, g, b, alpha] = quantize(pixel);
-            let [r, g, b] = [r, g, b].map(|code| srgb::EIGHT_BIT[usize::from(code)]);
-            [r, g, b, f32::from(alpha) / 255.0]
-        };
-        let value = |&value: &Vec4| match value.is_finite() {
-            false => value,
-            true if image.is_tone_mapped() => value.truncate().map(srgb::encode).extend(value.w),
-            true => over_black(stored(show(value.into()))),
-        };
-        // Tone mappers mix the channels, so each channel's noise is carried through on its own, and they add up.
-        let deviation = |(&value, variance): (&Vec4, &Vec3)| -> Vec3 {
-            let steps = [Vec4::X, Vec4::Y, Vec4::Z].map(|axis| axis * variance.map(f32::sqrt).extend(0.0));
-            let change = |step: Vec4| over_black(show((value + step).into())) - over_black(show((value - step).into()));
-            steps.into_iter().map(|step| change(step).truncate().abs() / 2.0).sum()
-        };
-        let deviations: Option<Vec<Vec3>> =
-            self.variance.as_ref().map(|variance| self.values.par_iter().zip(variance).map(deviation).collect());
-        // The curve is not straight, so noise that goes through it moves the mean too.
-        let slack = |i: usize| deviations.as_ref().map_or(Vec3::ZERO, |deviations| deviations[i] / 2.0) + 0.501 / 255.0;
-        Side {
-            values: self.values.par_iter().map(value).collect(),
-            slack: (0..image.pixels.len()).map(slack).collect(),
-            variance: deviations.map(|deviations| deviations.into_iter().map(|each| each * each).collect()),
-            samples: self.samples,
+    let are_alike = sides.iter().all(Side::has_factors) && sides[0].samples == sides[1].samples;
+    for (own, other) in [(0, 1), (1, 0)] {
+        let is_bare = sides[other].variance.is_none();
+        if is_bare && on_screen && sides[own].variance.is_some() {
+            let unseen = rare::unseen_light(&sides[own], &sides[other], width);
+            sides[own].add_slack(unseen);
+        }
+        if is_bare && sides[own].shutter.is_some() {
+            let missed = rare::missed_moments(&sides[own], width);
+            sides[own].add_slack(missed);
+        }
+        let is_outdone = is_bare && (on_screen || sides[other].samples > sides[own].samples);
+        // Whole bands of pixels may agree by chance behind a moving edge.
+        if is_outdone || (sides[own].shutter.is_some() && !are_alike) {
+            sides[own].borrow_variance(width);
         }
     }
 }

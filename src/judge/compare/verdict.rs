@@ -2,6 +2,7 @@
 
 use super::comparison::Comparison;
 use super::criteria::Criteria;
+use super::evidence::NoiseModel;
 use super::pair::Pair;
 use super::windows::{self, Finding};
 use crate::imaging::{Image, Storage};
@@ -35,7 +36,9 @@ pub(super) fn reach(comparison: &mut Comparison, criteria: &Criteria, images: [&
         checks.iter_mut().for_each(|check| check.words += " for a JPEG");
     }
     if checks.is_empty() || is_loosened {
-        let (finding, sensitivity) = windows::search(&comparison.pair, criteria);
+        let model = NoiseModel::new(&comparison.pair, criteria);
+        let (finding, sensitivity) = windows::search(&comparison.pair, &model, criteria);
+        comparison.notes.extend(model.notes());
         let holds = finding.excess <= 1.0;
         comparison.sensitivity = Some(sensitivity);
         comparison.excess = Some(finding.excess.min(f64::MAX));

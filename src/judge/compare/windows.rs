@@ -68,11 +68,11 @@ struct Hiding {
 }
 
 impl Hiding {
-    fn new(evidence: &Evidence, rarity: f64, region: [usize; 4], pair: &Pair, criteria: &Criteria) -> Hiding {
+    fn new(evidence: &Evidence, allowed: f64, region: [usize; 4], pair: &Pair, criteria: &Criteria) -> Hiding {
         if evidence.pixels == 0.0 {
             return Hiding::default();
         }
-        let share = (evidence.slack + student(rarity, freedom(evidence)) * evidence.variance.sqrt()) / evidence.scale;
+        let share = allowed / evidence.scale;
         let rounding = if pair.on_screen { evidence.pixels / 255.0 / evidence.scale } else { 1e-3 };
         Hiding { share, by_noise: share - rounding - criteria.tolerance.unwrap_or(0.0), region }
     }
@@ -94,31 +94,30 @@ fn sensitivity(whole: Hiding, patch: Hiding, pair: &Pair, criteria: &Criteria) -
 }
 
 /// The worst window, and how large a difference the windows could hide.
-pub(super) fn search(pair: &Pair, criteria: &Criteria) -> (Finding, Sensitivity) {
-    let model = NoiseModel::new(pair, criteria);
+pub(super) fn search(pair: &Pair, model: &NoiseModel, criteria: &Criteria) -> (Finding, Sensitivity) {
     let pixels = pair.counted.len();
     let size = [pair.width, pixels / pair.width];
-    let unknown_noise = model.has_unknown_noise();
     let scales = size[0].max(size[1]).ilog2() as usize + 2;
     let mut worst = Finding::default();
     let mut whole = Hiding::default();
     let mut patch = Hiding::default();
     for channel in 0..pair.channels {
         let mut cells: Vec<_> = (0..pixels).into_par_iter().map(|pixel| model.at(pixel, channel)).collect();
-        if unknown_noise {
+        if model.has_unknown_noise {
             fireflies::rule_out(&mut cells, size);
         }
         let mut grid = Grid { scale: 1, size, cells };
         for span in [1, 2].into_iter().chain(std::iter::repeat(SPAN)) {
             let [across, down] = grid.size.map(|size| size.saturating_sub(span) + 1);
             let rarity = ((4 * pair.channels * scales * across * down) as f64 / FALSE_ALARM).ln();
+            let chance = Chance { rarity, windows: ((across * down) as f64 / (span * span) as f64).max(1.0) };
             let judge = |i: usize| {
                 let x = i % across;
                 let y = i / across;
                 let evidence = grid.sum(x, y, span);
                 let [left, top] = [x * grid.scale, y * grid.scale];
                 let side = span * grid.scale;
-                let by_sum = shifted(&evidence, rarity, &model);
+                let by_sum = shifted(&evidence, chance, model);
                 let one_by_one = surprising(&evidence, rarity);
                 let region = [left, top, side.min(size[0] - left), side.min(size[1] - top)];
                 let scattered = one_by_one > by_sum && by_sum <= 1.0;
@@ -131,7 +130,8 @@ pub(super) fn search(pair: &Pair, criteria: &Criteria) -> (Finding, Sensitivity)
                     let Finding { evidence, region, .. } = judge(i);
                     // A sliver at the edge of a mask is no patch.
                     let is_patch = is_last || 2.0 * evidence.pixels >= (region[2] * region[3]) as f64;
-                    if is_patch { Hiding::new(&evidence, rarity, region, pair, criteria) } else { Hiding::default() }
+                    let allowed = allowance(&evidence, evidence.variance, chance, model);
+                    if is_patch { Hiding::new(&evidence, allowed, region, pair, criteria) } else { Hiding::default() }
                 };
                 let greatest = (0..across * down).map(hiding).fold(Hiding::default(), Hiding::or_greater);
                 whole = if is_last { whole.or_greater(greatest) } else { whole };
@@ -151,10 +151,25 @@ fn worse(a: Finding, b: Finding) -> Finding {
     if b.excess > a.excess { b } else { a }
 }
 
-/// The difference of the sums, over the most that noise reaches with a chance of `exp(-rarity)`.
-fn shifted(evidence: &Evidence, rarity: f64, model: &NoiseModel) -> f64 {
-    let unknown_noise = model.has_unknown_noise();
-    let &Evidence { pixels, difference, strays, stray_squares, slack, mut variance, .. } = evidence;
+/// How seldom noise may pass for a difference, in a window of one size.
+#[derive(Clone, Copy)]
+struct Chance {
+    /// The chance is `exp(-rarity)`.
+    rarity: f64,
+    /// How many such windows fit side by side.
+    windows: f64,
+}
+
+/// The most that the sums of a window may differ by, if its pixels have this `variance`.
+fn allowance(evidence: &Evidence, variance: f64, chance: Chance, model: &NoiseModel) -> f64 {
+    let independent = student(chance.rarity, freedom(evidence)) * variance.sqrt();
+    evidence.slack + independent.hypot(model.common_reach(evidence, chance.windows))
+}
+
+/// The difference of the sums, over what is allowed.
+fn shifted(evidence: &Evidence, chance: Chance, model: &NoiseModel) -> f64 {
+    let unknown_noise = model.has_unknown_noise;
+    let &Evidence { pixels, difference, strays, stray_squares, mut variance, .. } = evidence;
     if difference == 0.0 || (unknown_noise && pixels < 2.0 && strays != 0.0) {
         return 0.0;
     }
@@ -162,7 +177,7 @@ fn shifted(evidence: &Evidence, rarity: f64, model: &NoiseModel) -> f64 {
     if unknown_noise {
         variance = variance.max((stray_squares - strays * strays / pixels) * pixels / (pixels - 1.0).max(1.0));
     }
-    difference.abs() / (slack + student(rarity, freedom(evidence)) * variance.sqrt())
+    difference.abs() / allowance(evidence, variance, chance, model)
 }
 
 /// Few pixels, or one that drowns the rest, give an estimate of the variance that is itself uncertain.
