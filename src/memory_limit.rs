@@ -10,8 +10,8 @@ use crate::io::Budget;
 /// What saving takes beside two copies of the image: one layer as a picture, and its 8-bit codes.
 const SAVING_BYTES_PER_PIXEL: usize = 32;
 
-/// What a comparison and its report take beside the images. It was measured at about 200.
-const COMPARING_BYTES_PER_PIXEL: usize = 280;
+/// What a comparison and its report take beside the images. It was measured at about 280.
+const COMPARING_BYTES_PER_PIXEL: usize = 360;
 
 /// Counts what is read through it, and refuses what would pass so many bytes in all. A render has its limit in
 /// [`LoadOptions`](crate::LoadOptions).

@@ -46,6 +46,11 @@ impl Document {
         names
     }
 
+    /// The memory that [`Document::properties_with`] takes for the properties at these `pointers`.
+    pub(crate) fn bytes_to_animate<'a>(&self, pointers: impl Iterator<Item = &'a str>) -> usize {
+        self.template.as_ref().map_or(0, |template| template.bytes_to_read(pointers))
+    }
+
     /// The `base` materials, cameras and lights, with each JSON pointer set to its animated value. An owner that is
     /// among the `changes` must have all of its own there.
     pub(crate) fn properties_with(

@@ -110,7 +110,7 @@ fn read(bytes: Bytes, files: &Files) -> Result<Document> {
     let reader =
         AnimationReader { root, accessors, nodes: &nodes, meshes: &meshes, repairs, checked: Default::default() };
     let animations = root.objects("animations", |json| reader.read(&json))?;
-    let template = animated_properties(json, resources, &properties, &animations)?;
+    let template = animated_properties(json, resources, &properties, &animations, budget)?;
     let properties = Arc::new(properties);
     Ok(Document {
         metadata,
@@ -163,6 +163,7 @@ fn animated_properties(
     resources: Resources,
     at_rest: &Properties,
     animations: &[Animation],
+    budget: &Budget,
 ) -> Result<Option<Template>> {
     fn first_key(track: &Track) -> Option<(&str, Vec<f64>)> {
         let Target::Property(pointer) = &track.target else { return None };
@@ -179,7 +180,9 @@ fn animated_properties(
         return Ok(None);
     }
     // Trying them all at once is quick. Two clips may disagree and each be sound, so only then is each tried alone.
-    let template = Template::new(json, first_keys.iter().flatten().map(|&(pointer, _)| pointer), resources);
+    let pointers = || first_keys.iter().flatten().map(|&(pointer, _)| pointer);
+    let template = Template::new(json, pointers(), resources);
+    budget.charge(template.bytes_to_read(pointers()), 1, "the animated properties")?;
     if template.with(at_rest, &first_keys.concat()).is_err() {
         for (index, keys) in first_keys.iter().enumerate().filter(|(_, keys)| !keys.is_empty()) {
             template

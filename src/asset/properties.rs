@@ -6,12 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::camera::Lens;
 use super::file::Json;
 use super::light::{LightFiles, Lights};
-use super::material::{Materials, read_material};
+use super::material::{Material, Materials, read_material};
 use super::repairs::Repairs;
 use super::texture::Texture;
 use super::{camera, light};
@@ -70,6 +70,8 @@ impl Owner {
 #[derive(Debug)]
 pub(super) struct Template {
     parts: BTreeMap<Owner, Value>,
+    /// What the JSON of each part takes.
+    bytes: BTreeMap<Owner, usize>,
     resources: Resources,
 }
 
@@ -80,9 +82,16 @@ impl Template {
         let mut part = |owner| match owner {
             Owner::Material(index) => document["materials"][index].take(),
             Owner::Camera(index) => document["cameras"][index].take(),
-            Owner::Lights => lights_of(&document),
+            Owner::Lights => take_lights(&mut document),
         };
-        Template { parts: owners.into_iter().map(|owner| (owner, part(owner))).collect(), resources }
+        let parts: BTreeMap<Owner, Value> = owners.into_iter().map(|owner| (owner, part(owner))).collect();
+        Template { bytes: parts.iter().map(|(&owner, part)| (owner, bytes_of(part))).collect(), parts, resources }
+    }
+
+    /// The memory that it takes to read the owners of these `pointers` again: one's JSON, and what all become.
+    pub fn bytes_to_read<'a>(&self, pointers: impl Iterator<Item = &'a str>) -> usize {
+        let owners: BTreeSet<Owner> = pointers.map(|pointer| Owner::of(pointer).0).collect();
+        owners.iter().map(|owner| self.bytes[owner]).max().unwrap_or(0) + owners.len() * size_of::<Material>()
     }
 
     /// The `base` properties, with each pointer set to its value. Only the owners of those are read, from the file's
@@ -115,15 +124,33 @@ impl Template {
 }
 
 /// A document with only what its lights are read from.
-fn lights_of(document: &Value) -> Value {
-    let items = |key: &str| document[key].as_array().into_iter().flatten();
-    let extensions = |owner: &Value| json!({ "extensions": owner["extensions"] });
-    let of_node = |node: &Value| if node["extensions"].is_null() { Value::Null } else { extensions(node) };
-    json!({
-        "extensions": document["extensions"],
-        "nodes": items("nodes").map(of_node).collect::<Value>(),
-        "scenes": items("scenes").map(extensions).collect::<Value>(),
-    })
+fn take_lights(document: &mut Value) -> Value {
+    let mut take = |key: &'static str| (key, document.get_mut(key).map(Value::take).unwrap_or_default());
+    let mut lights: Value = ["extensions", "nodes", "scenes"].map(&mut take).into_iter().collect();
+    for list in ["nodes", "scenes"] {
+        for owner in lights[list].as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut) {
+            owner.retain(|key, _| key == "extensions");
+            if owner.is_empty() {
+                // An object that has been emptied keeps its memory.
+                *owner = Default::default();
+            }
+        }
+    }
+    lights
+}
+
+fn bytes_of(json: &Value) -> usize {
+    /// An object is a B-tree, whose smallest node has room for eleven members.
+    const OBJECT_BYTES: usize = 640;
+    match json {
+        Value::Object(members) if members.is_empty() => 0,
+        Value::Array(items) => items.iter().map(|item| size_of::<Value>() + bytes_of(item)).sum(),
+        Value::Object(members) => {
+            OBJECT_BYTES + members.iter().map(|(key, value)| key.len() + 32 + bytes_of(value)).sum::<usize>()
+        }
+        Value::String(text) => text.len(),
+        _ => 0,
+    }
 }
 
 fn set(part: &mut Value, pointer: &str, value: &[f64]) {

@@ -82,8 +82,9 @@ pub(super) struct Emitters {
 /// What it takes to find whether an emissive triangle is lit.
 const BYTES_PER_SEARCH: usize = 170;
 
-/// With its part of the light tree, and of what building that takes.
-const BYTES_PER_SOURCE: usize = 400;
+/// With its part of the light tree, and of what building that takes. That is most when the last level of the tree is
+/// nearly empty.
+const BYTES_PER_SOURCE: usize = 750;
 
 impl Emitters {
     pub fn bytes(&self) -> usize {

@@ -6,9 +6,9 @@ use glam::{DAffine3, DQuat, DVec3};
 
 use super::choices::Choices;
 use super::interpolate::value_at;
-use crate::asset::material::Material;
 use crate::asset::{Document, Properties, Skin, Target, Track, Trs};
 use crate::error::Result;
+use crate::io::Budget;
 
 /// Each list has one entry for each node of the file.
 pub(super) struct State {
@@ -68,14 +68,18 @@ impl State {
         Ok(State { world, visible, weights, properties: document.properties_with(base, &changes)? })
     }
 
-    /// About what it takes, with the copy of the materials that `tracks` change.
-    pub fn bytes<'a>(document: &Document, tracks: impl Iterator<Item = &'a Track>) -> usize {
+    /// Counts what it takes to play these `tracks`, and to place the lights.
+    pub fn charge<'a>(document: &Document, tracks: impl Iterator<Item = &'a Track>, budget: &Budget) -> Result<()> {
+        /// With its copy in a scene, and its part of the light tree.
+        const LIGHT_BYTES: usize = 800;
         let of_node = size_of::<DAffine3>() + size_of::<Option<Trs>>() + size_of::<Option<Vec<f64>>>();
-        let of_track = |track: &Track| match track.target {
-            Target::Property(_) => size_of::<Material>(),
-            _ => 0,
-        };
-        document.nodes.len() * of_node + tracks.map(of_track).sum::<usize>()
+        budget.charge(document.nodes.len(), of_node, "the pose of the nodes")?;
+        budget.charge(document.properties.lights.on_nodes.len(), LIGHT_BYTES, "the lights")?;
+        let pointers = tracks.filter_map(|track| match &track.target {
+            Target::Property(pointer) => Some(pointer.as_str()),
+            _ => None,
+        });
+        budget.charge(document.bytes_to_animate(pointers), 1, "the animated properties")
     }
 
     /// For each skin, each joint's world transform times its inverse bind matrix.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::animate::State;
 use super::builder::Builder;
 use super::geometry::{Geometry, Instance};
-use super::limits::{charge_deformation, charge_instances, charge_triangles};
+use super::limits::{charge_deformation, charge_instances, charge_tangents, charge_triangles};
 use super::morph::Morphed;
 use super::origin::choose_origin;
 use super::transform::{Motion, PosedPrimitive, is_mirror, place};
@@ -95,6 +95,9 @@ pub(super) fn assemble(assembly: &Assembly, nodes: &[usize]) -> Result<Assembled
     charge_instances(geometry.instances.len(), budget)?;
     charge_triangles(stored().map(|usage| &usages[usage]), budget)?;
     usages.iter().try_for_each(|usage| charge_deformation(usage, budget, reuse))?;
+    let needs_tangents =
+        |primitive: &Primitive| state.properties.materials[primitive.material_in(variant)].needs_tangents();
+    charge_tangents(&usages, needs_tangents, budget)?;
     let morphed: Vec<Vec<Morphed>> = usages.par_iter().map(|usage| morph(usage, state, variant)).collect();
     let rows: usize = stored().flat_map(|usage| &morphed[usage]).map(|m| m.vertex_count() * m.look.rows()).sum();
     if rows > u32::MAX as usize {

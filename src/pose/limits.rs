@@ -2,7 +2,7 @@
 
 use super::geometry::Triangle;
 use super::usage::Usage;
-use crate::asset::count_values;
+use crate::asset::{Primitive, Semantic, count_values};
 use crate::error::{Error, Result};
 use crate::io::Budget;
 
@@ -45,4 +45,17 @@ pub(super) fn charge_deformation(usage: &Usage, budget: &Budget, reuse: &Budget)
             .map_err(|error| error.at(&primitive.place))?;
     }
     Ok(())
+}
+
+/// Checks that there is room to compute tangents, which each thread does for one primitive at a time.
+pub(super) fn charge_tangents(usages: &[Usage], wanted: impl Fn(&Primitive) -> bool, budget: &Budget) -> Result<()> {
+    /// Beyond the room of the BVH, which is not yet built.
+    const BYTES_PER_TRIANGLE: usize = 280;
+    let primitives = usages.iter().flat_map(|usage| usage.primitives.iter().copied());
+    let lacking =
+        primitives.filter(|primitive| wanted(primitive) && !primitive.attributes.contains_key(&Semantic::Tangent));
+    let mut sizes: Vec<usize> = lacking.map(Primitive::shape_count).collect();
+    crate::sorting::sort(&mut sizes);
+    let at_once = sizes.iter().rev().take(rayon::current_num_threads()).sum();
+    budget.branch().charge(at_once, BYTES_PER_TRIANGLE, "computing the tangents")
 }

@@ -30,7 +30,7 @@ impl Asset {
         let document = self.document();
         let choices = Choices::new(self.document(), pose)?;
         let budget = self.0.budget.branch();
-        budget.charge(State::bytes(document, choices.tracks(document)), 1, "the pose of the nodes and materials")?;
+        State::charge(document, choices.tracks(document), &budget)?;
         let mut state = State::new(document, &choices, 0.0)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
         let assembly = Assembly {

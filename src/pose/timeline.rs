@@ -55,6 +55,8 @@ pub(crate) struct Timeline {
     pub emitters_change: bool,
     /// Whether any material may change.
     pub materials_change: bool,
+    /// About what the meshes that are hidden as the shutter opens would add to a later moment.
+    pub hidden_bytes: usize,
 }
 
 impl Timeline {
@@ -67,12 +69,18 @@ impl Timeline {
         if !changes.any {
             return Ok(None);
         }
-        budget.charge(State::bytes(document, choices.tracks(document)), 1, "the pose of the nodes and materials")?;
+        State::charge(document, choices.tracks(document), budget)?;
         let mut state = State::new(document, choices, 0.0)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
         let cast = Cast { document, variant: choices.variant, materials: &scene.properties.materials, nodes: &nodes };
         let roles = cast.roles(&changes);
         let emitters_change = nodes.iter().any(|&node| cast.changes_emitters(node, roles[node], &changes));
+
+        let may_appear = |&&node: &&usize| {
+            roles[node] == Role::Reposed && !(state.visible[node] && can_be_entered(&state.world[node]))
+        };
+        let hidden = nodes.iter().filter(may_appear).map(|&node| cast.bytes_when_posed(node, &changes));
+        let hidden_bytes = hidden.fold(0, usize::saturating_add);
 
         // Rigid nodes are put at the origin, so that their instances come out in their own space.
         let is_rigid: Vec<bool> = roles.iter().map(|&role| role == Role::Rigid).collect();
@@ -102,6 +110,7 @@ impl Timeline {
             is_needed: choices.tracks(document).map(|track| changes.depend_on(track)).collect(),
             materials_change: changes.touch_materials(),
             emitters_change,
+            hidden_bytes,
         };
         Ok(Some((timeline, still)))
     }
@@ -112,7 +121,7 @@ impl Timeline {
         let tracks = self.choices.tracks(document).zip(&self.is_needed);
         let tracks = tracks.filter_map(|(track, is_needed)| is_needed.then_some(track));
         let budget = self.budget.branch();
-        budget.charge(State::bytes(document, tracks.clone()), 1, "the pose of the nodes and materials")?;
+        State::charge(document, tracks.clone(), &budget)?;
         let state = State::playing(document, tracks, self.choices.time_after(delay), &self.still_properties)?;
         let mut geometry = std::mem::take(&mut scene.geometry);
         geometry.cut_back(&self.still);
@@ -178,6 +187,23 @@ impl Cast<'_> {
         indices.map(|index| (&self.materials[index], changes.materials[index]))
     }
 
+    fn triangles_of(&self, node: usize) -> usize {
+        let copies = self.document.nodes[node].copies.as_ref().map_or(1, Vec::len);
+        copies * self.primitives_of(node).map(Primitive::shape_count).sum::<usize>()
+    }
+
+    fn bytes_when_posed(&self, node: usize, changes: &Changes) -> usize {
+        /// For each triangle: with its vertices and its part of the BVH; and as a light, or as a volume under repair.
+        const PLAIN: usize = 300;
+        const COSTLY: usize = 1200;
+        let is_costly = |(material, _): (&Material, _)| material.emits() || material.volume.is_some();
+        self.triangles_of(node).saturating_mul(if self.materials_of(node, changes).any(is_costly) {
+            COSTLY
+        } else {
+            PLAIN
+        })
+    }
+
     fn changes_emitters(&self, node: usize, role: Role, changes: &Changes) -> bool {
         self.materials_of(node, changes)
             .any(|(material, change)| change.emission || (material.emits() && (change.any || role != Role::Still)))
@@ -201,11 +227,7 @@ impl Cast<'_> {
         }
 
         let rigid: Vec<usize> = with_meshes().filter(|&node| roles[node] == Role::Rigid).collect();
-        let triangles = |&node: &usize| {
-            let copies = self.document.nodes[node].copies.as_ref().map_or(1, Vec::len);
-            copies * self.primitives_of(node).map(Primitive::shape_count).sum::<usize>()
-        };
-        if rigid.iter().map(triangles).sum::<usize>() <= MOST_REPOSED_TRIANGLES {
+        if rigid.iter().map(|&node| self.triangles_of(node)).sum::<usize>() <= MOST_REPOSED_TRIANGLES {
             rigid.into_iter().for_each(|node| roles[node] = Role::Reposed);
         }
         roles

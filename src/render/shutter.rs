@@ -36,8 +36,8 @@ impl Shutter {
             .map_err(|error| error.at(&opening.scene.asset.0.name));
         let Some((timeline, still)) = found? else { return Ok(None) };
         let model = produce(&timeline, plan, opening, |production| Stage::new(still, production))?;
-        let stage_bytes = model.bytes();
-        budget.charge(for_model.peak() + stage_bytes, 1, "the scene's moments under --shutter")?;
+        let stage_bytes = model.bytes().saturating_add(timeline.hidden_bytes);
+        budget.charge(for_model.peak().saturating_add(stage_bytes), 1, "the scene's moments under --shutter")?;
         let pixels = plan.view.width as usize * plan.view.height as usize;
         let moments = Moments::new(settings.shutter, settings.seed, pixels, model.work_per_moment(&timeline));
         let events = opening.scene.events(settings.shutter);

@@ -85,6 +85,28 @@ fn a_shutters_copies_of_the_geometry_count() {
 }
 
 #[test]
+fn a_mesh_that_appears_while_the_shutter_is_open_counts() {
+    let mut scene = stage();
+    let node = scene.object(&fine_square(200), white_glow(), json!({ "extensions": { "KHR_node_visibility": {} } }));
+    let points = primitive(&mut scene)["attributes"]["POSITION"].clone();
+    primitive(&mut scene)["targets"] = json!([{ "POSITION": points }]);
+    scene.animate(0, movers::of_node(node, "weights"), "LINEAR", &[0.0, 1.0], &[[0.0], [1.0]]);
+    let visible = pointer("/nodes/1/extensions/KHR_node_visibility/visible");
+    scene.animate(0, visible, "STEP", &[0.0, 0.01], &[[0.0], [1.0]]);
+    assert_keeps_to_any_limit(&holding(&scene), "scene.glb --size 8 --spp 4 --shutter 1 --threads 4 -o out.exr");
+}
+
+#[test]
+fn what_escapes_the_count_stops_the_command() {
+    // A mask is read before the images, by a reader that is not given the limit.
+    let folder = Folder::new();
+    folder.write("mask.pfm", [&b"Pf\n3000 3000\n-1.0\n"[..], &1f32.to_le_bytes().repeat(9_000_000)].concat());
+    let Measured { succeeded, said, .. } = measure(&folder, "compare a.exr b.exr --mask mask.pfm --memory-limit 16M");
+    assert!(!succeeded);
+    assert_contains(said, &["stopped", "memory limit of 16M"]);
+}
+
+#[test]
 fn emitters_and_instances_count() {
     let mut scene = stage();
     scene.object(&fine_square(260), white_glow(), json!({}));

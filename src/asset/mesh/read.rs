@@ -27,6 +27,9 @@ struct Attribute<'a> {
     index: Json<'a>,
 }
 
+/// What a primitive or a morph target takes beside its data, which is mostly the map of its attributes.
+const ATTRIBUTES_BYTES: usize = 800;
+
 impl MeshReader<'_> {
     pub fn read(&self, json: &Json) -> Result<Mesh> {
         let primitives: Vec<_> =
@@ -45,6 +48,7 @@ impl MeshReader<'_> {
             self.repairs.note(&json.path, "a primitive has no POSITION; it is not drawn");
             return Ok(None);
         };
+        self.budget.charge(1 + json.count("targets"), ATTRIBUTES_BYTES, "the primitives")?;
         self.note_unused_colors(&names);
         let draco = json.extension("KHR_draco_mesh_compression")?.map(|extension| {
             let indices = json.get("indices").optional(|indices| Ok(self.accessors.get(indices, &[1])?.count))?;

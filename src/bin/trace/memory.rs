@@ -13,7 +13,7 @@ use crate::{console, flags};
 
 /// For the program's own code and stacks, which no limit counts. The rest of the 32 MiB that the manual allows is for
 /// what is taken between two looks.
-const ALLOWANCE: u64 = 20 << 20;
+const ALLOWANCE: u64 = 14 << 20;
 
 /// No process takes fresh memory faster than this, in bytes a second.
 const FASTEST_GROWTH: f64 = 16e9;
