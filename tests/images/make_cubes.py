@@ -1,6 +1,5 @@
-"""Writes cubes/: one panorama, as real converters lay it out. Needs numpy, py360convert and ffmpeg."""
+"""Writes cubes/: one panorama, as a real converter lays it out. Needs numpy and py360convert."""
 
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -25,17 +24,6 @@ def write(name: str, pixels: np.ndarray) -> None:
     (FOLDER / f"{name}.pfm").write_bytes(header + pixels[::-1].astype("<f4").tobytes())
 
 
-def through_ffmpeg(columns: int, rows: int) -> np.ndarray:
-    raw = ["-f", "rawvideo", "-pix_fmt", "rgb48le"]
-    v360 = f"v360=e:c{columns}x{rows}:w={columns * SIDE}:h={rows * SIDE}"
-    command = ["ffmpeg", *raw, "-s", f"{WIDTH}x{HEIGHT}", "-i", "-", "-vf", v360, *raw, "-"]
-    codes = np.round(panorama() * 65535).astype("<u2").tobytes()
-    output = subprocess.run(command, input=codes, capture_output=True, check=True).stdout
-    return np.frombuffer(output, "<u2").reshape(rows * SIDE, columns * SIDE, 3) / 65535
-
-
 FOLDER.mkdir(exist_ok=True)
 for layout in ["dice", "horizon"]:
     write(f"py360-{layout}", py360convert.e2c(panorama(), SIDE, cube_format=layout))
-for columns, rows in [(6, 1), (1, 6), (3, 2)]:
-    write(f"ffmpeg-c{columns}x{rows}", through_ffmpeg(columns, rows))

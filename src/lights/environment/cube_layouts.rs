@@ -16,8 +16,14 @@ struct Layout {
     frame: Frame,
 }
 
-const fn plain(name: &'static str, grid: [usize; 2], cells: [[usize; 2]; 6]) -> Layout {
-    Layout { name, grid, cells, flips: [Flip::None; 6], edges: Edges::TexelBorders, frame: Frame::Viewer }
+/// Faces in the order of a graphics API's cube texture, which is looked up with the scene's own directions.
+const fn listed(name: &'static str, grid: [usize; 2], cells: [[usize; 2]; 6]) -> Layout {
+    Layout { name, grid, cells, flips: [Flip::None; 6], edges: Edges::TexelBorders, frame: Frame::Scene }
+}
+
+/// Faces that lie side by side as a viewer sees them who turns about inside the cube.
+const fn unfolded(name: &'static str, grid: [usize; 2], cells: [[usize; 2]; 6]) -> Layout {
+    Layout { frame: Frame::Viewer, ..listed(name, grid, cells) }
 }
 
 const ROW: [[usize; 2]; 6] = [[0, 0], [1, 0], [2, 0], [3, 0], [4, 0], [5, 0]];
@@ -27,25 +33,24 @@ const VERTICAL_CROSS: [[usize; 2]; 6] = [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1],
 const OPENEXR: Layout = Layout {
     flips: [Flip::LeftRight, Flip::LeftRight, Flip::TopBottom, Flip::TopBottom, Flip::LeftRight, Flip::LeftRight],
     edges: Edges::TexelCentres,
-    frame: Frame::Scene,
-    ..plain("OpenEXR's cube envmap", [1, 6], COLUMN)
+    ..listed("OpenEXR's cube envmap", [1, 6], COLUMN)
 };
 
 /// Of those with the same grid, the usual one is first.
 static LAYOUTS: [Layout; 10] = [
-    plain("a horizontal cross (-X +Z +X -Z)", [4, 3], [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]]),
-    plain("a horizontal cross (-Z -X +Z +X)", [4, 3], [[3, 1], [1, 1], [2, 0], [2, 2], [2, 1], [0, 1]]),
+    unfolded("a horizontal cross (-X +Z +X -Z)", [4, 3], [[2, 1], [0, 1], [1, 0], [1, 2], [1, 1], [3, 1]]),
+    unfolded("a horizontal cross (-Z -X +Z +X)", [4, 3], [[3, 1], [1, 1], [2, 0], [2, 2], [2, 1], [0, 1]]),
     Layout {
         flips: [Flip::None, Flip::None, Flip::None, Flip::None, Flip::None, Flip::Both],
-        ..plain("a vertical cross (-X +Z +X, with -Z upside down at the foot)", [3, 4], VERTICAL_CROSS)
+        ..unfolded("a vertical cross (-X +Z +X, with -Z upside down at the foot)", [3, 4], VERTICAL_CROSS)
     },
-    plain("a vertical cross (-X +Z +X, with -Z upright at the foot)", [3, 4], VERTICAL_CROSS),
-    plain("a 6x1 strip (+X -X +Y -Y +Z -Z)", [6, 1], ROW),
-    plain("a 6x1 strip (+Z +X -Z -X +Y -Y)", [6, 1], [[1, 0], [3, 0], [4, 0], [5, 0], [0, 0], [2, 0]]),
-    plain("a 1x6 strip (+X -X +Y -Y +Z -Z)", [1, 6], COLUMN),
+    unfolded("a vertical cross (-X +Z +X, with -Z upright at the foot)", [3, 4], VERTICAL_CROSS),
+    listed("a 6x1 strip (+X -X +Y -Y +Z -Z)", [6, 1], ROW),
+    unfolded("a 6x1 strip (+Z +X -Z -X +Y -Y)", [6, 1], [[1, 0], [3, 0], [4, 0], [5, 0], [0, 0], [2, 0]]),
+    listed("a 1x6 strip (+X -X +Y -Y +Z -Z)", [1, 6], COLUMN),
     OPENEXR,
-    plain("a 3x2 grid (+X -X +Y over -Y +Z -Z)", [3, 2], [[0, 0], [1, 0], [2, 0], [0, 1], [1, 1], [2, 1]]),
-    plain("a 3x2 grid (+X +Y +Z over -X -Y -Z)", [3, 2], [[0, 0], [0, 1], [1, 0], [1, 1], [2, 0], [2, 1]]),
+    listed("a 3x2 grid (+X -X +Y over -Y +Z -Z)", [3, 2], [[0, 0], [1, 0], [2, 0], [0, 1], [1, 1], [2, 1]]),
+    listed("a 3x2 grid (+X +Y +Z over -X -Y -Z)", [3, 2], [[0, 0], [0, 1], [1, 0], [1, 1], [2, 0], [2, 1]]),
 ];
 
 /// The cube map that an image holds, with the name of its layout.
