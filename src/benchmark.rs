@@ -1,8 +1,8 @@
 //! What `benches/` needs of the crate's insides. It is no part of the public interface, and may change in any release.
 
-use crate::accel::{Bvh, Caster, Hit, NOTHING, Query, Ray};
-use crate::pose::Scene;
-use crate::simd::{Engine, dispatch};
+use crate::base::simd::{Engine, dispatch};
+use crate::engine::accel::{Bvh, Caster, Hit, NOTHING, Query, Ray};
+use crate::scene::pose::Scene;
 
 /// The scene's triangles in world space, each with whether it is a lamp. Instances are left out.
 pub fn triangles(scene: &Scene) -> Vec<([[f32; 3]; 3], bool)> {

@@ -6,7 +6,7 @@ use fearless_simd::Fallback;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use crate::simd::{Float, LANES, Vec3};
+use crate::base::simd::{Float, LANES, Vec3};
 
 /// Every level gives the same bits, so tests of formulas use the one that every processor has.
 pub(crate) const S: Fallback = Fallback::new();

@@ -25,55 +25,39 @@
 //!
 //! The library prints nothing. What it repaired or ignored is in [`Asset::warnings`] and [`Scene::warnings`].
 
-mod accel;
-mod asset;
+mod base;
 #[doc(hidden)]
 pub mod benchmark;
-mod camera;
 #[cfg(test)]
 mod chi_square;
-mod denoise;
-mod error;
-mod film;
-mod huge_pages;
-mod imaging;
-mod io;
+mod engine;
+mod image;
 mod judge;
-mod keyword;
-mod lights;
-mod material;
-mod memory_limit;
 mod options;
-mod output;
-mod pose;
 mod render;
+mod scene;
 mod settings;
-mod simd;
-mod sorting;
-mod surface;
-mod transport;
-mod typography;
 
-pub use asset::{Asset, LoadOptions};
-pub use camera::View;
-pub use error::{Error, ErrorKind, Result, Warning, printable};
-pub use film::Film;
-pub use huge_pages::HugePages;
-pub use imaging::{Channel, Image};
-pub use io::atomic::{check_writable, write_atomically};
+pub use base::error::{Error, ErrorKind, Result, Warning, printable};
+pub use base::huge_pages::HugePages;
+pub use base::io::atomic::{check_writable, write_atomically};
+pub use base::simd::SimdLevel;
+#[doc(hidden)]
+pub use base::typography::respell_flags;
+pub use engine::sensor::View;
+pub use image::output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap};
+pub use image::{Channel, Image};
 pub use judge::audit::{Audit, AuditOptions, AuditResults, Check, CheckStatus, Departures};
 pub use judge::compare::{Comparison, Criteria, ImageNoise, Likely, Sensitivity};
 pub use judge::fidelity::Scenario;
 pub use judge::report::{Outcome, Report, Status};
 pub use judge::suite::{Suite, SuiteOptions, assert_matches, assert_suite};
-pub use lights::EnvironmentMap;
-pub use material::Brdf;
-pub use memory_limit::MemoryLimit;
 pub use options::Options;
-pub use output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap};
-pub use pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
+pub use render::film::Film;
+pub use render::memory_limit::MemoryLimit;
 pub use render::{Focus, Progress, Renderer, Stats};
+pub use scene::asset::{Asset, LoadOptions};
+pub use scene::environment::EnvironmentMap;
+pub use scene::pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
+pub use settings::Brdf;
 pub use settings::{Backfaces, Background, Camera, Environment, Filter, GlassShadows, Layer, Settings, Transport};
-pub use simd::SimdLevel;
-#[doc(hidden)]
-pub use typography::respell_flags;

@@ -5,14 +5,14 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::asset::{Asset, LoadOptions};
-use crate::error::{Error, Result};
-use crate::io::Budget;
-use crate::lights::EnvironmentMap;
-use crate::output::{Display, Exposure};
-use crate::pose::{Animations, Pose, Selector};
+use crate::base::error::{Error, Result};
+use crate::base::io::Budget;
+use crate::base::typography::{is_keyword, locate, plain};
+use crate::image::output::{Display, Exposure};
+use crate::scene::asset::{Asset, LoadOptions};
+use crate::scene::environment::EnvironmentMap;
+use crate::scene::pose::{Animations, Pose, Selector};
 use crate::settings::{Background, Camera, Environment, Layer, Settings};
-use crate::typography::{is_keyword, locate, plain};
 
 /// Everything that flags can say about a job.
 ///

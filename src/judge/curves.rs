@@ -5,8 +5,8 @@
 use glam::Vec3;
 
 use super::digits::figure;
-use crate::imaging::srgb;
-use crate::output::Tonemap;
+use crate::image::output::Tonemap;
+use crate::image::srgb;
 
 /// A tone mapper.
 #[derive(Clone, Copy, Debug, PartialEq)]

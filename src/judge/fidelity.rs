@@ -4,12 +4,12 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
-use crate::io::{Budget, decode_text, identify, read_file};
+use crate::base::error::{Error, Result};
+use crate::base::io::{Budget, decode_text, identify, read_file};
+use crate::base::typography::plain;
+use crate::image::output::Tonemap;
 use crate::options::Options;
-use crate::output::Tonemap;
 use crate::settings::{Background, Camera};
-use crate::typography::plain;
 
 /// The generator runs in its own root, and writes its paths as seen from a renderer's folder.
 const RENDERER_FOLDER: &str = "test/renderers/trace";

@@ -41,7 +41,7 @@ pub(super) fn least<T>(items: impl IntoIterator<Item = T>, cost: impl Fn(&T) -> 
 }
 
 pub(super) fn median(mut values: Vec<f64>) -> Option<f64> {
-    crate::sorting::sort_by(&mut values, f64::total_cmp);
+    crate::base::sorting::sort_by(&mut values, f64::total_cmp);
     values.get(values.len() / 2).copied()
 }
 

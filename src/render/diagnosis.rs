@@ -5,14 +5,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use glam::{DVec3, Vec3};
 
 use super::renderer::Renderer;
-use crate::accel::{NOTHING, Query, Ray};
-use crate::asset::LightKind;
-use crate::asset::material::{AlphaMode, Material};
-use crate::error::Warning;
-use crate::imaging::{Image, srgb};
-use crate::pose::label;
+use crate::base::error::Warning;
+use crate::engine::accel::{NOTHING, Query, Ray};
+use crate::engine::{Probe, RayKind, all_around, beside, ray};
+use crate::image::{Image, srgb};
+use crate::scene::asset::LightKind;
+use crate::scene::asset::material::{AlphaMode, Material};
+use crate::scene::pose::label;
 use crate::settings::{Backfaces, Filter, Transport};
-use crate::transport::{Probe, RayKind, all_around, beside, ray};
 
 /// The side of the grid of camera rays that stands for the picture.
 const GRID: usize = 64;
@@ -147,7 +147,7 @@ impl Renderer<'_> {
         }
         let [lamp, around] =
             first?.map(|node| label("node", node, &self.world.scene.asset.document().nodes[node].name));
-        Some(crate::error::printable(&format!(
+        Some(crate::base::error::printable(&format!(
             "the light of {lamp} is inside the opaque mesh of {around}, which casts a \
              shadow; move the light out, make the mesh transmissive, or try --transport raster"
         )))

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::transport::{World, find_subject};
+use crate::engine::{World, find_subject};
 
 /// Where a render's lens is sharp. It displays as that, and how it was chosen.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,15 +3,15 @@
 //! All that a render cannot do without is counted before the first path, so that a refusal loses no work. What only
 //! makes it faster takes up to half of what is left: threads, a shutter's further stages, and the denoiser's tiles.
 
-use super::allocation::Allocation;
-use super::pass::BATCH;
-use crate::error::Result;
-use crate::film::{Film, Job, Shard};
-use crate::io::Budget;
-use crate::lights::{Radiance, Sky};
-use crate::pose::Scene;
+use super::film::{Film, Job, Shard};
+use super::scheduler::allocation::Allocation;
+use super::scheduler::pass::BATCH;
+use crate::base::error::Result;
+use crate::base::io::Budget;
+use crate::engine::World;
+use crate::engine::light::{Radiance, Sky};
+use crate::scene::pose::Scene;
 use crate::settings::{Environment, Settings};
-use crate::transport::World;
 
 /// What a thread takes even if it has no work: the start of its stack, and its queues.
 const IDLE_THREAD_BYTES: usize = 48 << 10;

@@ -1,24 +1,19 @@
 //! From a [`Scene`](crate::Scene) and settings to an image: the job, its passes, and when to stop.
 
-mod allocation;
 mod clock;
-mod corrections;
+mod compat;
 mod diagnosis;
+pub(crate) mod film;
 mod focus;
-mod light_pass;
 mod memory;
-mod moments;
-mod pass;
-mod passes;
+pub(crate) mod memory_limit;
+mod metering;
 mod plan;
 mod renderer;
-mod schedule;
+mod scheduler;
 mod shortcuts;
-mod shutter;
-mod shutter_pass;
 mod stats;
 mod unseen;
-mod workers;
 
 pub use focus::Focus;
 pub(crate) use plan::Plan;

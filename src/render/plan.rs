@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use glam::{DMat3, Vec3};
 
-use crate::asset::LightKind;
-use crate::camera::View;
-use crate::error::{Error, Result};
-use crate::film::Job;
-use crate::lights::{Radiance, Sky, from_cube, studio};
-use crate::pose::Scene;
+use super::film::Job;
+use crate::base::error::{Error, Result};
+use crate::base::sorting;
+use crate::engine::light::{Radiance, Sky};
+use crate::engine::sensor::View;
+use crate::scene::asset::LightKind;
+use crate::scene::environment::{from_cube, studio};
+use crate::scene::pose::Scene;
 use crate::settings::{Background, Environment, GlassShadows, Settings};
-use crate::sorting;
 
 pub(crate) struct Plan {
     pub view: View,
@@ -46,7 +47,7 @@ impl Plan {
         let mut inputs = blake3::Hasher::new();
         inputs.update(scene.asset.0.hash.as_bytes());
         if let Environment::Map(map) = &environment {
-            crate::error::tolerate(map.warnings().to_vec(), scene.asset.0.strict)?;
+            crate::base::error::tolerate(map.warnings().to_vec(), scene.asset.0.strict)?;
             inputs.update(map.hash.as_bytes());
         }
         let mut layers: Vec<String> = settings.layers.iter().map(|layer| layer.to_string()).collect();
@@ -114,7 +115,7 @@ impl Plan {
                 .any(|look| materials[look.material].emits())
                 .then(|| "emissive surfaces".to_owned()),
         );
-        crate::error::printable(&parts.join(", "))
+        crate::base::error::printable(&parts.join(", "))
     }
 }
 

@@ -8,26 +8,27 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::clock::Clock;
-use super::corrections::corrections;
+use super::compat::corrections::corrections;
+use super::film::{Film, Shard, ShutterRecord};
 use super::focus::Focus;
-use super::light_pass::film_plan;
 use super::memory::{afford_threads, charge_first_thread, charge_idle_threads, charge_picture, charge_sky};
-use super::pass::Counters;
-use super::passes::{Kept, Passes};
 use super::plan::Plan;
-use super::schedule;
-use super::shutter::Shutter;
+use super::scheduler::light_pass::film_plan;
+use super::scheduler::pass::Counters;
+use super::scheduler::passes::{Kept, Passes};
+use super::scheduler::schedule;
+use super::scheduler::shutter::Shutter;
 use super::stats::{Progress, Stats};
 use super::unseen::brightest_sample;
-use crate::camera::{ThinLens, View};
-use crate::error::{Error, ErrorKind, Result};
-use crate::film::{Film, Shard, ShutterRecord};
-use crate::imaging::Image;
-use crate::io::Budget;
-use crate::pose::Scene;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::io::Budget;
+use crate::base::simd::Engine;
+use crate::engine::camera_media;
+use crate::engine::sensor::{ThinLens, View};
+use crate::engine::{MotionField, Prepared, Strategy, World, choose_strategy, tree_share};
+use crate::image::Image;
+use crate::scene::pose::Scene;
 use crate::settings::{Layer, Settings};
-use crate::simd::Engine;
-use crate::transport::{MotionField, Prepared, Strategy, World, camera_media, choose_strategy, tree_share};
 
 /// A scene made ready to render, with its settings.
 pub struct Renderer<'a> {

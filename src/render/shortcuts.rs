@@ -1,12 +1,12 @@
 //! Rendering a scene in one call, and asking about a render without making it.
 
+use super::film::{Film, Shard};
 use super::plan::Plan;
 use super::renderer::Renderer;
-use crate::camera::View;
-use crate::error::Result;
-use crate::film::{Film, Shard};
-use crate::imaging::Image;
-use crate::pose::Scene;
+use crate::base::error::Result;
+use crate::engine::sensor::View;
+use crate::image::Image;
+use crate::scene::pose::Scene;
 use crate::settings::Settings;
 
 impl Scene {

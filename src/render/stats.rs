@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::simd::SimdLevel;
+use crate::base::simd::SimdLevel;
 
 /// How far a render has come.
 #[derive(Clone, Copy, Debug)]

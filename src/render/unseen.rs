@@ -1,10 +1,10 @@
 //! What a render's samples may all have missed, or all have got wrong alike, judged from the scene and not from them.
 
-use super::moments::Moments;
-use crate::film::{GROUPS, covariance_factors, group_of};
-use crate::lights::Radiance;
-use crate::pose::{Event, Scene};
-use crate::transport::World;
+use super::film::{GROUPS, covariance_factors, group_of};
+use super::scheduler::moments::Moments;
+use crate::engine::World;
+use crate::engine::light::Radiance;
+use crate::scene::pose::{Event, Scene};
 
 /// An event with more moments than this has its share of them, as nearly as matters.
 const PLENTY: f64 = 1e4;

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 use super::catalogue::{ENTRIES, RENDERER};
 use super::check::Check;
 use super::finding::{CheckStatus, Point};
-use crate::error::Result;
-use crate::io::atomic::write_atomically;
-use crate::io::{Budget, VersionedJson, read_file};
+use crate::base::error::Result;
+use crate::base::io::atomic::write_atomically;
+use crate::base::io::{Budget, VersionedJson, read_file};
 use crate::judge::digits::{figure, rounded};
 
 const FILE: VersionedJson =

@@ -1,7 +1,7 @@
 //! Every check: what the specification asks, where, and what the check rests on.
 
 use super::probes::SheetId;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) struct Entry {
     pub id: &'static str,

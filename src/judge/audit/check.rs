@@ -2,7 +2,7 @@
 
 use super::catalogue::Entry;
 use super::finding::{CheckStatus, Finding, Point};
-use crate::error::printable;
+use crate::base::error::printable;
 
 /// What an audit found of one term of glTF. Its texts are safe to print on a terminal.
 #[derive(Clone, Debug, serde::Serialize)]

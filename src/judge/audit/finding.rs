@@ -1,9 +1,9 @@
 //! What a check finds: measured points, and a verdict on them.
 
 use super::reading::{Estimate, Skip};
+use crate::base::keyword::keywords;
 use crate::judge::digits::figure;
 use crate::judge::search::least;
-use crate::keyword::keywords;
 
 keywords! {
     /// How a check of an audit ended.

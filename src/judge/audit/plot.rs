@@ -1,9 +1,9 @@
 //! A check's points as SVG: what was measured, against what is right.
 
 use super::finding::Point;
+use crate::base::sorting;
 use crate::judge::digits::figure;
 use crate::judge::report::escaped;
-use crate::sorting;
 
 const WIDTH: f64 = 560.0;
 const HEIGHT: f64 = 420.0;

@@ -9,13 +9,13 @@ use super::check::Check;
 use super::finding::CheckStatus;
 use super::plot::plot;
 use super::probes::Probe;
-use crate::error::Result;
-use crate::imaging::Image;
-use crate::io::FolderLock;
+use crate::base::error::Result;
+use crate::base::io::FolderLock;
+use crate::base::sorting;
+use crate::image::Image;
+use crate::image::output::{Display, Exposure, Format, Tonemap};
 use crate::judge::report::{JunitCase, JunitFault, escaped, junit_document, page};
-use crate::material::Brdf;
-use crate::output::{Display, Exposure, Format, Tonemap};
-use crate::sorting;
+use crate::settings::Brdf;
 
 const TITLE: &str = "trace audit";
 

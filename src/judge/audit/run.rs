@@ -10,13 +10,13 @@ use super::finding::{Finding, Findings};
 use super::probes::{Probe, Role, Sheets};
 use super::reading::{Evidence, Picture};
 use super::results::{AuditResults, Exhibit};
-use crate::asset::Asset;
-use crate::error::{Error, Result};
-use crate::imaging::Image;
-use crate::io::atomic::write_atomically;
-use crate::io::{Budget, create_folder, read_file, temporary_folder};
+use crate::base::error::{Error, Result};
+use crate::base::io::atomic::write_atomically;
+use crate::base::io::{Budget, create_folder, read_file, temporary_folder};
+use crate::image::Image;
+use crate::image::output::Format;
 use crate::judge::renderer::{self, Drawn, IfBroken, Job, Request, Template, Timeout};
-use crate::output::Format;
+use crate::scene::asset::Asset;
 
 /// A folder of probes says which set it holds. Whoever changes a swatch must raise this.
 const STAMP_FILE: &str = "version.txt";

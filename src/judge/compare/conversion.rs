@@ -1,9 +1,9 @@
 //! What a linear image must go through to meet an 8-bit one: a display if it is light, and an encoding if it is data.
 
 use super::criteria::Criteria;
-use crate::error::{Error, Result};
-use crate::imaging::Image;
-use crate::output::{Display, Encoding, Exposure, find_layer};
+use crate::base::error::{Error, Result};
+use crate::image::Image;
+use crate::image::output::{Display, Encoding, Exposure, find_layer};
 
 const ROLES: [&str; 2] = ["reference", "image"];
 

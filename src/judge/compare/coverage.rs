@@ -1,6 +1,6 @@
 //! Which pixels show a surface. A mean over the whole frame falls as the background grows, and one over these does not.
 
-use crate::imaging::Image;
+use crate::image::Image;
 
 /// True where either image shows a surface. `None` if neither can tell.
 pub(super) fn of(images: [&Image; 2]) -> Option<Vec<bool>> {

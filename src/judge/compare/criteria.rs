@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::imaging::Image;
+use crate::base::error::{Error, Result};
+use crate::base::keyword::keywords;
+use crate::base::typography::plain;
+use crate::image::Image;
+use crate::image::output::{Display, Exposure, Tonemap};
 use crate::judge::digits::rounded;
-use crate::keyword::keywords;
 use crate::options::{exposure, number_or_percent, whole};
-use crate::output::{Display, Exposure, Tonemap};
-use crate::typography::plain;
 
 keywords! {
     /// How noisy an image is taken to be, if it does not say.

@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec4};
 use super::likely::Likely;
 use super::mistakes::{Account, Alpha, Kind};
 use super::pair::Pair;
-use crate::imaging::srgb;
+use crate::image::srgb;
 use crate::judge::curves::{Curve, Inverse, Mapper};
 use crate::judge::search::{least, minimise};
 

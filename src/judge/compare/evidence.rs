@@ -8,7 +8,7 @@ use super::plane::around;
 use super::rare::RareSamples;
 use super::shutter::{CommonError, FactorSums, Reading};
 use super::side::{Sampling, Side, USUAL_SAMPLES, agrees};
-use crate::sorting;
+use crate::base::sorting;
 
 /// The variance of a pixel comes from four to seven blocks of its samples.
 const LEAST_FREEDOM: f64 = 3.0;

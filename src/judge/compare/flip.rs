@@ -10,7 +10,7 @@ use glam::{Vec3, vec3};
 use rayon::prelude::*;
 
 use super::plane::Plane;
-use crate::imaging::srgb::{XYZ_TO_REC709, luminance};
+use crate::image::srgb::{XYZ_TO_REC709, luminance};
 
 /// A 4K monitor that is 0.7 m wide, seen from 0.7 m.
 const PIXELS_PER_DEGREE: f32 = 3840.0 * PI / 180.0;

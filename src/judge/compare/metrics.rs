@@ -4,8 +4,8 @@ use super::comparison::Comparison;
 use super::criteria::Criteria;
 use super::pair::Pair;
 use super::{coverage, diagnosis, flip, verdict};
-use crate::error::Result;
-use crate::imaging::Image;
+use crate::base::error::Result;
+use crate::image::Image;
 
 /// The PSNR of equal images. JSON has no infinity.
 const HIGHEST_PSNR: f64 = 200.0;

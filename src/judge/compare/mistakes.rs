@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::likely::Likely;
-use crate::imaging::srgb;
+use crate::image::srgb;
 use crate::judge::curves::{Curve, Mapper, Transfer};
 use crate::judge::digits::{figure, percent};
 

@@ -8,9 +8,9 @@ use super::criteria::{Criteria, ImageNoise};
 use super::rare;
 use super::shutter::Shutter;
 use super::side::Side;
-use crate::error::{Error, Result};
-use crate::imaging::{Image, Storage, srgb};
-use crate::output::{Display, Exposure, Tonemap};
+use crate::base::error::{Error, Result};
+use crate::image::output::{Display, Exposure, Tonemap};
+use crate::image::{Image, Storage, srgb};
 
 #[derive(Clone)]
 pub(crate) struct Pair {

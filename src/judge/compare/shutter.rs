@@ -5,7 +5,7 @@
 
 use glam::Vec3;
 
-use crate::imaging::Image;
+use crate::image::Image;
 
 /// So many standard deviations are allowed for the whole image, at `MANY_SAMPLES` or more. Stratified moments have an
 /// error that is bounded and overestimated, so this is far fewer than Student's t would ask for.

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::plane::Plane;
 use super::shutter::Shutter;
-use crate::imaging::{Image, Storage, srgb};
-use crate::output::{Display, quantize};
+use crate::image::output::{Display, quantize};
+use crate::image::{Image, Storage, srgb};
 
 /// Rounding, as a share of a value: enough for 16-bit floats.
 const FLOAT_ROUNDING: f32 = 1.0 / 2048.0;

@@ -5,7 +5,7 @@ use super::criteria::Criteria;
 use super::evidence::NoiseModel;
 use super::pair::Pair;
 use super::windows::{self, Finding};
-use crate::imaging::{Image, Storage};
+use crate::image::{Image, Storage};
 use crate::judge::digits::rounded;
 
 /// JPEG's own errors are too uneven to allow for pixel by pixel. In the files that `trace` writes, their FLIP

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::command::{Drawn, Run, Template};
 use super::placeholders::Job;
 use super::settings_file::write_jobs;
-use crate::error::Result;
-use crate::io::temporary_folder;
+use crate::base::error::Result;
+use crate::base::io::temporary_folder;
 
 /// A renderer that fails on so many jobs, each alone, and has drawn no other, is taken to be broken.
 const TRIALS: usize = 3;

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::placeholders::{JOBS, Job, PLACEHOLDERS};
 use super::process;
-use crate::error::{Error, Result};
-use crate::io::{Budget, read_file};
-use crate::output::Format;
+use crate::base::error::{Error, Result};
+use crate::base::io::{Budget, read_file};
+use crate::image::output::Format;
 
 #[derive(PartialEq)]
 pub(in crate::judge) struct Template {

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::error::printable;
+use crate::base::error::printable;
 
 /// So many bytes are kept.
 const KEPT: usize = 4096;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// `settings` is a JSON file with all the others, under the same names with `_` for `-`.
 pub(super) const PLACEHOLDERS: &[&str] = &[

@@ -6,14 +6,14 @@ use glam::{DMat4, DVec3};
 use serde_json::{Value, json};
 
 use super::placeholders::Job;
-use crate::camera::View;
-use crate::error::Result;
-use crate::imaging::Image;
-use crate::io::atomic::write_atomically;
-use crate::lights::studio_image;
+use crate::base::error::Result;
+use crate::base::io::atomic::write_atomically;
+use crate::engine::sensor::View;
+use crate::image::Image;
 use crate::options::Options;
-use crate::pose::Scene;
 use crate::render::{Plan, Renderer};
+use crate::scene::environment::studio_image;
+use crate::scene::pose::Scene;
 use crate::settings::{Background, Environment, Settings};
 
 /// The version of the file behind `{settings}`.

@@ -16,7 +16,7 @@ pub struct Report {
 impl Report {
     /// An empty report. Only [`Report::html`] shows pixels, and packing them takes time and memory.
     pub fn new(title: &str, with_pixels: bool) -> Report {
-        Report { title: crate::error::printable(title), with_pixels, entries: Vec::new() }
+        Report { title: crate::base::error::printable(title), with_pixels, entries: Vec::new() }
     }
 
     /// Adds a case.

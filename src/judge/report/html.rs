@@ -7,8 +7,8 @@ use base64::Engine;
 use super::entries::{Entry, summary};
 use super::markup::escaped;
 use super::outcome::{Outcome, Status};
+use crate::base::sorting;
 use crate::judge::compare::Comparison;
-use crate::sorting;
 
 /// The page may run its own script, and load nothing.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";

@@ -1,6 +1,6 @@
 //! How one case ended.
 
-use crate::error::printable;
+use crate::base::error::printable;
 use crate::judge::compare::Comparison;
 
 /// How a case ended, from the worst to the best.

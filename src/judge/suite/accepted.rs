@@ -10,10 +10,10 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::case::Case;
 use super::file_names::{distinct, file_name, folded, hashed};
-use crate::error::Result;
-use crate::io::atomic::write_atomically;
-use crate::io::{Budget, FolderLock, VersionedJson, create_folder, is_same_file, read_file};
-use crate::output::Format;
+use crate::base::error::Result;
+use crate::base::io::atomic::write_atomically;
+use crate::base::io::{Budget, FolderLock, VersionedJson, create_folder, is_same_file, read_file};
+use crate::image::output::Format;
 
 const LIST: VersionedJson =
     VersionedJson { version: 1, table: "cases", description: "a list of accepted cases", flag: "--accept" };

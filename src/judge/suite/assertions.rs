@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::Path;
 
 use super::cases::{Suite, SuiteOptions};
-use crate::error::Result;
-use crate::imaging::Image;
+use crate::base::error::Result;
+use crate::base::typography::respell_flags;
+use crate::image::Image;
 use crate::judge::compare::{Comparison, Criteria};
 use crate::judge::report::{Outcome, Report, Status};
-use crate::typography::respell_flags;
 
 /// Whether the assertions are to render what is missing or stale, as `--update` does.
 fn wants_update() -> bool {

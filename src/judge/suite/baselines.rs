@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 
 use super::accepted::{Accepted, Owner};
 use super::changes;
-use crate::error::{Error, Result};
-use crate::imaging::Image;
+use crate::base::error::{Error, Result};
+use crate::image::Image;
+use crate::image::output::{Display, Format};
 use crate::judge::compare::Criteria;
 use crate::judge::report::{Outcome, Status};
-use crate::output::{Display, Format};
 
 /// A case, and the two images that were compared for it.
 pub(super) struct Compared<'a> {

@@ -10,7 +10,7 @@ use super::runner::Runner;
 use super::scenes::Scenes;
 use super::staging::Staging;
 use super::updates::Updates;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::judge::report::Outcome;
 
 /// How a suite is run.

@@ -5,14 +5,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::error::Result;
-use crate::film::Job;
-use crate::imaging::Image;
+use crate::base::error::Result;
+use crate::base::sorting;
+use crate::image::Image;
 use crate::options::Options;
-use crate::pose::Scene;
+use crate::render::film::Job;
 use crate::render::{Plan, Renderer};
+use crate::scene::pose::Scene;
 use crate::settings::{Layer, Settings};
-use crate::sorting;
 
 /// The settings that leave the expected picture alone. The comparison itself tells of a denoised one.
 const NOISE: [&str; 4] = ["seed", "spp", "aov", "denoise"];

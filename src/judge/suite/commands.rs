@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::case::Case;
 use super::staging::{Progress, Staged, Staging, Stop};
-use crate::error::{Error, Result};
-use crate::io::temporary_folder;
+use crate::base::error::{Error, Result};
+use crate::base::io::temporary_folder;
 use crate::judge::renderer::{self, Drawn, IfBroken, Job, Request, Template};
 
 /// A case that was staged and drawn before its turn. Its scene and its reference are too large to keep till then.

@@ -11,13 +11,13 @@ use super::case::{Case, Subject};
 use super::file_names::file_name;
 use super::keys::as_keys;
 use super::syntax;
-use crate::error::{Error, Result};
-use crate::io::{Budget, decode_text, folder_of, identify, read_file};
+use crate::base::error::{Error, Result};
+use crate::base::io::{Budget, decode_text, folder_of, identify, read_file};
+use crate::base::typography::{is_keyword, locate, plain};
+use crate::image::output::Format;
 use crate::judge::compare::Criteria;
 use crate::judge::renderer::{Template, Timeout};
 use crate::options::{Options, number, whole};
-use crate::output::Format;
-use crate::typography::{is_keyword, locate, plain};
 
 const VERSION: u32 = 1;
 

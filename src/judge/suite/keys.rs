@@ -1,6 +1,6 @@
 //! Messages for someone who writes a suite, where the flags of a render and of a comparison are keys.
 
-use crate::typography::respell_flags;
+use crate::base::typography::respell_flags;
 
 /// The flags of `trace test` that messages name.
 const OWN_FLAGS: [&str; 4] = ["update", "accept", "keep", "list"];

@@ -11,14 +11,14 @@ use super::file_names::distinct;
 use super::keys::as_keys;
 use super::scenes::Shot;
 use super::staging::{Progress, Staged, Staging, Stop};
-use crate::error::{Error, ErrorKind, Result};
-use crate::imaging::Image;
-use crate::io::atomic::write_atomically;
-use crate::io::{create_folder, is_same_file};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::io::atomic::write_atomically;
+use crate::base::io::{create_folder, is_same_file};
+use crate::image::Image;
+use crate::image::output::Format;
 use crate::judge::compare::{Comparison, Criteria};
 use crate::judge::renderer::Drawn;
 use crate::judge::report::{Outcome, Status};
-use crate::output::Format;
 
 /// What the cases of one run share.
 pub(super) struct Runner<'a> {

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::case::Case;
 use super::changes::Wanted;
-use crate::asset::Asset;
-use crate::error::{Error, Result};
-use crate::imaging::Image;
+use crate::base::error::{Error, Result};
+use crate::engine::Prepared;
+use crate::image::Image;
 use crate::options::Options;
-use crate::pose::{Pose, Scene};
 use crate::render::Renderer;
+use crate::scene::asset::Asset;
+use crate::scene::pose::{Pose, Scene};
 use crate::settings::{Environment, Layer, Settings};
-use crate::transport::Prepared;
 
 /// The picture that a case asks for.
 pub(super) struct Shot {

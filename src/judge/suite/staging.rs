@@ -4,8 +4,8 @@ use super::case::Case;
 use super::changes;
 use super::scenes::{Scenes, Shot};
 use super::updates::{Update, Updates};
-use crate::error::Error;
-use crate::imaging::Image;
+use crate::base::error::Error;
+use crate::image::Image;
 use crate::judge::report::Outcome;
 
 /// Why a case did not get as far as a comparison.

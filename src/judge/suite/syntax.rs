@@ -1,6 +1,6 @@
 //! Helps with a suite that is not quite TOML: mends what was pasted from a page, and hints at the rest.
 
-use crate::typography::plain_char;
+use crate::base::typography::plain_char;
 
 /// Where in the text a character is.
 #[derive(Clone, Copy)]

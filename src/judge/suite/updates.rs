@@ -7,12 +7,12 @@ use super::accepted::{Accepted, Owner};
 use super::case::Case;
 use super::scenes::{Scenes, Shot};
 use super::{baselines, changes, file};
-use crate::error::{Error, Result};
-use crate::imaging::Image;
-use crate::io::atomic::check_writable;
-use crate::io::{FolderLock, create_folder, folder_of, is_same_file};
+use crate::base::error::{Error, Result};
+use crate::base::io::atomic::check_writable;
+use crate::base::io::{FolderLock, create_folder, folder_of, is_same_file};
+use crate::image::Image;
+use crate::image::output::{Format, is_stamped};
 use crate::judge::report::Outcome;
-use crate::output::{Format, is_stamped};
 use crate::settings::Settings;
 
 /// What was done about a reference.

@@ -14,12 +14,12 @@ use super::output::Output;
 use super::paint::Palette;
 use super::poses::Poses;
 use super::texels::Texels;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::image::output::Format;
 use crate::judge::audit::catalogue::Selection;
 use crate::judge::audit::finding::Findings;
 use crate::judge::audit::probes::Sheets;
 use crate::judge::audit::reading::Evidence;
-use crate::output::Format;
 
 pub(in crate::judge::audit) struct Checks {
     output: Output,

@@ -7,7 +7,7 @@ use super::blur::Blur;
 use super::brdf::{Albedo, Measured};
 use super::compass::Compass;
 use super::paint::{Palette, paint};
-use crate::imaging::srgb;
+use crate::image::srgb;
 use crate::judge::audit::finding::{CheckStatus, Finding, Findings, Point, Verdict, in_the_way, too_bright};
 use crate::judge::audit::probes::{Cell, Sheet, SheetId, Sheets, Swatch, dielectric, merged, metal};
 use crate::judge::audit::reading::{Estimate, Evidence, Skip};

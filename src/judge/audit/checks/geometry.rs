@@ -2,13 +2,13 @@
 
 use glam::{DAffine2, DMat2, DMat3, DVec2, DVec3};
 
+use crate::base::sorting;
 use crate::judge::audit::finding::{Finding, Findings, Point, Verdict, in_the_way};
 use crate::judge::audit::probes::{
     FOCAL_LENGTH, HEIGHT, Mesh, ORTHOGRAPHIC_PIXEL, Role, SheetId, Sheets, WIDTH, marker,
 };
 use crate::judge::audit::reading::{Estimate, Evidence, Picture, Skip};
 use crate::judge::digits::figure;
-use crate::sorting;
 
 struct Disc {
     /// In pixels.

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::ladder::{GREYS, MIDDLE};
 use super::output::Output;
-use crate::imaging::srgb;
+use crate::image::srgb;
 use crate::judge::audit::finding::{Finding, Findings, Point, Verdict, in_the_way, too_bright};
 use crate::judge::audit::probes::{Cell, Role, SheetId, Sheets, dielectric, emissive, merged, metal, unlit, with};
 use crate::judge::audit::reading::{Estimate, Evidence};

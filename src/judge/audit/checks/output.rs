@@ -6,13 +6,13 @@
 use std::f64::consts::PI;
 
 use super::ladder::{GREYS, Ladder, MIDDLE, Shape};
+use crate::image::output::Format;
 use crate::judge::audit::finding::{Finding, Findings, Point, Verdict, in_the_way, too_bright};
 use crate::judge::audit::probes::{Cell, Role, SheetId, Sheets, Swatch, dielectric, emissive, marker, unlit};
 use crate::judge::audit::reading::{Estimate, Evidence, Response, Skip};
 use crate::judge::curves::{Curve, Mapper, Transfer};
 use crate::judge::digits::figure;
 use crate::judge::search::least;
-use crate::output::Format;
 
 const COLORS: [[f64; 3]; 3] = [[0.4, 0.15, 0.08], [0.1, 0.3, 0.15], [0.12, 0.08, 0.35]];
 const CHANNELS: [&str; 3] = ["red", "green", "blue"];

@@ -5,7 +5,7 @@
 use serde_json::{Value, json};
 
 use super::paint::{Palette, paint};
-use crate::imaging::srgb;
+use crate::image::srgb;
 use crate::judge::audit::finding::{Finding, Findings, Point, Verdict};
 use crate::judge::audit::probes::{Cell, Sheet, SheetId, Sheets, Swatch, dielectric, emissive, merged, pbr, textured};
 use crate::judge::audit::reading::{Estimate, Evidence, Skip};

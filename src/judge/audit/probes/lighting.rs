@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::cell::SheetId;
 use super::gltf::{Gltf, turn};
-use crate::error::Result;
-use crate::imaging::Image;
+use crate::base::error::Result;
+use crate::image::Image;
 
 pub(in crate::judge::audit) const LAMP_RANGE: f64 = 2.5;
 

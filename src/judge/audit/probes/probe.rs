@@ -6,13 +6,13 @@ use super::cell::{HEIGHT, SheetId, WIDTH};
 use super::gltf::Gltf;
 use super::lighting::{TURNED_BY, add_light, levels, panorama};
 use super::sheet::Sheet;
-use crate::asset::Asset;
-use crate::error::Result;
-use crate::imaging::Image;
-use crate::lights::EnvironmentMap;
-use crate::material::Brdf;
+use crate::base::error::Result;
+use crate::image::Image;
+use crate::image::output::Tonemap;
 use crate::options::Options;
-use crate::output::Tonemap;
+use crate::scene::asset::Asset;
+use crate::scene::environment::EnvironmentMap;
+use crate::settings::Brdf;
 use crate::settings::{Background, Environment, Filter, Settings, Transport};
 
 /// The moment that the animated sheet is drawn at, in seconds.

@@ -3,7 +3,7 @@
 use glam::{DAffine2, DVec2, DVec3, Vec3};
 
 use super::estimate::Estimate;
-use crate::imaging::{Image, srgb};
+use crate::image::{Image, srgb};
 use crate::judge::audit::probes::{HEIGHT, WIDTH};
 
 pub(in crate::judge::audit) struct Picture {

@@ -1,6 +1,6 @@
 //! How much light the specification's specular lobe reflects in all, tabulated by plain integration.
 
-use crate::io::Lazy;
+use crate::base::io::Lazy;
 
 use std::f64::consts::TAU;
 

@@ -7,7 +7,7 @@ use super::metal::Metal;
 use super::samples::{self, Offset, ROUGHNESSES, Sample, Sunlit};
 use super::scale::{self, Witness};
 use super::specular::Specular;
-use crate::imaging::srgb;
+use crate::image::srgb;
 use crate::judge::audit::finding::{Findings, Point, in_the_way};
 use crate::judge::audit::probes::{Cell, SheetId, Sheets, dielectric};
 use crate::judge::audit::reading::{Evidence, Skip};

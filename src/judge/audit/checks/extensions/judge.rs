@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::cases::{self, Case, Extension, Pose};
 use super::reference::{Reference, Variant};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::judge::audit::checks::brdf::Measured;
 use crate::judge::audit::finding::{Finding, Findings, Point, Verdict, too_bright};
 use crate::judge::audit::probes::{Cell, Sheet, SheetId, Sheets, Swatch, sun};

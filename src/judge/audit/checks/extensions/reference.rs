@@ -3,11 +3,11 @@
 use glam::{DAffine2, DVec3};
 use serde_json::Value;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::judge::audit::checks::brdf::Measured;
 use crate::judge::audit::probes::{Cell, Role, SheetId};
 use crate::judge::audit::reading::{Evidence, Picture};
-use crate::material::Brdf;
+use crate::settings::Brdf;
 
 const SHEETS: [SheetId; 3] = [SheetId::Layers, SheetId::Graze, SheetId::Furnace];
 

@@ -1,7 +1,0 @@
-//! What is left of glTF 1.0 and the drafts of 2.0 in files that say "2.0".
-
-mod leftovers;
-mod names;
-
-pub(super) use leftovers::note_leftovers;
-pub(super) use names::modernize;

@@ -1,3 +1,0 @@
-//! KHR_materials_unlit: the base colour is shown as it is. The extension has no parameters.
-
-pub(in crate::asset::material) const NAME: &str = "KHR_materials_unlit";

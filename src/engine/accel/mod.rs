@@ -1,0 +1,21 @@
+//! Ray casting: an eight-wide bounding volume hierarchy, with a second level for instances.
+//!
+//! A watertight test in `f32` picks the triangles that a ray passes through, and `f64` then measures each of those.
+//! So no ray slips between two triangles, and a hit is as exact as the `f32` that stores it.
+
+mod caster;
+mod hierarchy;
+mod order;
+mod overlap;
+mod query;
+mod ray;
+#[cfg(test)]
+mod tests;
+mod traversal;
+
+pub(crate) use caster::Caster;
+pub(crate) use hierarchy::bvh::Bvh;
+pub(crate) use order::HitOrder;
+pub(crate) use overlap::Facet;
+pub(crate) use query::{Crossings, Query};
+pub(crate) use ray::{Hit, NOTHING, Ray, Twin, flag};

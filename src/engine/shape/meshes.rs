@@ -1,0 +1,55 @@
+//! All that shading reads of a scene.
+
+use super::instances::Transforms;
+use crate::base::simd::{Int, Mask, Simd};
+use crate::scene::asset::material::{Material, Materials};
+use crate::scene::pose::{Geometry, Look, Style};
+
+/// A scene's triangles with their materials, whose images are decoded.
+#[derive(Clone, Copy)]
+pub(crate) struct Meshes<'a> {
+    pub geometry: &'a Geometry,
+    pub materials: &'a Materials,
+    pub transforms: &'a Transforms,
+}
+
+impl<'a> Meshes<'a> {
+    #[inline(always)]
+    pub(crate) fn look(&self, look: u32) -> &'a Look {
+        &self.geometry.looks[look as usize]
+    }
+
+    #[inline(always)]
+    pub(crate) fn material(&self, look: u32) -> &'a Material {
+        &self.materials[self.look(look).material]
+    }
+
+    #[inline(always)]
+    pub(crate) fn look_of_triangle(&self, triangle: u32) -> u32 {
+        self.geometry.triangles[triangle as usize].look
+    }
+
+    /// Every material that some triangle has. One may come several times.
+    pub(crate) fn used_materials(&self) -> impl Iterator<Item = &'a Material> + use<'a> {
+        let materials = self.materials;
+        self.geometry.looks.iter().map(move |look| &materials[look.material])
+    }
+
+    pub(crate) fn has_volumes(&self) -> bool {
+        self.used_materials().any(|material| material.volume.is_some())
+    }
+
+    pub(crate) fn has_glass(&self) -> bool {
+        self.used_materials().any(|material| material.transmission.is_some())
+    }
+
+    /// The lanes whose triangles draw a point or a line.
+    #[inline(always)]
+    pub(crate) fn is_line<S: Simd>(&self, looks: Int<S>) -> Mask<S> {
+        let mut bits = 0;
+        for (lane, look) in looks.to_array().into_iter().enumerate() {
+            bits |= u32::from(self.look(look).style != Style::Surface) << lane;
+        }
+        Mask::from_bits(looks.token(), bits)
+    }
+}

@@ -1,0 +1,105 @@
+//! Which volumes a point is inside: those that a ray from there would leave without having entered.
+//!
+//! An open mesh can fool one ray, so four must agree. If they do not, paths find out at the first boundary.
+
+use glam::Vec3;
+
+use super::world::World;
+use crate::base::simd::dispatch;
+use crate::base::sorting;
+use crate::engine::accel::{Caster, Crossings, Hit, HitOrder, NOTHING, Query, Ray};
+use crate::engine::light::Lamps;
+use crate::engine::medium::media::Media;
+
+const DIRECTIONS: [[f32; 3]; 4] = [[0.48, 0.6, 0.64], [-0.6, 0.64, -0.48], [0.64, -0.48, -0.6], [-0.36, -0.8, 0.48]];
+
+/// Where a ray crosses the boundary of a volume.
+struct Crossed {
+    order: HitOrder,
+    material: usize,
+}
+
+/// The volumes that camera rays start in, at all four corners of the near plane.
+pub(crate) fn camera_media(world: &World) -> Media {
+    let camera = &world.camera;
+    let corner = |corner: usize| {
+        let side = |axis: usize, size: u32| {
+            camera.steps[axis] * size as f32 * if corner >> axis & 1 == 1 { 0.5 } else { -0.5 }
+        };
+        let aside = side(0, world.view.width) + side(1, world.view.height);
+        camera.position + camera.forward * camera.znear + aside * if camera.parallel { 1.0 } else { camera.znear }
+    };
+    media_at(world, [0, 1, 2, 3].map(corner)).receiving(world.meshes().materials)
+}
+
+/// For each source of light, the volumes that its light starts in. Empty in a scene without volumes.
+pub(crate) fn media_of_sources(world: &World, lamps: &Lamps) -> Vec<Media> {
+    if !world.has_volumes {
+        return Vec::new();
+    }
+    let media_of = |position: Option<Vec3>| position.map_or(Media::default(), |at| media_at(world, [at; 4]));
+    let by_lamp: Vec<Media> = lamps.all.iter().map(|lamp| media_of(lamp.position)).collect();
+    lamps.lamp_of.iter().map(|&lamp| by_lamp[lamp as usize]).collect()
+}
+
+/// Whether some punctual light is in a denser medium than the camera.
+pub(crate) fn has_punctual_light_in_glass(world: &World) -> bool {
+    let density = |media: Media| media.density(world.meshes().materials);
+    let mut lights = world.lights.punctual().filter(|light| world.has_volumes && !light.is_distant());
+    lights.any(|light| density(media_at(world, [light.position; 4])) > density(world.camera_media))
+}
+
+fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
+    if !world.has_volumes {
+        return Media::default();
+    }
+    let ray =
+        |i: usize| Ray { origin: origins[i].into(), reach: f32::INFINITY, direction: DIRECTIONS[i], skip: NOTHING };
+    let rays = [0, 1, 2, 3].map(ray);
+    let mut crossed: [Vec<Crossed>; 4] = Default::default();
+    let mut record = |crossings: &Crossings| {
+        for lane in 0..crossings.count {
+            crossed[crossings.rays[lane] as usize].extend(boundary(
+                world,
+                &crossings.hits[lane],
+                crossings.orders[lane],
+            ));
+        }
+        0
+    };
+    let query = Query { hides_lines: true, filtered: Query::EVERYTHING, ..Query::default() };
+    dispatch!(world.engine, s => Caster::new(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; 4]));
+
+    let found = crossed.map(enclosing);
+    if found.iter().any(|other| *other != found[0]) {
+        return Media::default();
+    }
+    found[0].iter().fold(Media::default(), |media, &material| media.with(material))
+}
+
+fn boundary(world: &World, hit: &Hit, order: HitOrder) -> Option<Crossed> {
+    let meshes = world.meshes();
+    let material = meshes.look(meshes.look_of_triangle(hit.triangle)).material;
+    meshes.materials[material].volume.map(|_| Crossed { order, material })
+}
+
+/// The materials around a ray's origin, outermost first.
+fn enclosing(mut crossed: Vec<Crossed>) -> Vec<usize> {
+    // Coming back along the ray from far outside, each boundary is crossed the other way.
+    sorting::sort_by(&mut crossed, |a, b| b.order.distance.total_cmp(&a.order.distance));
+    for place in crossed.chunk_by_mut(|a, b| a.order.coincides_with(&b.order)) {
+        sorting::sort_by_key(place, |crossed| (!crossed.order.rank.is_front(), crossed.order.rank));
+    }
+    // A path enters a solid once, though its mesh be there twice.
+    let kind = |crossed: &Crossed| (crossed.material, crossed.order.rank.is_front());
+    crossed.dedup_by(|a, b| a.order.coincides_with(&b.order) && kind(a) == kind(b));
+    let mut inside = Vec::new();
+    for Crossed { material, order } in crossed {
+        match inside.iter().rposition(|&other| other == material) {
+            _ if !order.rank.is_front() => inside.push(material),
+            Some(level) => _ = inside.remove(level),
+            None => _ = inside.pop(),
+        }
+    }
+    inside
+}

@@ -1,0 +1,11 @@
+//! Which paths are traced when, and on which thread.
+
+pub(crate) mod allocation;
+pub(crate) mod light_pass;
+pub(crate) mod moments;
+pub(crate) mod pass;
+pub(crate) mod passes;
+pub(crate) mod schedule;
+pub(crate) mod shutter;
+mod shutter_pass;
+mod workers;

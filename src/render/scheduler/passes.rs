@@ -1,0 +1,183 @@
+//! Runs passes over a film until the settings say stop, and tells an observer how it goes.
+
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use super::allocation::{Allocation, EVEN_SAMPLES};
+use super::light_pass::LightPass;
+use super::pass::{Counters, Pass};
+use super::schedule;
+use super::shutter::Shutter;
+use super::shutter_pass::ShutterPass;
+use crate::base::error::Result;
+use crate::base::io::Budget;
+use crate::engine::{MotionField, Strategy, World};
+use crate::render::clock::Clock;
+use crate::render::film::{Film, PixelPosition};
+use crate::render::plan::Plan;
+use crate::render::stats::Progress;
+
+pub(crate) struct Passes<'a> {
+    pub plan: &'a Plan,
+    pub world: &'a World<'a>,
+    pub strategy: &'a Strategy,
+    pub shutter: Option<&'a Shutter>,
+    pub motion: Option<&'a MotionField>,
+    pub counters: &'a Counters,
+    /// Where each pixel of the film is.
+    pub places: &'a [PixelPosition],
+    pub budget: &'a Budget,
+}
+
+/// What lasts from one run to the next, so that a pause changes nothing.
+#[derive(Default)]
+pub(crate) struct Kept {
+    /// It is made when it is first needed.
+    allocation: Option<Allocation>,
+    pub clock: Clock,
+}
+
+/// How far a pass is to go.
+#[derive(Clone, Copy)]
+struct Goal {
+    samples: u32,
+    clock: Clock,
+    /// The time limit, if nothing yet says that the pass fits in it.
+    hurried_by: Option<Duration>,
+}
+
+/// Is told of so many samples of the whole film having been done, in fractions too, and may stop the work.
+type Proceed<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
+
+impl Passes<'_> {
+    /// Breaks only if the observer does.
+    pub fn run(
+        &self,
+        film: &mut Film,
+        Kept { allocation, clock }: &mut Kept,
+        mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    ) -> Result<ControlFlow<()>> {
+        let settings = &self.world.settings;
+        let mut furthest = 0.0;
+        let is_cancelled = AtomicBool::new(false);
+        let observer = Mutex::new(|fraction: f64, elapsed: Duration| {
+            furthest = fraction.clamp(furthest, 1.0);
+            is_cancelled.fetch_or(observer(Progress { fraction: furthest, elapsed }).is_break(), Relaxed);
+        });
+        while let Some(target) = schedule::next_target(film, settings, clock.elapsed(), clock.pace()) {
+            let expected = schedule::expected_samples(film, settings, target);
+            let hurried_by = settings.time_limit.filter(|_| clock.pace().is_none());
+            let goal = Goal { samples: target, clock: *clock, hurried_by };
+            let deadline = settings.time_limit.map_or(Duration::MAX, |limit| clock.deadline(limit));
+            let proceed = |samples: f64| {
+                let elapsed = goal.clock.elapsed();
+                let by_time = settings.time_limit.map_or(0.0, |limit| elapsed.div_duration_f64(limit));
+                if let Ok(mut observer) = observer.try_lock() {
+                    observer(by_time.max(samples / expected), elapsed);
+                }
+                let must_stop = is_cancelled.load(Relaxed) || elapsed > deadline;
+                if must_stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            // Where light paths bring much of the light, the camera's paths do not show how noisy a pixel is. Under a
+            // shutter, a pixel has one path at each of its moments.
+            let is_even = target <= EVEN_SAMPLES || self.strategy.light_paths.is_some() || self.shutter.is_some();
+            let began = clock.elapsed();
+            let before = film.samples();
+            let allocation =
+                (!is_even).then(|| allocation.get_or_insert_with(|| Allocation::new(self.world, self.places)));
+            let flow = self.pass(film, allocation, goal, &proceed)?;
+            clock.count_pass(clock.elapsed() - began, film.samples().saturating_sub(before));
+            if flow.is_break() {
+                break;
+            }
+        }
+        Ok(if is_cancelled.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn pass(
+        &self,
+        film: &mut Film,
+        allocation: Option<&mut Allocation>,
+        goal: Goal,
+        proceed: Proceed,
+    ) -> Result<ControlFlow<()>> {
+        let target = goal.samples;
+        let Passes { plan, world, strategy, motion, counters, places, budget, .. } = *self;
+        let targets = match allocation {
+            Some(allocation) => {
+                let done = f64::from(film.samples());
+                if allocation.learn(world, strategy, places, target, &|| proceed(done)).is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+                film.begin_uneven_pass(target);
+                allocation.paths(target)
+            }
+            None => vec![target; places.len()],
+        };
+
+        // Work is counted in paths, of both kinds.
+        let mut total: u64 = targets.iter().copied().map(u64::from).sum();
+        let mut done: u64 =
+            film.pixels.iter().zip(&targets).map(|(pixel, &paths)| u64::from(pixel.count.min(paths))).sum();
+        if let Some(splats) = &film.splats {
+            total += splats.plan.per_sample * u64::from(target) / u64::from(film.shard.count);
+            done += splats.next_path / u64::from(film.shard.count);
+        }
+        let done = AtomicU64::new(done);
+        let proceed =
+            |paths: u64| proceed((done.fetch_add(paths, Relaxed) + paths) as f64 / total as f64 * f64::from(target));
+
+        let flow = match self.shutter {
+            Some(shutter) => shutter.with_stages(plan, world, |production, stages| {
+                let is_hurried = goal.hurried_by.is_some();
+                ShutterPass { production, shutter, strategy, motion, counters, places, budget, is_hurried }
+                    .run(stages, film, target, &proceed)
+            })?,
+            None => self.at_one_moment(film, goal, &targets, &proceed),
+        };
+        if flow.is_continue() {
+            film.finish_pass(target);
+        }
+        if let Some(shutter) = self.shutter {
+            film.job.shutter = Some(shutter.record(world.scene, film));
+        }
+        Ok(flow)
+    }
+
+    /// Each pixel is to have its `targets` of paths.
+    fn at_one_moment(
+        &self,
+        film: &mut Film,
+        goal: Goal,
+        targets: &[u32],
+        proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync),
+    ) -> ControlFlow<()> {
+        let Passes { world, strategy, motion, counters, places, .. } = *self;
+        let follow_lights = |film: &mut Film, proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync)| {
+            let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) else {
+                return ControlFlow::Continue(());
+            };
+            LightPass { world, plan, job: &film.job, shard: film.shard, rays: &counters.rays }.run(
+                splats,
+                goal.samples,
+                proceed,
+            )
+        };
+        let camera = Pass { world, strategy, motion, counters, places, targets };
+        let Some(limit) = goal.hurried_by else {
+            follow_lights(film, proceed)?;
+            return camera.run(film, proceed);
+        };
+        // A pixel needs its own path, and any number of light paths will do. So those get a third of the time at first.
+        let now = goal.clock.elapsed();
+        let end = now + limit.saturating_sub(now) / 3;
+        _ = follow_lights(film, &|paths| {
+            proceed(paths)?;
+            if goal.clock.elapsed() > end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        camera.run(film, proceed)?;
+        follow_lights(film, proceed)
+    }
+}
