@@ -35,9 +35,9 @@ impl Hierarchy {
         for some in rays.chunks(BATCH) {
             batch.clear();
             batch.extend(some.iter().map(|&(origin, direction, reach)| Ray {
-                origin,
+                origin: origin.into(),
                 reach,
-                direction,
+                direction: direction.into(),
                 skip: NOTHING,
             }));
             if nearest {

@@ -45,6 +45,7 @@ pub use base::simd::SimdLevel;
 #[doc(hidden)]
 pub use base::typography::respell_flags;
 pub use engine::sensor::View;
+pub use image::layer::Layer;
 pub use image::output::{AnimatedPng, AnimatedWebp, Display, Exposure, Format, Tonemap};
 pub use image::{Channel, Image};
 pub use judge::audit::{Audit, AuditOptions, AuditResults, Check, CheckStatus, Departures};
@@ -60,4 +61,4 @@ pub use scene::asset::{Asset, LoadOptions};
 pub use scene::environment::EnvironmentMap;
 pub use scene::pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
 pub use settings::Brdf;
-pub use settings::{Backfaces, Background, Camera, Environment, Filter, GlassShadows, Layer, Settings, Transport};
+pub use settings::{Backfaces, Background, Camera, Environment, Filter, GlassShadows, Settings, Transport};

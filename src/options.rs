@@ -8,11 +8,12 @@ use std::time::Duration;
 use crate::base::error::{Error, Result};
 use crate::base::io::Budget;
 use crate::base::typography::{is_keyword, locate, plain};
+use crate::image::layer::Layer;
 use crate::image::output::{Display, Exposure};
 use crate::scene::asset::{Asset, LoadOptions};
 use crate::scene::environment::EnvironmentMap;
 use crate::scene::pose::{Animations, Pose, Selector};
-use crate::settings::{Background, Camera, Environment, Layer, Settings};
+use crate::settings::{Background, Camera, Environment, Settings};
 
 /// Everything that flags can say about a job.
 ///

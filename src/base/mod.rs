@@ -1,6 +1,8 @@
 //! What everything else is built on: errors, words, files, and lanes.
 
+pub(crate) mod correction;
 pub(crate) mod error;
+pub(crate) mod forward;
 pub(crate) mod huge_pages;
 pub(crate) mod io;
 pub(crate) mod keyword;

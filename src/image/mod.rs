@@ -4,6 +4,7 @@ mod bitmap;
 mod color;
 pub(crate) mod denoise;
 mod formats;
+pub(crate) mod layer;
 mod linear;
 mod metadata;
 pub(crate) mod output;

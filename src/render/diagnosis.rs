@@ -7,7 +7,7 @@ use glam::{DVec3, Vec3};
 use super::renderer::Renderer;
 use crate::base::error::Warning;
 use crate::engine::accel::{NOTHING, Query, Ray};
-use crate::engine::{Probe, RayKind, all_around, beside, ray};
+use crate::engine::{RayKind, Survey, all_around, beside};
 use crate::image::{Image, srgb};
 use crate::scene::asset::LightKind;
 use crate::scene::asset::material::{AlphaMode, Material};
@@ -65,20 +65,20 @@ impl Renderer<'_> {
         Some(reason.to_owned())
     }
 
-    fn probe(&self) -> Probe<'_> {
-        Probe { world: &self.world }
+    fn survey(&self) -> Survey<'_> {
+        Survey { world: &self.world }
     }
 
     fn sees_anything(&self, query: Query) -> bool {
-        let hits = self.probe().nearest(&self.probe().camera_grid(GRID), query);
+        let hits = self.survey().nearest(&self.survey().camera_grid(GRID), query);
         hits.iter().any(|hit| hit.triangle != NOTHING)
     }
 
     fn seen_in(&self, image: &Image) -> Vec<Seen> {
         let view = &self.plan.view;
         let [left, top, ..] = self.plan.job.region;
-        let rays = self.probe().camera_grid(GRID);
-        let hits = self.probe().nearest(&rays, self.world.query(RayKind::Camera));
+        let rays = self.survey().camera_grid(GRID);
+        let hits = self.survey().nearest(&rays, self.world.query(RayKind::Camera));
         let pixel = |step: usize, size: u32| ((2 * step as u64 + 1) * u64::from(size) / (2 * GRID as u64)) as u32;
         let seen = |cell: usize| {
             let x = pixel(cell % GRID, view.width).checked_sub(left).filter(|&x| x < image.width())?;
@@ -113,27 +113,28 @@ impl Renderer<'_> {
 
     fn sees_sky(&self, seen: &[Seen]) -> bool {
         let points = seen.iter().step_by(seen.len().div_ceil(128));
-        let rays: Vec<_> = points.flat_map(|seen| all_around(32).map(|toward| ray(seen.position, toward))).collect();
-        let hits = self.probe().nearest(&rays, self.world.query(RayKind::Shadow));
-        let is_open = |hit| self.probe().material(hit).is_none_or(lets_light_through);
+        let rays: Vec<_> =
+            points.flat_map(|seen| all_around(32).map(|toward| Ray::new(seen.position, toward))).collect();
+        let hits = self.survey().nearest(&rays, self.world.query(RayKind::Shadow));
+        let is_open = |hit| self.survey().material(hit).is_none_or(lets_light_through);
         hits.iter().filter(|&hit| is_open(hit)).count() * 1000 > hits.len()
     }
 
     /// A note if every lamp is within something opaque, and what the camera sees is not in there with it.
     fn shut_in_lamps(&self, seen: &[Seen]) -> Option<String> {
         let enclosure = |position: Vec3| {
-            let rays: Vec<_> = all_around(256).map(|toward| ray(position, toward)).collect();
-            let hits = self.probe().nearest(&rays, self.world.query(RayKind::Shadow));
-            if hits.iter().any(|hit| self.probe().material(hit).is_none_or(lets_light_through)) {
+            let rays: Vec<_> = all_around(256).map(|toward| Ray::new(position, toward)).collect();
+            let hits = self.survey().nearest(&rays, self.world.query(RayKind::Shadow));
+            if hits.iter().any(|hit| self.survey().material(hit).is_none_or(lets_light_through)) {
                 return None;
             }
             let some = seen.iter().step_by(seen.len().div_ceil(256));
             let toward = |seen: &Seen| Ray {
                 reach: position.distance(seen.position),
-                ..ray(position, seen.position - position)
+                ..Ray::new(position, seen.position - position)
             };
             let blockers =
-                self.probe().nearest(&some.map(toward).collect::<Vec<_>>(), self.world.query(RayKind::Shadow));
+                self.survey().nearest(&some.map(toward).collect::<Vec<_>>(), self.world.query(RayKind::Shadow));
             let reaches_nothing = blockers.iter().all(|hit| hit.triangle != NOTHING);
             reaches_nothing.then(|| self.world.meshes().geometry.node_of(hits[0].triangle, hits[0].instance))
         };

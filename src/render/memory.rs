@@ -5,7 +5,7 @@
 
 use super::film::{Film, Job, Shard};
 use super::scheduler::allocation::Allocation;
-use super::scheduler::pass::BATCH;
+use super::scheduler::exposure::BATCH;
 use crate::base::error::Result;
 use crate::base::io::Budget;
 use crate::engine::World;

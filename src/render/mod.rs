@@ -1,7 +1,6 @@
 //! From a [`Scene`](crate::Scene) and settings to an image: the job, its passes, and when to stop.
 
-mod clock;
-mod compat;
+pub(crate) mod compat;
 mod diagnosis;
 pub(crate) mod film;
 mod focus;
@@ -9,6 +8,7 @@ mod memory;
 pub(crate) mod memory_limit;
 mod metering;
 mod plan;
+mod rendered;
 mod renderer;
 mod scheduler;
 mod shortcuts;
@@ -17,6 +17,7 @@ mod unseen;
 
 pub use focus::Focus;
 pub(crate) use plan::Plan;
+pub(crate) use rendered::old_faults;
 pub use renderer::Renderer;
 pub use stats::{Progress, Stats};
 

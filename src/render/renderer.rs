@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::clock::Clock;
 use super::compat::corrections::corrections;
 use super::film::{Film, Shard, ShutterRecord};
 use super::focus::Focus;
 use super::memory::{afford_threads, charge_first_thread, charge_idle_threads, charge_picture, charge_sky};
 use super::plan::Plan;
+use super::scheduler::clock::Clock;
+use super::scheduler::exposure::{Counters, Exposure, Moment};
 use super::scheduler::light_pass::film_plan;
-use super::scheduler::pass::Counters;
 use super::scheduler::passes::{Kept, Passes};
 use super::scheduler::schedule;
 use super::scheduler::shutter::Shutter;
@@ -23,12 +23,12 @@ use super::unseen::brightest_sample;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::io::Budget;
 use crate::base::simd::Engine;
-use crate::engine::camera_media;
 use crate::engine::sensor::{ThinLens, View};
 use crate::engine::{MotionField, Prepared, Strategy, World, choose_strategy, tree_share};
 use crate::image::Image;
+use crate::image::layer::Layer;
 use crate::scene::pose::Scene;
-use crate::settings::{Layer, Settings};
+use crate::settings::Settings;
 
 /// A scene made ready to render, with its settings.
 pub struct Renderer<'a> {
@@ -90,7 +90,6 @@ impl<'a> Renderer<'a> {
         charge_first_thread(&world, &budget)?;
         let focus = Focus::of(&world);
         world.mount(focus.map(|focus| ThinLens::new(settings.aperture, focus.distance)).transpose()?);
-        world.camera_media = camera_media(&world);
         world.lights.tree_share = tree_share(&mut world);
         let shutter = within(&pool, || Shutter::new(&plan, &world, &budget))?;
         let unexposed = if shutter.is_some() { ShutterRecord::UNEXPOSED } else { ShutterRecord::Still };
@@ -102,7 +101,7 @@ impl<'a> Renderer<'a> {
         if affordable < threads {
             pool = own_pool(affordable)?;
         }
-        plan.job.corrections = corrections(&plan, &world);
+        plan.job.corrections = corrections(&plan, &world).iter().map(|found| found.phrase.to_owned()).collect();
         let build_time = start.elapsed().saturating_sub(world.decoding_time);
         Ok(Renderer {
             plan,
@@ -224,16 +223,15 @@ impl<'a> Renderer<'a> {
         film.spare_memory = budget.left() / 2;
 
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
-        let passes = Passes {
-            plan: &self.plan,
-            world: &self.world,
-            strategy,
-            shutter: self.shutter.as_ref(),
+        let exposure = Exposure {
+            opening: Moment { world: &self.world, strategy },
             motion: self.motion.as_ref(),
             counters: &self.counters,
             places: &places,
+            columns: &film.job.columns(),
             budget: &budget,
         };
+        let passes = Passes { plan: &self.plan, exposure, shutter: self.shutter.as_ref() };
         let flow = within(&self.pool, || passes.run(film, kept, observer))?;
         self.shutter.iter().filter(|_| flow.is_continue()).for_each(Shutter::clear_stages);
         Ok(flow)

@@ -18,7 +18,8 @@ use serde_json::json;
 use self::gltf::{Gltf, aimed, glowing, merged, pbr};
 use self::shapes::Mesh;
 use crate::engine::{Prepared, choose_strategy};
-use crate::settings::{Environment, Estimator, GlassShadows, Layer};
+use crate::image::layer::Layer;
+use crate::settings::{Environment, Estimator, GlassShadows};
 use crate::{Asset, Brdf, Pose, Renderer, Scene, Settings};
 
 /// The sum of a part of the picture.

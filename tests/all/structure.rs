@@ -9,33 +9,9 @@ use std::path::Path;
 use imports::{Crate, Dependency};
 
 /// Each may use only those before it.
-const ORDER: &[&str] = &[
-    "error",
-    "typography",
-    "keyword",
-    "sorting",
-    "huge_pages",
-    "simd",
-    "io",
-    "imaging",
-    "denoise",
-    "asset",
-    "pose",
-    "accel",
-    "surface",
-    "material",
-    "lights",
-    "settings",
-    "camera",
-    "film",
-    "transport",
-    "render",
-    "output",
-    "memory_limit",
-    "options",
-    "judge",
-    "benchmark",
-];
+const ORDER: &[&str] = &["base", "image", "scene", "settings", "engine", "render", "options", "judge", "benchmark"];
+
+const MOST_FILES_IN_A_FOLDER: usize = 15;
 
 type Graph = BTreeMap<String, BTreeSet<String>>;
 
@@ -118,6 +94,17 @@ fn the_program_has_no_circles() {
 #[test]
 fn each_module_uses_only_those_before_it() {
     assert_faults(out_of_order(&on_disk("src", "lib.rs"), ORDER), &[]);
+}
+
+#[test]
+fn no_folder_has_too_many_files_to_take_in() {
+    let mut folders = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("src")];
+    while let Some(folder) = folders.pop() {
+        let entries = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+        let (inner, files): (Vec<_>, Vec<_>) = entries.partition(|path| path.is_dir());
+        assert!(files.len() <= MOST_FILES_IN_A_FOLDER, "{} has {} files", folder.display(), files.len());
+        folders.extend(inner);
+    }
 }
 
 #[test]

@@ -75,14 +75,6 @@ impl<S: Simd> Int<S> {
         Float(f32x16::from_bits(self.0))
     }
 
-    /// Appends the values of some lanes, in order.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn append_to(self, lanes: Mask<S>, list: &mut Vec<u32>) {
-        let length = list.len() + lanes.bits().count_ones() as usize;
-        list.extend(self.0.compress(lanes.0).to_array());
-        list.truncate(length);
-    }
-
     /// Takes the lanes of `rest` that hold the same value as its first, and returns that value with them.
     /// A `while let` over it visits each distinct value once.
     #[cfg_attr(not(debug_assertions), inline(always))]

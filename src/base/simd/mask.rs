@@ -35,6 +35,17 @@ impl<S: Simd> Mask<S> {
         kernel!(s, { Mask(mask32x16::from_bitmask(s, bits.into())) })
     }
 
+    #[inline(always)]
+    pub(crate) fn from_fn(s: S, mut is_set: impl FnMut(usize) -> bool) -> Self {
+        Mask::from_bits(s, (0..LANES).fold(0, |bits, lane| bits | u32::from(is_set(lane)) << lane))
+    }
+
+    /// Those of its lanes that pass a test.
+    #[inline(always)]
+    pub(crate) fn filter(self, mut test: impl FnMut(usize) -> bool) -> Self {
+        Mask::from_bits(self.token(), self.lanes().fold(0, |bits, lane| bits | u32::from(test(lane)) << lane))
+    }
+
     /// The first `count` lanes.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn first(s: S, count: usize) -> Self {
@@ -46,7 +57,7 @@ impl<S: Simd> Mask<S> {
         self.bits() >> lane & 1 == 1
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn bits(self) -> u32 {
         kernel!(self.token(), { self.0.to_bitmask() as u32 })
     }

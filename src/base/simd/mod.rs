@@ -20,6 +20,8 @@ mod level;
 mod mask;
 mod math;
 mod memory;
+pub(crate) mod record;
+mod table;
 mod vec3;
 
 pub(crate) use eight::{chosen_first, permute8, prefetch, unpack_order};
@@ -30,5 +32,7 @@ pub(crate) use lanes::{BELOW_ONE, LANES, kernel};
 pub use level::SimdLevel;
 pub(crate) use level::{Engine, dispatch};
 pub(crate) use mask::{Mask, Spread};
-pub(crate) use memory::{Row, gather, gather_int, load_rows, rows_at, to_rows};
+pub(crate) use memory::{Row, gather, gather_int, load_rows, rows_at};
+pub(crate) use record::{MOST_ROWS, OneOf, Packed, Pair, Record, Vec3Pair, record};
+pub(crate) use table::{Group, Table};
 pub(crate) use vec3::{Frame, Vec3};

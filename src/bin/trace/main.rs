@@ -2,28 +2,20 @@
 //!
 //! `python/command` compiles this file as a library, and the Python package uses its public items.
 
-mod audit;
-mod compare;
-mod completions;
+mod commands;
 mod console;
-mod convert;
-mod fidelity;
 mod files;
 mod flags;
-mod info;
 mod interrupt;
-mod man;
 mod memory;
-mod merge;
 mod outcome;
 mod program;
-mod render;
-mod test;
 mod threads;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
+use crate::commands::{audit, compare, completions, convert, fidelity, info, man, merge, render, test};
 use crate::outcome::Outcome;
 
 #[global_allocator]

@@ -5,8 +5,9 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Command};
 
+use crate::commands::{audit, compare, completions, convert, fidelity, info, man, merge, render, test};
+use crate::console;
 use crate::flags::mistyped_flag;
-use crate::{audit, compare, completions, console, convert, fidelity, info, man, merge, render, test};
 
 const EXAMPLES: &str = "\
 Examples:

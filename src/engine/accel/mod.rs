@@ -18,4 +18,4 @@ pub(crate) use hierarchy::bvh::Bvh;
 pub(crate) use order::HitOrder;
 pub(crate) use overlap::Facet;
 pub(crate) use query::{Crossings, Query};
-pub(crate) use ray::{Hit, NOTHING, Ray, Twin, flag};
+pub(crate) use ray::{Hit, Hits, NOTHING, Ray, Rays, Twin, flag};

@@ -1,8 +1,8 @@
 //! Which triangles a batch of rays can see, and the filter that decides on the rest.
 
 use super::order::HitOrder;
-use super::ray::Hit;
-use crate::base::simd::LANES;
+use super::ray::{Hit, Hits};
+use crate::base::simd::{Group, LANES, Record, Simd};
 
 /// Which triangles a batch of rays can see.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,13 +29,25 @@ impl Query {
     }
 }
 
-/// Up to a vector's worth of places where rays cross filtered triangles. Lanes past `count` repeat the first.
+/// Up to a vector's worth of places where rays cross filtered triangles. Unused lanes repeat the first.
 pub(crate) struct Crossings {
-    pub count: usize,
     /// The index of each crossing's ray.
-    pub rays: [u32; LANES],
+    pub rays: Group,
     pub hits: [Hit; LANES],
     pub orders: [HitOrder; LANES],
+}
+
+impl Crossings {
+    #[inline(always)]
+    pub(crate) fn hits<S: Simd>(&self, s: S) -> Hits<S> {
+        Hits::from_rows(s, |_| self.hits.each_ref().map(bytemuck::cast_ref))
+    }
+
+    /// The index of each crossing's ray, with its lane.
+    #[inline(always)]
+    pub(crate) fn each(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.rays.indices[..self.rays.count].iter().map(|&ray| ray as usize).enumerate()
+    }
 }
 
 /// Says, one bit for each, which crossings stop their rays. It sees each crossing once, in no order of distance.

@@ -1,6 +1,6 @@
 //! Rays, their hits, and the flags of triangles.
 
-use crate::base::simd::Row;
+use crate::base::simd::{Float, Int, Pair, Simd, Vec3, record};
 
 /// The `triangle` of a ray that hit nothing, and the `skip` of one that starts on nothing.
 pub(crate) const NOTHING: u32 = u32::MAX;
@@ -33,28 +33,55 @@ pub(crate) mod flag {
     }
 }
 
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(crate) struct Ray {
-    pub origin: [f32; 3],
-    /// Hits count from just past 0 up to this distance.
-    pub reach: f32,
-    /// Of unit length.
-    pub direction: [f32; 3],
-    /// The number of a triangle that the ray is known to be leaving. It saves time, and changes nothing.
-    pub skip: u32,
+record! {
+    pub(crate) struct Rays {
+        origin: Vec3,
+        /// Hits count from just past 0 up to this distance.
+        reach: Float,
+        /// Of unit length.
+        direction: Vec3,
+        /// The number of a triangle that the ray is known to be leaving. It saves time, and changes nothing.
+        skip: Int,
+    }
+    #[derive(bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    one Ray;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(crate) struct Hit {
-    pub position: [f32; 3],
-    /// The weights of the second and third corners.
-    pub weights: [f32; 2],
-    pub triangle: u32,
-    pub instance: u32,
-    /// A [`Twin`], packed; or `NOTHING`.
-    pub twin: u32,
+record! {
+    pub(crate) struct Hits {
+        position: Vec3,
+        /// The weights of the second and third corners.
+        weights: Pair,
+        triangle: Int,
+        instance: Int,
+        /// A [`Twin`], packed; or `NOTHING`.
+        twin: Int,
+    }
+    #[derive(bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    one Hit;
+}
+
+impl Ray {
+    /// With no end. `toward` may be of any length.
+    pub(crate) fn new(origin: glam::Vec3, toward: glam::Vec3) -> Ray {
+        Ray { origin, reach: f32::INFINITY, direction: toward.normalize(), skip: NOTHING }
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, distance: f32) -> glam::Vec3 {
+        self.origin + self.direction * distance
+    }
+}
+
+impl<S: Simd> Rays<S> {
+    /// They start on no triangle, and have no end.
+    #[inline(always)]
+    pub(crate) fn new(origin: Vec3<S>, direction: Vec3<S>) -> Self {
+        let s = origin.token();
+        Rays { origin, reach: Float::splat(s, f32::INFINITY), direction, skip: Int::splat(s, NOTHING) }
+    }
 }
 
 /// A triangle in the same place as the one that shows. It faces the other way, as where two volumes touch, or else
@@ -79,15 +106,11 @@ impl Twin {
 
 impl Hit {
     pub(crate) const MISS: Hit =
-        Hit { position: [0.0; 3], weights: [0.0; 2], triangle: NOTHING, instance: NOTHING, twin: NOTHING };
+        Hit { position: glam::Vec3::ZERO, weights: [0.0; 2], triangle: NOTHING, instance: NOTHING, twin: NOTHING };
 
     /// Whether it is clear of its triangle's edges, so that no neighbour has it too.
     pub(super) fn is_off_edges(&self) -> bool {
         let [b, c] = self.weights;
         b.min(c).min(1.0 - b - c) > 1e-5
-    }
-
-    pub(crate) fn row(&self) -> &Row {
-        bytemuck::cast_ref(self)
     }
 }

@@ -24,15 +24,15 @@ fn point(random: &mut StdRng) -> Vec3 {
 }
 
 fn ray(origin: Vec3, toward: Vec3, reach: f32) -> Ray {
-    Ray { origin: origin.into(), reach, direction: toward.normalize().into(), skip: NOTHING }
+    Ray { origin, reach, direction: toward.normalize(), skip: NOTHING }
 }
 
 /// The distance to a triangle, by solving for the weights of its corners in `f64`.
 fn distance(ray: &Ray, corners: [Vec3; 3]) -> Option<f64> {
     let [a, b, c] = corners.map(|corner| corner.as_dvec3());
-    let direction = Vec3::from(ray.direction).as_dvec3();
+    let direction = ray.direction.as_dvec3();
     let DVec3 { x: u, y: v, z: t } =
-        glam::DMat3::from_cols(b - a, c - a, -direction).inverse() * (Vec3::from(ray.origin).as_dvec3() - a);
+        glam::DMat3::from_cols(b - a, c - a, -direction).inverse() * (ray.origin.as_dvec3() - a);
     (u >= 0.0 && v >= 0.0 && u + v <= 1.0 && t > 0.0 && t <= ray.reach.into()).then_some(t)
 }
 
@@ -77,7 +77,7 @@ fn it_finds_what_brute_force_finds() {
             for (hit, crossed) in hits.iter().zip(&expected) {
                 assert_eq!(hit.triangle, first(crossed, 1));
                 let Some(&[a, b, c]) = triangles.get(hit.triangle as usize) else { continue };
-                assert!((a + (b - a) * hit.weights[0] + (c - a) * hit.weights[1]).distance(hit.position.into()) < 1e-6);
+                assert!((a + (b - a) * hit.weights[0] + (c - a) * hit.weights[1]).distance(hit.position) < 1e-6);
             }
 
             assert_eq!(nearest(engine, &bvh, &rays, Query { coherent: true, ..Query::default() }, &mut |_| 0), hits);
@@ -89,7 +89,7 @@ fn it_finds_what_brute_force_finds() {
             );
 
             let every_third = |crossings: &Crossings| {
-                (0..crossings.count).map(|i| u32::from(crossings.hits[i].triangle.is_multiple_of(3)) << i).sum()
+                (0..crossings.rays.count).map(|i| u32::from(crossings.hits[i].triangle.is_multiple_of(3)) << i).sum()
             };
             let filtered = nearest(
                 engine,
@@ -135,7 +135,7 @@ fn no_ray_leaves_a_closed_mesh_and_each_crosses_it_once() {
         );
         let mut counts = vec![0; rays.len()];
         let mut count = |crossings: &Crossings| {
-            crossings.rays[..crossings.count].iter().for_each(|&ray| counts[ray as usize] += 1);
+            crossings.each().for_each(|(_, ray)| counts[ray] += 1);
             0
         };
         nearest(Engine::best(), &bvh, &rays, Query { filtered: Query::EVERYTHING, ..Query::default() }, &mut count);

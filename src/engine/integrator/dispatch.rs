@@ -14,7 +14,7 @@ pub(crate) fn trace(tracer: &mut Tracer, batch: &Batch) {
         Transport::Full => dispatch!(tracer.world.engine, s => path::trace(s, tracer, batch)),
         Transport::Raster => dispatch!(tracer.world.engine, s => raster::trace(s, tracer, batch)),
     }
-    tracer.kinds.finish(&mut tracer.samples);
+    tracer.sink.finish();
 }
 
 /// Leaves what the batch's paths brought to the camera in the tracer's splats.

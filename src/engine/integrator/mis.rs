@@ -7,7 +7,7 @@
 
 use crate::base::simd::{Float, Simd, Vec3};
 use crate::engine::wavefront::vertex::Vertex;
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 use crate::settings::Estimator;
 
 /// A first bounce with a density above this is as good as a mirror to a light path, which could hardly join it.

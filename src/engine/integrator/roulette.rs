@@ -57,7 +57,7 @@ impl Roulette {
         // Direct light may be all that a dark pixel has.
         let dim =
             vertex.path.bounces.eq(0).select(Float::splat(brightness.token(), self.dim_light / 4.0), self.dim_light);
-        let is_dim = brightness.gt(0.0) & brightness.lt(dim) & !light.is_punctual();
+        let is_dim = brightness.gt(0.0) & brightness.lt(dim) & !light.is_delta;
         if !is_dim.any() {
             return radiance;
         }

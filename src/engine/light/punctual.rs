@@ -1,13 +1,16 @@
 //! Lights with no size: KHR_lights_punctual, and EXT_lights_ies.
 
+use std::f32::consts::PI;
 use std::sync::Arc;
 
 use glam::Mat3;
 
-use super::sample::LightSample;
+use super::aim::Cone;
+use super::kind::{EmissionQuery, LightKind, LightQuery, LightRay, LightSample, OneSourceFacts, SourceDescription};
 use super::tree::Source;
 use crate::base::simd::{Float, Mask, Simd, Vec3, kernel};
-use crate::scene::asset::{Light, LightKind, Profile};
+use crate::engine::shape::Meshes;
+use crate::scene::asset::{self, Light, Profile};
 use crate::scene::pose::{Placed, rotation_of};
 
 #[derive(Clone)]
@@ -29,7 +32,9 @@ pub(crate) struct Punctual {
     /// The light shines down its own -Z.
     rotation: Mat3,
     intensity: glam::Vec3,
-    pub(crate) range: f32,
+    range: f32,
+    /// As the light tree sees it, if it is in that.
+    source: [Source; 1],
 }
 
 impl Punctual {
@@ -37,15 +42,15 @@ impl Punctual {
     pub(crate) fn new(placed: &Placed<Light>) -> Option<Punctual> {
         let Light { kind, intensity, range, .. } = &placed.what;
         let beam = match kind {
-            LightKind::Directional => Beam::Parallel,
-            LightKind::Point => Beam::Even,
-            &LightKind::Spot { inner, outer } => {
+            asset::LightKind::Directional => Beam::Parallel,
+            asset::LightKind::Point => Beam::Even,
+            &asset::LightKind::Spot { inner, outer } => {
                 let [inner, outer] = [inner, outer].map(|angle| libm::cos(angle.into()));
                 let scale = 1.0 / (inner - outer).max(0.001);
                 Beam::Cone { scale: scale as f32, offset: (-outer * scale) as f32 }
             }
-            LightKind::Measured(profile) => Beam::Measured(profile.clone()),
-            LightKind::Ambient => return None,
+            asset::LightKind::Measured(profile) => Beam::Measured(profile.clone()),
+            asset::LightKind::Ambient => return None,
         };
         let position = placed.transform.translation.as_vec3();
         let rotation = rotation_of(&placed.transform).as_mat3();
@@ -56,6 +61,7 @@ impl Punctual {
             rotation,
             intensity: *intensity,
             range: *range,
+            source: [Source::UNSEEN],
         })
     }
 
@@ -64,15 +70,15 @@ impl Punctual {
         matches!(self.beam, Beam::Parallel)
     }
 
-    /// How the light tree sees it: as a small emitter that is as bright along its axis.
-    pub(crate) fn source(&self) -> Source {
+    /// Lets the light tree choose it, as a small emitter that is as bright along its axis.
+    pub(super) fn join_tree(&mut self) {
         let brightness = f64::from(self.intensity.element_sum()) / 3.0;
         let (power, facing) = match &self.beam {
             Beam::Cone { .. } => (brightness, -0.9 * self.rotation.z_axis),
             Beam::Measured(profile) => (4.0 * brightness * f64::from(profile.typical()), glam::Vec3::ZERO),
             Beam::Even | Beam::Parallel => (4.0 * brightness, glam::Vec3::ZERO),
         };
-        Source::new(power, self.position.as_dvec3(), 0.0, facing.as_dvec3())
+        self.source = [Source::new(power, self.position.as_dvec3(), 0.0, facing.as_dvec3())];
     }
 
     /// The mean of its colours.
@@ -81,13 +87,8 @@ impl Punctual {
         self.intensity.element_sum() / 3.0
     }
 
-    /// The way that it shines.
-    pub(crate) fn axis(&self) -> glam::Vec3 {
-        -self.rotation.z_axis
-    }
-
     /// One less the cosine of the angle from its axis that all its light is within.
-    pub(super) fn versine(&self) -> f32 {
+    fn versine(&self) -> f32 {
         match self.beam {
             Beam::Cone { scale, offset } => (1.0 + offset / scale).clamp(1e-7, 2.0),
             _ => 2.0,
@@ -121,26 +122,16 @@ impl Punctual {
         }
     }
 
-    /// In candela, or for a directional light in lux, at a point from which it lies in `direction`.
-    #[inline(always)]
-    pub(super) fn intensity_toward<S: Simd>(&self, direction: Vec3<S>) -> Vec3<S> {
-        Vec3::grey(self.beam(direction)) * self.intensity
-    }
-
-    /// The weight is the illuminance on a surface that faces the light.
-    #[inline(always)]
-    pub(crate) fn sample<S: Simd>(&self, s: S, position: Vec3<S>) -> LightSample<S> {
-        self.sample_on_the_way(s, position, Float::splat(s, 0.0))
-    }
-
-    /// The same for light that goes `further` from there, which counts against its range.
+    /// The weight is the illuminance on a surface that faces the light. The light goes `further` from there, which
+    /// counts against its range.
     #[inline(never)]
     pub(crate) fn sample_on_the_way<S: Simd>(&self, s: S, position: Vec3<S>, further: Float<S>) -> LightSample<S> {
         kernel!(s, {
             let mut sample = LightSample {
                 direction: Vec3::splat(s, self.rotation.z_axis.into()),
                 target: Vec3::splat(s, self.position.into()),
-                distant: Mask::splat(s, self.is_distant()),
+                is_distant: Mask::splat(s, self.is_distant()),
+                is_delta: Mask::splat(s, true),
                 weight: Vec3::splat(s, self.intensity.into()),
                 pdf: Float::splat(s, f32::INFINITY),
                 ..LightSample::none(s)
@@ -155,6 +146,50 @@ impl Punctual {
             sample.weight = Vec3::grey(squared.gt(0.0).select(share, 0.0)) * self.intensity;
             sample
         })
+    }
+}
+
+impl LightKind for Punctual {
+    fn sources(&self) -> &[Source] {
+        &self.source
+    }
+
+    fn describe(&self, _: &Meshes, radius: f32) -> Vec<SourceDescription> {
+        let is_distant = self.is_distant();
+        let own_density = 1.0 / (2.0 * PI * self.versine());
+        let extent = if is_distant { PI * radius * radius } else { 1.0 / own_density };
+        let facts = OneSourceFacts {
+            inverse_area: f32::INFINITY,
+            own_density,
+            range: if is_distant { f32::INFINITY } else { self.range },
+            is_distant,
+            is_delta: true,
+            ..OneSourceFacts::plain()
+        };
+        let power = f64::from(self.brightness()) * f64::from(extent);
+        vec![SourceDescription { lamp: 0, power, position: (!is_distant).then_some(self.position), facts }]
+    }
+
+    #[inline(always)]
+    fn sample<S: Simd>(&self, query: &LightQuery<S>, lanes: Mask<S>) -> LightSample<S> {
+        self.sample_on_the_way(lanes.token(), query.receiver.position, Float::splat(lanes.token(), 0.0))
+    }
+
+    #[inline(always)]
+    fn emit<S: Simd>(&self, EmissionQuery { aim, .. }: &EmissionQuery<S>, lanes: Mask<S>, ray: &mut LightRay<S>) {
+        let s = lanes.token();
+        let position = Vec3::splat(s, self.position.into());
+        let own =
+            Cone { axis: Vec3::splat(s, (-self.rotation.z_axis).into()), versine: Float::splat(s, self.versine()) };
+        let direction = if self.is_distant() {
+            own.axis
+        } else {
+            aim.direction(position, own.sample(aim.random[0], aim.random[1]))
+        };
+        lanes.set(&mut ray.origin, position);
+        lanes.set(&mut ray.direction, direction);
+        lanes.set(&mut ray.own_density, own.density());
+        lanes.set(&mut ray.flux, Vec3::grey(self.beam(-direction)) * self.intensity);
     }
 }
 

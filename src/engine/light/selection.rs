@@ -4,13 +4,15 @@
 //! shares one more sample: it goes to the environment, or to a tree over the emissive triangles and any further
 //! punctual lights.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::all::Light;
+use super::kind::{LightQuery, LightSample};
 use super::mesh::emitters::{Emitters, Located};
 use super::punctual::Punctual;
-use super::sample::{LightSample, Receiver, SkyValue};
 use super::sky::Sky;
-use super::tree::Tree;
+use super::tree::{Choice, Receiver, Source, Tree};
 use crate::base::error::Result;
 use crate::base::simd::{BELOW_ONE, Float, Int, Mask, Simd, Vec3, kernel};
 use crate::engine::shape::{Meshes, Surface};
@@ -30,20 +32,31 @@ pub(crate) enum Sources {
 /// One of the light samples that each hit takes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum LightChoice {
-    /// One of [`Lights::singles`].
+    /// Of a light that every hit samples, by its place among all.
     Single(usize),
-    /// [`Lights::sample`].
+    /// Of one of the others, by chance.
     Shared,
+}
+
+/// The environment in one direction.
+pub(crate) struct SkyValue<S: Simd> {
+    pub radiance: Vec3<S>,
+    /// The density with which a light sample goes that way.
+    pub pdf: Float<S>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Lights {
+    /// The emitters, the other lights in the tree, those that every hit samples, and last the environment.
+    pub(super) all: Vec<Light>,
+    /// Sources are numbered through all the lights. This is where each light's begin, and where the last one's end.
+    first_sources: Vec<u32>,
+    /// The places of the lights that every hit samples.
+    pub singles: Range<usize>,
+    /// These are among `all` too. Paths run into the first two, and chains end at the others.
     pub sky: Sky,
-    /// The punctual lights that every hit samples.
-    pub singles: Vec<Punctual>,
-    /// The others. In the tree they are numbered after the emitters.
-    in_tree: Vec<Punctual>,
-    pub(super) emitters: Arc<Emitters>,
+    emitters: Arc<Emitters>,
+    pub punctual: Vec<Punctual>,
     tree: Arc<Tree>,
     /// The chance that the shared sample goes to the tree, and not to the environment.
     pub tree_share: f32,
@@ -61,7 +74,7 @@ impl Lights {
 
     /// The same emitters, with the punctual lights of another moment's `scene`. The sky is black.
     pub(crate) fn with_punctual_of(&self, scene: &Scene, wanted: Sources) -> Lights {
-        let tree_of_emitters = self.in_tree.is_empty().then(|| self.tree.clone());
+        let tree_of_emitters = (self.singles.start == 1).then(|| self.tree.clone());
         Lights::around(self.emitters.clone(), tree_of_emitters, scene, wanted)
     }
 
@@ -71,17 +84,27 @@ impl Lights {
         if in_tree.len() <= MOST_SAMPLED_SINGLY || wanted == Sources::PunctualAndSky {
             singles.append(&mut in_tree);
         }
-        let tree = tree_of_emitters.filter(|_| in_tree.is_empty()).unwrap_or_else(|| {
-            let mut sources = emitters.sources.clone();
-            sources.extend(in_tree.iter().map(Punctual::source));
-            Arc::new(Tree::new(&sources))
+        in_tree.iter_mut().for_each(Punctual::join_tree);
+        let tree_of_emitters = tree_of_emitters.filter(|_| in_tree.is_empty());
+        let places = 1 + in_tree.len()..1 + in_tree.len() + singles.len();
+        let punctual = [in_tree, singles].concat();
+        let mut all = vec![Light::Mesh(emitters.clone())];
+        all.extend(punctual.iter().cloned().map(Light::Punctual));
+        all.push(Light::Sky(Sky::BLACK));
+
+        let mut first_sources = vec![0];
+        all.iter().for_each(|light| {
+            first_sources.push(first_sources[first_sources.len() - 1] + light.sources().len() as u32)
         });
-        Lights { sky: Sky::BLACK, singles, in_tree, emitters, tree, tree_share: 0.0 }.under(Sky::BLACK)
+        let sources = || all.iter().flat_map(Light::sources).copied().collect::<Vec<Source>>();
+        let tree = tree_of_emitters.unwrap_or_else(|| Arc::new(Tree::new(&sources())));
+        let sky = Sky::BLACK;
+        Lights { all, first_sources, singles: places, sky, emitters, punctual, tree, tree_share: 0.0 }.under(Sky::BLACK)
     }
 
     /// But for the sky.
     pub(crate) fn bytes(&self) -> usize {
-        self.emitters.bytes() + size_of_val(&self.singles[..]) + size_of_val(&self.in_tree[..])
+        self.emitters.bytes() + size_of_val(&self.punctual[..]) + size_of_val(&self.all[..])
     }
 
     /// The same lights under another sky. This is quick.
@@ -93,28 +116,24 @@ impl Lights {
         } else {
             1.0
         };
-        Lights { sky, tree_share, ..self.clone() }
+        let mut all = self.all.clone();
+        all[self.singles.end] = Light::Sky(sky.clone());
+        Lights { all, sky, tree_share, ..self.clone() }
     }
 
-    /// Sources are numbered so: the emitters, then these, and last the environment.
-    pub(crate) fn punctual(&self) -> impl Iterator<Item = &Punctual> + Clone {
-        self.in_tree.iter().chain(&self.singles)
-    }
-
-    /// By its place in [`Self::punctual`].
-    #[inline]
-    pub(crate) fn punctual_light(&self, index: usize) -> &Punctual {
-        self.in_tree.get(index).unwrap_or_else(|| &self.singles[index - self.in_tree.len()])
-    }
-
-    #[inline]
-    pub(crate) fn single_source(&self, index: usize) -> u32 {
-        (self.emitters.count() + self.in_tree.len() + index) as u32
+    /// The light of the first lane that is `waiting`, with all the waiting lanes whose `source` is of that light.
+    #[inline(always)]
+    pub(super) fn next_light<S: Simd>(&self, source: Int<S>, waiting: &mut Mask<S>) -> Option<(&Light, Mask<S>)> {
+        let first = source.to_array()[waiting.lanes().next()?];
+        let place = self.first_sources.partition_point(|&start| start <= first) - 1;
+        let lanes = *waiting & !source.lt(self.first_sources[place]) & source.lt(self.first_sources[place + 1]);
+        *waiting &= !lanes;
+        Some((&self.all[place], lanes))
     }
 
     #[inline]
     pub(crate) fn sky_source(&self) -> u32 {
-        self.single_source(self.singles.len())
+        self.first_sources[self.singles.end]
     }
 
     /// The density of the environment's own sampling, from that of a light sample that went there.
@@ -124,7 +143,7 @@ impl Lights {
     }
 
     pub(crate) fn has_punctual(&self) -> bool {
-        !(self.singles.is_empty() && self.in_tree.is_empty())
+        !self.punctual.is_empty()
     }
 
     #[inline]
@@ -135,48 +154,54 @@ impl Lights {
     #[inline]
     pub(crate) fn choices(&self) -> impl Iterator<Item = LightChoice> + use<> {
         let shared = (self.has_tree() || self.sky.is_sampled()).then_some(LightChoice::Shared);
-        (0..self.singles.len()).map(LightChoice::Single).chain(shared)
+        self.singles.clone().map(LightChoice::Single).chain(shared)
     }
 
-    /// The shared sample. `dither` is any random bits.
-    #[inline(never)]
-    pub(crate) fn sample<S: Simd>(
+    /// A light that every hit samples, by its `place`.
+    #[inline(always)]
+    pub(crate) fn sample_single<S: Simd>(
         &self,
-        s: S,
+        place: usize,
         meshes: &Meshes,
-        receiver: &Receiver<S>,
+        receiver: Receiver<S>,
+    ) -> LightSample<S> {
+        let s = receiver.position.token();
+        let source = Int::splat(s, self.first_sources[place]);
+        let middle = Float::splat(s, 0.5);
+        let choice = Choice { source, chance: Float::splat(s, 1.0), rest: middle, dither: source };
+        let query = LightQuery { meshes, receiver, choice, v: middle };
+        LightSample { source, ..self.all[place].sample(&query, Mask::splat(s, true)) }
+    }
+
+    /// `dither` is any random bits.
+    #[inline(never)]
+    pub(crate) fn sample_shared<S: Simd>(
+        &self,
+        meshes: &Meshes,
+        receiver: Receiver<S>,
         [u, v]: [Float<S>; 2],
         dither: Int<S>,
-        lanes: Mask<S>,
+        mut lanes: Mask<S>,
     ) -> LightSample<S> {
+        let s = lanes.token();
         kernel!(s, {
             let share = self.tree_share;
-            let mut sample = LightSample::none(s);
+            let rest = ((u - share) * (1.0 / (1.0 - share))).clamp(0.0, BELOW_ONE);
+            let source = Int::splat(s, self.sky_source());
+            let mut choice = Choice { source, chance: Float::splat(s, 1.0 - share), rest, dither };
             let to_tree = lanes & u.lt(share);
-            let to_sky = lanes & u.ge(share);
-            if to_sky.any() {
-                let u = ((u - share) * (1.0 / (1.0 - share))).clamp(0.0, BELOW_ONE);
-                sample.take(
-                    to_sky,
-                    &self.sky.sample(s, [u, v]),
-                    Float::splat(s, 1.0 - share),
-                    Int::splat(s, self.sky_source()),
-                );
-            }
             if to_tree.any() {
-                let choice = self.tree.choose(s, receiver, (u * (1.0 / share)).min(BELOW_ONE), dither, to_tree);
-                let found = to_tree & choice.chance.gt(0.0);
-                let first_punctual = self.emitters.count() as u32;
-                let emissive = found & choice.source.lt(first_punctual);
-                if emissive.any() {
-                    let on_emitter = self.emitters.sample(s, meshes, &choice, receiver, v, emissive);
-                    sample.take(emissive, &on_emitter, choice.chance * share, choice.source);
-                }
-                let mut punctual = found & !emissive;
-                while let Some((source, group)) = choice.source.next_group(&mut punctual) {
-                    let light = &self.in_tree[source - first_punctual as usize];
-                    sample.take(group, &light.sample(s, receiver.position), choice.chance * share, choice.source);
-                }
+                let found = self.tree.choose(s, &receiver, (u * (1.0 / share)).min(BELOW_ONE), dither, to_tree);
+                to_tree.set(&mut choice.source, found.source);
+                to_tree.set(&mut choice.chance, found.chance * share);
+                to_tree.set(&mut choice.rest, found.rest);
+                choice.dither = found.dither;
+                lanes &= !to_tree | found.chance.gt(0.0);
+            }
+            let query = LightQuery { meshes, receiver, choice, v };
+            let mut sample = LightSample::none(s);
+            while let Some((light, own)) = self.next_light(choice.source, &mut lanes) {
+                sample.take(own, &light.sample(&query, own), choice.chance, choice.source);
             }
             sample
         })
@@ -188,7 +213,7 @@ impl Lights {
         SkyValue { radiance, pdf: pdf * (1.0 - self.tree_share) }
     }
 
-    /// Finds the point of an emissive `surface` among the sources. The density is that with which [`Self::sample`] at
+    /// Finds the point of an emissive `surface` among the sources. The density is that with which the shared sample at
     /// `receiver` chooses it, in the `sampled` lanes.
     #[inline(never)]
     pub(crate) fn locate<S: Simd>(

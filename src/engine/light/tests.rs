@@ -20,7 +20,7 @@ fn environments_are_sampled_as_their_density_says() {
     for map in [studio(), blotchy(4).into(), blotchy(38).into()] {
         let sky = Sky { radiance: Radiance::Map(map), intensity: 2.0, rotation: glam::Mat3::from_rotation_y(0.7) };
         let sample = |[u, v, _]: [Number; 3]| {
-            let sample = sky.sample(S, [u, v]);
+            let sample = sky.sample_direction(S, [u, v]);
             let (radiance, pdf) = sky.evaluate(S, sample.direction);
             let agrees = (sample.weight.x * pdf - radiance.x).abs().le(radiance.x * 0.02);
             assert!((sample.pdf.gt(0.0) & !agrees).bits().count_ones() <= 1, "sampling and evaluating disagree");

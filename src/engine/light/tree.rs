@@ -6,11 +6,20 @@
 
 use glam::DVec3;
 
-use super::sample::Receiver;
-use crate::base::simd::{BELOW_ONE, Float, Int, LANES, Mask, Simd, Vec3, kernel};
+use crate::base::simd::{BELOW_ONE, Float, Int, LANES, Mask, Record, Simd, Vec3, kernel, record};
 
 /// Marks a child that is a source, and not a node.
 const SOURCE: u32 = 1 << 31;
+
+record! {
+    /// A point that wants light.
+    pub(crate) struct Receiver {
+        position: Vec3,
+        /// Zero where light may come from either side.
+        normal: Vec3,
+    }
+    one OneReceiver;
+}
 
 /// One light or many, as sums that are weighted by power.
 #[derive(Clone, Copy, Default)]
@@ -23,6 +32,9 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    /// One that the tree never chooses.
+    pub const UNSEEN: Source = Source { power: 0.0, position: DVec3::ZERO, position_squared: 0.0, normal: DVec3::ZERO };
+
     /// `spread` is the mean squared distance from `centre`. `facing` is the mean normal.
     pub fn new(power: f64, centre: DVec3, spread: f64, facing: DVec3) -> Source {
         Source {
@@ -83,6 +95,7 @@ pub(crate) struct Tree {
     source_slots: Vec<Slot>,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Choice<S: Simd> {
     pub source: Int<S>,
     /// Zero if nothing was chosen.
@@ -145,7 +158,7 @@ impl Tree {
         mut walking: Mask<S>,
     ) -> Choice<S> {
         kernel!(s, {
-            let points = Points::new(receiver);
+            let receivers = receiver.spill(s);
             let mut links = [0; LANES];
             let mut chance = Float::splat(s, 1.0);
             while walking.any() {
@@ -153,7 +166,7 @@ impl Tree {
                 let [mut starts, mut ends, mut totals] = [[0.0; LANES], [1.0; LANES], [1.0; LANES]];
                 for lane in walking.lanes() {
                     let node = &self.nodes[links[lane] as usize];
-                    let sums = node.importances(s, &points, lane).running_sum();
+                    let sums = node.importances(s, receivers.lane(lane)).running_sum();
                     let values = sums.to_array();
                     let total = sums.to_array()[LANES - 1];
                     let place = sums.gt(numbers[lane] * total).bits().trailing_zeros() as usize % LANES;
@@ -179,7 +192,7 @@ impl Tree {
     #[inline(never)]
     pub fn chance_of<S: Simd>(&self, s: S, receiver: &Receiver<S>, source: Int<S>, lanes: Mask<S>) -> Float<S> {
         kernel!(s, {
-            let points = Points::new(receiver);
+            let receivers = receiver.spill(s);
             let sources = source.to_array();
             let mut chances = [0.0; LANES];
             for lane in lanes.lanes() {
@@ -188,7 +201,7 @@ impl Tree {
                 while chances[lane] > 0.0 {
                     let node = slot as usize / LANES;
                     let place = slot as usize % LANES;
-                    let sums = self.nodes[node].importances(s, &points, lane).running_sum().to_array();
+                    let sums = self.nodes[node].importances(s, receivers.lane(lane)).running_sum().to_array();
                     chances[lane] *= (sums[place] - if place > 0 { sums[place - 1] } else { 0.0 }) / sums[LANES - 1];
                     if node == 0 {
                         break;
@@ -201,21 +214,10 @@ impl Tree {
     }
 }
 
-/// Receivers, where one lane can be picked out.
-struct Points([[f32; LANES]; 6]);
-
-impl Points {
-    #[inline(always)]
-    fn new<S: Simd>(&Receiver { position: p, normal: n }: &Receiver<S>) -> Points {
-        Points([p.x.to_array(), p.y.to_array(), p.z.to_array(), n.x.to_array(), n.y.to_array(), n.z.to_array()])
-    }
-}
-
 impl Node {
     /// About how much light each child sends to one receiver: power, times two cosines, over distance squared.
     #[inline(always)]
-    fn importances<S: Simd>(&self, s: S, points: &Points, lane: usize) -> Float<S> {
-        let [x, y, z, nx, ny, nz] = points.0.each_ref().map(|column| column[lane]);
+    fn importances<S: Simd>(&self, s: S, receiver: OneReceiver) -> Float<S> {
         let centre = Vec3::new(
             Float::load(s, &self.centre[0]),
             Float::load(s, &self.centre[1]),
@@ -226,13 +228,13 @@ impl Node {
             Float::load(s, &self.facing[1]),
             Float::load(s, &self.facing[2]),
         );
-        let offset = centre - glam::vec3(x, y, z);
+        let offset = centre - receiver.position;
         let spread = Float::load(s, &self.spread);
         let squared = offset.length_squared() + spread + 1e-18;
         // The cosines are still multiplied by the distance. `c + sqrt(c² + doubt)` is twice `max(c, 0)`, smoothed by
         // how much the cosine varies within the child.
         let leaving = -facing.dot(offset);
-        let arriving = offset.dot(glam::vec3(nx, ny, nz));
+        let arriving = offset.dot(receiver.normal);
         let leaving = leaving + (leaving.squared() + Float::load(s, &self.disorder) * squared + spread * 0.25).sqrt();
         let arriving = arriving + (arriving.squared() + squared * 0.01 + spread * 0.25).sqrt();
         let inverse = 1.0 / squared;

@@ -46,8 +46,11 @@ pub(crate) struct BsdfSample<S: Simd> {
 }
 
 pub(crate) struct Bsdf<'a, S: Simd> {
-    view: Vec3<S>,
-    sides: Sides<S>,
+    pub(super) inputs: &'a Inputs<S>,
+    pub(super) model: Brdf,
+    pub(super) view: Vec3<S>,
+    pub(super) sides: Sides<S>,
+    pub(super) dispersed_eta: Float<S>,
     base: Base<'a, S>,
     layers: Layers<S>,
     fold: Option<Fold<S>>,
@@ -64,7 +67,8 @@ impl<'a, S: Simd> Bsdf<'a, S> {
             let layers = Layers::new(&inputs.extensions, encounter, &base.frame, model);
             let (base_chances, layer_chances) = chances(base.odds(), &layers);
             let fold = Fold::new(model, encounter, inputs.is_bumpy);
-            Bsdf { view: encounter.view, sides: encounter.sides, base, layers, fold, base_chances, layer_chances }
+            let Encounter { view, sides, dispersed_eta, .. } = *encounter;
+            Bsdf { inputs, model, view, sides, dispersed_eta, base, layers, fold, base_chances, layer_chances }
         })
     }
 
@@ -72,12 +76,6 @@ impl<'a, S: Simd> Bsdf<'a, S> {
     #[inline(always)]
     pub(crate) fn transmits(&self) -> Mask<S> {
         self.base_chances.diffuse_transmission.gt(0.0) | self.base.has_rough_transmission()
-    }
-
-    /// The lanes that have a layer over the base.
-    #[inline(always)]
-    pub(crate) fn is_layered(&self) -> Mask<S> {
-        layer::sum(&self.layer_chances, Float::splat(self.view.token(), 1.0)).gt(0.0)
     }
 
     /// The lanes where a shading normal had to be bent.
@@ -164,7 +162,8 @@ impl<'a, S: Simd> Bsdf<'a, S> {
         })
     }
 
-    /// Chooses a direction from two random numbers, and a `coin` that decides between reflection and transmission.
+    /// Chooses where a camera path goes, from two random numbers and a `coin` that decides between reflection and
+    /// transmission. `importance` has the other mode of transport.
     #[inline(never)]
     pub(crate) fn sample(&self, s: S, [u, turn]: [Float<S>; 2], coin: Float<S>) -> BsdfSample<S> {
         kernel!(s, {

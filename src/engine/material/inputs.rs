@@ -4,11 +4,13 @@
 //! sorted by material, so there is usually only one.
 
 use super::core_inputs::CoreInputs;
+use super::extensions::extension::Extension;
 use super::extensions::transmission::Transmission;
 use super::extensions::{ExtensionInputs, specular};
-use super::maps::{ALPHA, Maps, RED};
-use super::texture::Read;
+use super::textures::maps::{ALPHA, Maps, RED};
+use super::textures::texture::Read;
 use crate::base::simd::{Float, Mask, Simd, Vec3, kernel};
+use crate::engine::accel::Crossings;
 use crate::engine::shape::{MeshPoint, Meshes, Surface};
 use crate::scene::asset::material::{AlphaMode, Material};
 use crate::scene::pose::{Style, vertex};
@@ -108,13 +110,10 @@ impl<S: Simd> Inputs<S> {
         }
     }
 
-    /// Those, and the lanes that transmit diffusely.
+    /// The lanes where any light may go through.
     #[inline(always)]
     pub(crate) fn may_transmit(&self) -> Mask<S> {
-        match &self.extensions.diffuse_transmission {
-            Some(transmission) => self.is_glass() | transmission.weight.gt(0.0),
-            None => self.is_glass(),
-        }
+        self.extensions.lanes_where(self.unlit.token(), |flags| flags.transmits)
     }
 
     /// The lanes where glass bounds a volume.
@@ -129,19 +128,14 @@ impl<S: Simd> Inputs<S> {
     /// The shading normal of the topmost layer that has one of its own.
     #[inline(always)]
     pub(crate) fn outermost_normal(&self) -> Vec3<S> {
-        match &self.extensions.clearcoat {
-            Some(coat) => coat.weight.gt(0.0).select(coat.normal, self.core.normal),
-            None => self.core.normal,
-        }
+        self.extensions.outermost_normal(self.core.normal)
     }
 
     /// Makes the `lanes` what they are from the other side, but for their emission.
     #[inline(always)]
     pub(crate) fn turn_over(&mut self, lanes: Mask<S>) {
         self.core.normal = lanes.select(-self.core.normal, self.core.normal);
-        if let Some(coat) = &mut self.extensions.clearcoat {
-            coat.normal = lanes.select(-coat.normal, coat.normal);
-        }
+        self.extensions.turn_over(lanes);
     }
 
     /// Makes the `lanes` a boundary between equal indices, which neither reflects nor bends light, however rough it is.
@@ -196,6 +190,12 @@ pub(crate) fn coverage<S: Simd>(s: S, meshes: &Meshes, point: &MeshPoint<S>, mut
         }
         coverage
     })
+}
+
+/// The same where rays cross surfaces.
+#[inline(always)]
+pub(crate) fn coverage_at<S: Simd>(s: S, meshes: &Meshes, crossings: &Crossings) -> Float<S> {
+    coverage(s, meshes, &MeshPoint::new(meshes.geometry, &crossings.hits(s)), crossings.rays.lanes(s))
 }
 
 /// The share of ambient light that the occlusion map lets in.

@@ -11,21 +11,24 @@ mod encounter;
 mod extensions;
 mod fresnel;
 pub(crate) mod ggx;
+mod importance;
 mod inputs;
 mod layer;
 mod lobes;
-mod maps;
+mod nature;
 mod physical;
 mod specular;
-mod texture;
+mod textures;
 
 pub(crate) use bsdf::{Bsdf, BsdfSample, BsdfValue, prepare_tables};
 pub(crate) use encounter::{Bending, Encounter};
 pub(crate) use extensions::dispersion::dispersed_ior;
-pub(crate) use inputs::{Inputs, coverage, occlusion};
+pub(crate) use importance::{ImportanceRandom, Proposal};
+pub(crate) use inputs::{Inputs, coverage, coverage_at, occlusion};
+pub(crate) use nature::{RoughnessMaps, dims_emission, may_be_specular, transmit_alike, transmits};
 pub(crate) use physical::{punctual_scale, radiance_scale};
 pub(crate) use specular::{SpecularEvent, normal_gradient};
-pub(crate) use texture::{Read, sample as sample_texture};
+pub(crate) use textures::texture::{Read, sample as sample_texture};
 
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,9 @@
 use super::fresnel::snell;
 use super::inputs::Inputs;
 use super::lobes::refraction;
-use crate::base::simd::{Float, LANES, Mask, Simd, Vec3, kernel, to_rows};
+use super::nature::normal_maps;
+use crate::base::simd::{Float, LANES, Mask, Simd, Vec3, kernel};
+use crate::engine::accel::Hits;
 use crate::engine::shape::{Meshes, Surface};
 use crate::scene::asset::material::Map;
 use crate::scene::pose::vertex;
@@ -76,17 +78,14 @@ pub(crate) fn normal_gradient<S: Simd>(
         let area = first.cross(second).dot(surface.geometric);
         gradient.duals = [second.cross(surface.geometric) / area, surface.geometric.cross(first) / area];
 
-        let point = &surface.point;
-        let triangles = point.triangle.to_array();
+        let triangles = surface.point.triangle.to_array();
         let mut steps = [1.0; LANES];
         is_curved.lanes().for_each(|lane| steps[lane] = step(meshes, triangles[lane]));
         let step = Float::load(s, &steps);
-        let Vec3 { x, y, z } = surface.position;
-        let [_, b, c] = point.barycentric;
-        let [triangle, instance] = [point.triangle.bits_as_float(), point.instance.bits_as_float()];
-        for (slope, [b, c]) in gradient.slopes.iter_mut().zip([[b + step, c], [b, c + step]]) {
-            let hits = to_rows([x, y, z, b, c, triangle, instance, surface.twin.bits_as_float()]);
-            let nearby = Surface::new(s, meshes, hits.each_ref(), -surface.view);
+        let hits = surface.hits();
+        let [b, c] = hits.weights;
+        for (slope, weights) in gradient.slopes.iter_mut().zip([[b + step, c], [b, c + step]]) {
+            let nearby = Surface::new(s, meshes, &Hits { weights, ..hits }, -surface.view);
             let turned = Inputs::new(s, meshes, &nearby, is_curved).specular_normal(event);
             *slope = is_curved.select((turned - normal) / step, 0.0);
         }
@@ -96,7 +95,7 @@ pub(crate) fn normal_gradient<S: Simd>(
 
 /// A step in the weights of a triangle's corners: well above rounding, and well within a texel of any normal map.
 fn step(meshes: &Meshes, triangle: u32) -> f32 {
-    let material = meshes.material(meshes.look_of_triangle(triangle));
+    let material = meshes.material_of(triangle);
     let texels_across = |map: &Map| {
         let size =
             map.image.bitmap().map_or(glam::Vec2::ONE, |bitmap| glam::vec2(bitmap.width as f32, bitmap.height as f32));
@@ -105,6 +104,5 @@ fn step(meshes: &Meshes, triangle: u32) -> f32 {
         let [a, b, c] = meshes.geometry.triangles[triangle as usize].corners.map(uv);
         [b - a, c - a].map(|edge| (map.transform.unwrap_or_default().transform_vector2(edge) * size).length())
     };
-    let maps = material.normal.map.iter().chain(material.clearcoat.iter().flat_map(|coat| &coat.normal.map));
-    (0.03 / maps.flat_map(texels_across).fold(0.0, f32::max)).clamp(1e-5, 1.0 / 64.0)
+    (0.03 / normal_maps(material).flat_map(texels_across).fold(0.0, f32::max)).clamp(1e-5, 1.0 / 64.0)
 }

@@ -2,9 +2,8 @@
 //!
 //! The volume entered last is the one that counts. Where two overlap, the boundary of the earlier one is ignored.
 
-use glam::Vec3;
-
-use crate::scene::asset::material::{Material, Materials};
+use super::substance::Medium;
+use crate::scene::asset::material::Materials;
 
 /// Beyond this depth of nesting, the outermost volume is forgotten.
 const DEEPEST: usize = 7;
@@ -49,25 +48,12 @@ pub(crate) struct Interface {
     pub far: Media,
 }
 
-/// What a medium does to the direction of light.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Optics {
-    pub ior: f32,
-    pub dispersion: f32,
-}
-
-impl Optics {
-    #[inline]
-    pub fn of(material: Option<&Material>) -> Optics {
-        let dispersion = material.and_then(|material| material.volume).map_or(0.0, |volume| volume.dispersion);
-        Optics { ior: material.map_or(1.0, |material| material.ior), dispersion }
-    }
-}
-
 impl Media {
+    /// The one that counts.
     #[inline]
-    pub(super) fn innermost<'a>(&self, materials: &'a Materials) -> Option<&'a Material> {
-        Some(&materials[*self.materials[..self.depth.into()].last()? as usize])
+    pub(super) fn innermost<'a>(&self, materials: &'a Materials) -> Medium<'a> {
+        let innermost = self.materials[..self.depth.into()].last();
+        innermost.map_or(Medium::AIR, |&material| Medium::behind(&materials[material as usize]))
     }
 
     #[inline]
@@ -75,16 +61,9 @@ impl Media {
         self.depth == 0
     }
 
-    /// The mean absorption coefficient between two points.
-    #[inline]
-    pub(super) fn absorption(&self, materials: &Materials, from: Vec3, to: Vec3) -> Vec3 {
-        let volume = self.innermost(materials).and_then(|material| material.volume);
-        volume.map_or(Vec3::ZERO, |volume| volume.mean_absorption(from, to))
-    }
-
     /// The index of refraction that light has been bent to.
     pub(crate) fn density(&self, materials: &Materials) -> f32 {
-        Optics::of(self.innermost(materials).filter(|material| material.transmission.is_some())).ior
+        self.innermost(materials).density()
     }
 
     /// The same media, for a path that has been scattered in them.
@@ -155,9 +134,7 @@ impl Interface {
     /// Whether light crosses it without noticing.
     #[inline]
     pub fn has_equal_indices(&self, materials: &Materials) -> bool {
-        let near = Optics::of(self.near.innermost(materials));
-        let far = Optics::of(self.far.innermost(materials));
-        near == far || (near.ior == 1.0 && far.ior == 1.0)
+        self.near.innermost(materials).matches(&self.far.innermost(materials))
     }
 
     /// Whether the face is the back of a volume, and lies within another volume that counts for more.

@@ -3,3 +3,4 @@
 pub(crate) mod boundary;
 pub(crate) mod media;
 pub(crate) mod panes;
+mod substance;

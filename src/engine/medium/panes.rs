@@ -38,11 +38,13 @@ pub(crate) struct Passage {
 
 /// Takes a ray through its `panes`, nearest first, and through the media between, as a path would go.
 pub(crate) fn pass(ray: &Ray, media: Media, panes: &mut [Pane], materials: &Materials) -> Passage {
-    let at = |distance: f32| Vec3::from(ray.origin) + Vec3::from(ray.direction) * distance;
+    let depth = |media: &Media, from: f32, to: f32| {
+        media.innermost(materials).optical_depth(ray.at(from), ray.at(to), (to - from).max(0.0))
+    };
     let mut passage = Passage { transmittance: Vec3::ONE, optical_depth: Vec3::ZERO, media, is_bent: false };
     let mut travelled = 0.0;
     // Of the panes in one place a path meets only one.
-    let size = Vec3::from(ray.origin).abs().max_element();
+    let size = ray.origin.abs().max_element();
     let coincide = |a: &Pane, b: &Pane| {
         b.distance - a.distance <= (size + b.distance) * ROUNDING || a.order.coincides_with(&b.order)
     };
@@ -63,15 +65,13 @@ pub(crate) fn pass(ray: &Ray, media: Media, panes: &mut [Pane], materials: &Mate
         let over = |below: Vec3, transmittance: Vec3, coverage: f32| transmittance - (1.0 - coverage) * (1.0 - below);
         let below = others.iter().rfold(Vec3::ONE, |below, other| over(below, other.transmittance, other.coverage));
         passage.transmittance *= over(below, own, pane.coverage);
-        let absorption = interface.near.absorption(materials, at(travelled), at(pane.distance));
-        passage.optical_depth += absorption * (pane.distance - travelled);
+        passage.optical_depth += depth(&interface.near, travelled, pane.distance);
         passage.is_bent |= is_solid && !is_equal;
         passage.media = interface.far;
         travelled = pane.distance;
     }
     if ray.reach.is_finite() {
-        let absorption = passage.media.absorption(materials, at(travelled), at(ray.reach));
-        passage.optical_depth += absorption * (ray.reach - travelled).max(0.0);
+        passage.optical_depth += depth(&passage.media, travelled, ray.reach);
     }
     passage
 }

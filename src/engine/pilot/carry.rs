@@ -5,9 +5,10 @@
 use super::decide::wants_chains;
 use crate::engine::integrator::strategy::{Chains, LightPaths, Strategy};
 use crate::engine::light::{Lamps, Sphere};
-use crate::engine::world::casters::{Casters, RoughnessMaps};
+use crate::engine::material::RoughnessMaps;
+use crate::engine::world::casters::Casters;
 use crate::engine::world::enclosure::media_of_sources;
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 
 pub(crate) fn carry_over(learned: &Strategy, world: &World) -> Strategy {
     let casters = wants_chains(world).then(|| Casters::new(&world.meshes(), RoughnessMaps::Searched));

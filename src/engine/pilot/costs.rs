@@ -2,7 +2,7 @@
 
 use super::trial::{Brightness, CameraTrial, LightTrial, pixel_count};
 use crate::engine::integrator::light::tracer::Splat;
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 
 /// A light path's ray costs this much more than a camera path's, since its vertices are shaded from both sides.
 pub(super) const LIGHT_RAY_COST: f64 = 1.5;

@@ -5,8 +5,9 @@ use super::light_paths::Pilot;
 use super::trial::{Brightness, CameraTrial, pixel_count, stratified_deviation};
 use crate::engine::integrator::roulette::Roulette;
 use crate::engine::integrator::strategy::{Chains, Strategy};
-use crate::engine::world::casters::{Casters, RoughnessMaps};
-use crate::engine::world::world::World;
+use crate::engine::material::RoughnessMaps;
+use crate::engine::world::casters::Casters;
+use crate::engine::world::state::World;
 use crate::settings::{Estimator, GlassShadows, Transport};
 
 /// Whether some punctual light may reach a surface by way of a mirror or refracting glass.

@@ -11,7 +11,7 @@ use crate::engine::integrator::strategy::{LightPaths, Strategy};
 use crate::engine::light::{Emission, Lamps, Sphere, Target};
 use crate::engine::world::casters::Casters;
 use crate::engine::world::enclosure::media_of_sources;
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 use crate::settings::{Backfaces, Estimator, Filter};
 
 /// Light is hard to find if a camera path that does find it is this many times as bright as its pixel.

@@ -8,8 +8,7 @@ use crate::engine::integrator::camera::tracer::{Batch, Tracer};
 use crate::engine::integrator::dispatch::trace;
 use crate::engine::integrator::strategy::Strategy;
 use crate::engine::wavefront::sampler::spread_seed;
-use crate::engine::wavefront::samples::column;
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 
 /// Neither kind of light ever gets a smaller share of the samples than this.
 const LEAST_SHARE: f32 = 1.0 / 64.0;
@@ -55,7 +54,12 @@ fn coarse_picture(world: &mut World, tree_share: f32) -> Vec<Brightness> {
     let strategy = Strategy::default();
     let mut tracer = Tracer::new(world, &strategy);
     trace(&mut tracer, &batch);
-    let sum = |rows: &[[f32; 8]], column: usize| rows.iter().map(|row| row[column]).sum();
-    let brightness = |rows| Brightness { sampled: sum(rows, column::SHARED), total: sum(rows, column::COLOR + 1) };
-    tracer.samples.light.chunks(SAMPLES).map(brightness).collect()
+    let brightness = |pixel: usize| {
+        let samples = || (pixel * SAMPLES..(pixel + 1) * SAMPLES).map(|slot| tracer.sink.samples.light(slot));
+        Brightness {
+            sampled: samples().map(|light| light.shared).sum(),
+            total: samples().map(|light| light.color.y).sum(),
+        }
+    };
+    (0..batch.pixels.len() / SAMPLES).map(brightness).collect()
 }

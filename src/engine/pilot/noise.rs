@@ -7,8 +7,8 @@ use glam::Vec4;
 
 use crate::engine::integrator::camera::tracer::{Batch, Tracer};
 use crate::engine::integrator::dispatch::trace;
+use crate::engine::sensor::PixelPosition;
 use crate::engine::wavefront::sampler::spread_seed;
-use crate::render::film::PixelPosition;
 
 /// The side of a tile, in pixels. A cell is two pixels each way.
 pub(crate) const TILE: u32 = 32;
@@ -85,7 +85,7 @@ impl NoiseTile {
         self.rounds += 1;
         trace(tracer, &batch);
         for slot in (0..batch.pixels.len()).step_by(2) {
-            let [first, second] = [slot, slot + 1].map(|slot| Vec4::from_slice(&tracer.samples.light[slot]));
+            let [first, second] = [slot, slot + 1].map(|slot| Vec4::from_slice(&tracer.sink.samples.light[slot]));
             let vertices = tracer.vertex_counts[slot] + tracer.vertex_counts[slot + 1];
             let discount = if vertices == 0 { BACKGROUND_DISCOUNT } else { 1.0 };
             let cell = &mut self.cells[NoiseTile::cell_of(batch.pixels[slot])];

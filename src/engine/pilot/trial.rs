@@ -7,13 +7,13 @@ use rayon::prelude::*;
 use crate::base::sorting;
 use crate::engine::integrator::camera::tracer::{Batch, Tracer};
 use crate::engine::integrator::dispatch::{trace, trace_light_paths};
-use crate::engine::integrator::light::tracer::{LightBatch, LightTracer, Record, RecordedVertex, Splat, Start};
+use crate::engine::integrator::light::tracer::{LightBatch, LightTracer, Log, RecordedVertex, Splat, Start};
 use crate::engine::integrator::splitting::Visit;
 use crate::engine::integrator::strategy::{LightPaths, Strategy};
+use crate::engine::sensor::PixelPosition;
 use crate::engine::wavefront::sampler::spread_seed;
-use crate::engine::wavefront::samples::{Extras, column};
-use crate::engine::world::world::World;
-use crate::render::film::PixelPosition;
+use crate::engine::wavefront::samples::Extras;
+use crate::engine::world::state::World;
 
 /// The picture is cut into this many cells each way, to tell how bright each part of it is.
 const SIDE: usize = 6;
@@ -31,8 +31,8 @@ fn cell_of(world: &World, pixel: PixelPosition) -> usize {
     row * SIDE + column
 }
 
-fn mean(color: &[f32]) -> f64 {
-    f64::from(color[0] + color[1] + color[2]) / 3.0
+fn mean(color: glam::Vec3) -> f64 {
+    f64::from(color.x + color.y + color.z) / 3.0
 }
 
 /// Any number of the first of these are spread over the picture: Roberts's sequence, from the plastic number.
@@ -55,9 +55,9 @@ pub(super) fn stratified_deviation(world: &World, strategy: &Strategy, pixels: u
             ..Batch::default()
         };
         trace(&mut tracer, &batch);
-        for rows in tracer.samples.light.chunks(2 * RUN) {
-            let [a, b] =
-                [&rows[..RUN], &rows[RUN..]].map(|run| run.iter().map(|row| mean(row)).sum::<f64>() / RUN as f64);
+        for rows in tracer.sink.samples.light.chunks(2 * RUN) {
+            let [a, b] = [&rows[..RUN], &rows[RUN..]]
+                .map(|run| run.iter().map(|row| mean(glam::Vec3::from_slice(row))).sum::<f64>() / RUN as f64);
             sum += (a - b).abs() / ((a + b) / 2.0 + 0.1);
         }
     }
@@ -119,15 +119,14 @@ impl CameraTrial {
     fn of_batch(world: &World, strategy: &Strategy, batch: &Batch) -> CameraTrial {
         let mut tracer = Tracer::new(world, strategy);
         trace(&mut tracer, batch);
-        let samples = &tracer.samples;
-        let color = |slot: usize, first: usize| [0, 1, 2].map(|c| samples.value(slot, first + c));
-        let is_covered = |slot: usize| samples.value(slot, column::COVERED) > 0.0;
+        let samples = &tracer.sink.samples;
+        let is_covered = |slot: usize| samples.surfaces[slot].covered > 0.0;
         let mut by_chains = vec![0.0; batch.pixels.len()];
         for &(slot, brightness) in tracer.found_by_chains() {
             by_chains[slot as usize] += f64::from(brightness);
         }
-        let scattered = |slot| {
-            (mean(&color(slot, column::COLOR)) - mean(&color(slot, column::EMISSION)) - by_chains[slot]).max(0.0)
+        let scattered = |slot: usize| {
+            (mean(samples.light(slot).color) - mean(samples.surfaces[slot].emission) - by_chains[slot]).max(0.0)
         };
         let covered = (0..batch.pixels.len()).step_by(2).filter(|&slot| is_covered(slot) && is_covered(slot + 1));
         let pair = |slot: usize| Pair {
@@ -138,7 +137,7 @@ impl CameraTrial {
         CameraTrial {
             pairs: covered.clone().map(pair).collect(),
             pixels: batch.pixels.len() / 2,
-            points: covered.map(|slot| color(slot, column::POSITION).into()).collect(),
+            points: covered.map(|slot| samples.surfaces[slot].position).collect(),
             rays: (tracer.rays() - tracer.chain_rays()) as f64,
             chain_rays: tracer.chain_rays() as f64,
             escapes: tracer.escapes as f64,
@@ -212,9 +211,9 @@ impl LightTrial {
     /// Its count of rays is a total.
     fn of_batch(world: &World, plan: &LightPaths, batch: &LightBatch) -> LightTrial {
         let mut tracer = LightTracer::new(world, plan, [0, 0, world.view.width, world.view.height]);
-        tracer.record = Some(Record::default());
+        tracer.log = Some(Log::default());
         trace_light_paths(&mut tracer, batch);
-        let Record { starts, vertices } = tracer.record.take().unwrap_or_default();
+        let Log { starts, vertices } = tracer.log.take().unwrap_or_default();
 
         let mut successes = Vec::new();
         let mut places = vec![None; batch.count];
@@ -283,7 +282,7 @@ impl Brightness {
         }
         if let Some(light) = light {
             let scale = camera.pixels as f64 / (light.paths as f64 * pixel_count(world));
-            light.splats().for_each(|splat| sums[cell_of(world, splat.pixel)] += mean(&splat.value) * scale);
+            light.splats().for_each(|splat| sums[cell_of(world, splat.pixel)] += mean(splat.value) * scale);
         }
         let cells: [f64; CELLS] = std::array::from_fn(|cell| sums[cell] / f64::max(counts[cell], 1.0));
         let mut lit: Vec<f64> = cells.into_iter().filter(|&cell| cell > 0.0).collect();
@@ -294,6 +293,6 @@ impl Brightness {
 
     /// A splat's value, over the brightness around its pixel.
     pub fn relative(&self, world: &World, splat: &Splat) -> f64 {
-        mean(&splat.value) / self.cells[cell_of(world, splat.pixel)]
+        mean(splat.value) / self.cells[cell_of(world, splat.pixel)]
     }
 }

@@ -2,17 +2,17 @@
 
 use glam::Vec3;
 
-use super::projector::Projector;
+use super::projection::{ImagePlane, Projection};
 use crate::base::simd::Row;
 use crate::scene::pose::{Geometry, Triangle};
 
 /// Adds each of the geometry's lines to it as two triangles.
-pub(crate) fn add_lines(drawn: &mut Geometry, camera: &Projector) {
+pub(super) fn draw<P: Projection>(drawn: &mut Geometry, plane: &ImagePlane) {
     for line in drawn.lines.clone() {
         let rows = drawn.looks[line.look as usize].rows();
         let ends = line.ends.map(|first| drawn.vertices[first as usize..][..rows].to_vec());
-        let Some(ends) = clip(ends, camera) else { continue };
-        let corners = quad(ends.each_ref().map(|end| Vec3::from_slice(&end[0])), camera);
+        let Some(ends) = clip::<P>(ends, plane) else { continue };
+        let corners = quad::<P>(ends.each_ref().map(|end| Vec3::from_slice(&end[0])), plane);
         if !corners.iter().all(|corner| corner.abs().cmplt(Vec3::splat(1e17)).all()) {
             continue;
         }
@@ -23,7 +23,7 @@ pub(crate) fn add_lines(drawn: &mut Geometry, camera: &Projector) {
             position.write_to_slice(&mut drawn.vertices[at]);
             drawn.extend_velocities(line.ends[corner / 2]);
         }
-        let toward_camera = if camera.parallel { -camera.forward } else { camera.position - corners[0] };
+        let toward_camera = P::toward_camera(plane, corners[0]);
         let faces = (corners[1] - corners[0])
             .as_dvec3()
             .cross((corners[2] - corners[0]).as_dvec3())
@@ -37,16 +37,12 @@ pub(crate) fn add_lines(drawn: &mut Geometry, camera: &Projector) {
     }
 }
 
-fn depth(point: Vec3, camera: &Projector) -> f32 {
-    (point - camera.position).dot(camera.forward)
-}
-
 /// Cuts off what is behind a perspective camera, where a pixel has no size.
-fn clip(mut ends: [Vec<Row>; 2], camera: &Projector) -> Option<[Vec<Row>; 2]> {
-    let depths = ends.each_ref().map(|end| depth(Vec3::from_slice(&end[0]), camera));
+fn clip<P: Projection>(mut ends: [Vec<Row>; 2], plane: &ImagePlane) -> Option<[Vec<Row>; 2]> {
+    let depths = ends.each_ref().map(|end| P::scale_at(plane, Vec3::from_slice(&end[0])));
     let (near, far) = if depths[0] < depths[1] { (0, 1) } else { (1, 0) };
     let limit = depths[far] * 1e-4;
-    if camera.parallel || depths[near] >= limit && limit > 0.0 {
+    if depths[near] >= limit && limit > 0.0 {
         return Some(ends);
     }
     let t = (limit - depths[near]) / (depths[far] - depths[near]);
@@ -60,16 +56,13 @@ fn clip(mut ends: [Vec<Row>; 2], camera: &Projector) -> Option<[Vec<Row>; 2]> {
 }
 
 /// Two corners at each end.
-fn quad(ends: [Vec3; 2], camera: &Projector) -> [Vec3; 4] {
-    let [right, down] = camera.steps;
+fn quad<P: Projection>(ends: [Vec3; 2], plane: &ImagePlane) -> [Vec3; 4] {
+    let [right, down] = plane.steps;
     // Each end comes one pixel's width nearer, so that a line which lies on a surface is not half sunk into it.
     let pixel = right.length();
-    let nearer = |end: Vec3| {
-        if camera.parallel { end - camera.forward * pixel } else { end.lerp(camera.position, pixel.min(0.01)) }
-    };
-    let ends = ends.map(nearer);
-    let scales = ends.map(|end| if camera.parallel { 1.0 } else { depth(end, camera) });
-    let [a, b] = [0, 1].map(|i| (ends[i] - camera.position) / scales[i]);
+    let ends = ends.map(|end| P::nearer(plane, end));
+    let scales = ends.map(|end| P::scale_at(plane, end));
+    let [a, b] = [0, 1].map(|i| (ends[i] - plane.position) / scales[i]);
     let run = glam::vec2((b - a).dot(right), (b - a).dot(down)) / (pixel * pixel);
     // A point, or a line that is seen end on, is a square.
     let (along, cap) = if run.length() > 1e-3 { (run.normalize(), 0.0) } else { (glam::Vec2::X, 0.5) };

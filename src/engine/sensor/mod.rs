@@ -1,11 +1,17 @@
-//! Choosing a camera, framing the scene with it, and its rays, through a pinhole or a lens.
+//! What measures light: so far, cameras. `kind` says what a sensor must answer, and `all` lists them.
 
+mod all;
+mod camera;
+mod filter;
+mod kind;
 mod lens;
 mod lines;
-mod projector;
+mod orthographic;
+mod perspective;
+mod projection;
 mod view;
 
+pub(crate) use all::Sensor;
+pub(crate) use kind::{Connection, PixelPosition, SensorSample};
 pub(crate) use lens::ThinLens;
-pub(crate) use lines::add_lines;
-pub(crate) use projector::{CameraSample, Projected, Projector};
-pub use view::view::View;
+pub use view::choice::View;

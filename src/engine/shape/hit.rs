@@ -4,8 +4,8 @@ use super::instances::Transform;
 use super::meshes::Meshes;
 use super::point::MeshPoint;
 use super::ray_start::{ROUNDING, RayStart};
-use crate::base::simd::{Float, Frame, Int, LANES, Mask, Row, Simd, Vec3, kernel, load_rows};
-use crate::engine::accel::NOTHING;
+use crate::base::simd::{Float, Frame, Int, Mask, Simd, Vec3, kernel};
+use crate::engine::accel::{Hits, NOTHING};
 
 /// Tells reflection from transmission by the geometry, since a shading normal can be wrong about that.
 /// A direction is on the viewer's side if it is above either of the planes with these normals.
@@ -94,12 +94,11 @@ impl<S: Simd> Corners<S> {
 }
 
 impl<S: Simd> Surface<S> {
-    /// `hits` are rows of [`crate::engine::accel::Hit`], none of them a miss. `direction` is that of the rays.
+    /// None of the `hits` is a miss. `direction` is that of the rays.
     #[inline(never)]
-    pub(crate) fn new(s: S, meshes: &Meshes, hits: [&Row; LANES], direction: Vec3<S>) -> Self {
+    pub(crate) fn new(s: S, meshes: &Meshes, hits: &Hits<S>, direction: Vec3<S>) -> Self {
         kernel!(s, {
-            let [x, y, z, b, c, triangle, instance, twin] = load_rows(s, hits);
-            let point = MeshPoint::new(meshes.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
+            let point = MeshPoint::new(meshes.geometry, hits);
             let rows = point.corner_rows(meshes.geometry);
             let transform = meshes.transforms.of(point.instance);
             let corners = Corners::new(&rows, transform.as_ref());
@@ -127,18 +126,24 @@ impl<S: Simd> Surface<S> {
 
             Surface {
                 point,
-                position: Vec3::new(x, y, z),
+                position: hits.position,
                 view,
                 geometric,
                 smooth,
                 is_front,
                 uv: [point.blend(rows[0][6], rows[1][6], rows[2][6]), point.blend(rows[0][7], rows[1][7], rows[2][7])],
-                twin: twin.to_bits(),
+                twin: hits.twin,
                 transform,
                 clearance: corners.clearance(geometric),
                 bulge: corners.bulge(point.barycentric, side),
             }
         })
+    }
+
+    #[inline(always)]
+    pub(crate) fn hits(&self) -> Hits<S> {
+        let MeshPoint { triangle, instance, barycentric: [_, b, c], .. } = self.point;
+        Hits { position: self.position, weights: [b, c], triangle, instance, twin: self.twin }
     }
 
     /// The normal of the plane that light must come from above: the curved surface's where rays can follow that.

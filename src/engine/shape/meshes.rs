@@ -29,6 +29,17 @@ impl<'a> Meshes<'a> {
         self.geometry.triangles[triangle as usize].look
     }
 
+    /// The index of a triangle's material.
+    #[inline(always)]
+    pub(crate) fn material_index(&self, triangle: u32) -> usize {
+        self.look(self.look_of_triangle(triangle)).material
+    }
+
+    #[inline(always)]
+    pub(crate) fn material_of(&self, triangle: u32) -> &'a Material {
+        &self.materials[self.material_index(triangle)]
+    }
+
     /// Every material that some triangle has. One may come several times.
     pub(crate) fn used_materials(&self) -> impl Iterator<Item = &'a Material> + use<'a> {
         let materials = self.materials;
@@ -46,10 +57,7 @@ impl<'a> Meshes<'a> {
     /// The lanes whose triangles draw a point or a line.
     #[inline(always)]
     pub(crate) fn is_line<S: Simd>(&self, looks: Int<S>) -> Mask<S> {
-        let mut bits = 0;
-        for (lane, look) in looks.to_array().into_iter().enumerate() {
-            bits |= u32::from(self.look(look).style != Style::Surface) << lane;
-        }
-        Mask::from_bits(looks.token(), bits)
+        let each = looks.to_array();
+        Mask::from_fn(looks.token(), |lane| self.look(each[lane]).style != Style::Surface)
     }
 }

@@ -1,6 +1,7 @@
 //! A point on a triangle, and the vertex data there.
 
 use crate::base::simd::{Float, Int, LANES, Mask, Simd, kernel, rows_at};
+use crate::engine::accel::Hits;
 use crate::scene::pose::{Geometry, vertex};
 
 /// A point on a triangle, in each lane.
@@ -16,9 +17,10 @@ pub(crate) struct MeshPoint<S: Simd> {
 }
 
 impl<S: Simd> MeshPoint<S> {
-    /// `b` and `c` are the weights of the second and third corners. Every lane must name a triangle.
+    /// Every lane must name a triangle.
     #[inline(always)]
-    pub(crate) fn new(geometry: &Geometry, triangle: Int<S>, instance: Int<S>, [b, c]: [Float<S>; 2]) -> Self {
+    pub(crate) fn new(geometry: &Geometry, hits: &Hits<S>) -> Self {
+        let Hits { triangle, instance, weights: [b, c], .. } = *hits;
         let s = triangle.token();
         let mut corners = [[0; LANES]; 3];
         let mut looks = [0; LANES];

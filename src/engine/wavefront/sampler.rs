@@ -4,8 +4,8 @@
 //! A number is a function of the seed, the pixel, the sample's index and the dimension, and of nothing else. So no
 //! pixel depends on threads, on lanes, or on how a render was cut up.
 
-use crate::base::simd::{Float, Int, Simd, Spread};
-use crate::engine::sensor::{CameraSample, Projector};
+use crate::base::simd::{Float, Int, Simd, Spread, record};
+use crate::engine::sensor::{Sensor, SensorSample};
 
 /// What a pair of numbers is for. Each step of a path has its own.
 #[derive(Clone, Copy)]
@@ -67,13 +67,15 @@ fn unit<S: Simd>(reversed: Int<S>) -> Float<S> {
     (reversed.reverse_bits() >> 8).to_float() * (f32::EPSILON / 2.0)
 }
 
-/// The numbers of one sample of one pixel, in each lane.
-#[derive(Clone, Copy)]
-pub(crate) struct Sampler<S: Simd> {
-    /// A hash of the seed and the pixel.
-    pub key: Int<S>,
-    /// The sample's index, with its bits reversed.
-    pub reversed_index: Int<S>,
+record! {
+    /// The numbers of one sample of one pixel, in each lane.
+    pub(crate) struct Sampler {
+        /// A hash of the seed and the pixel.
+        key: Int,
+        /// The sample's index, with its bits reversed.
+        reversed_index: Int,
+    }
+    one OneSampler;
 }
 
 impl<S: Simd> Sampler<S> {
@@ -111,9 +113,9 @@ impl<S: Simd> Sampler<S> {
     }
 
     #[inline(always)]
-    pub fn for_camera(&self, camera: &Projector, step: u32) -> CameraSample<S> {
-        let on_lens = if camera.has_lens() { Some(self.pair(Purpose::Lens, step)) } else { None };
-        CameraSample { in_pixel: self.pair(Purpose::Pixel, step), on_lens }
+    pub fn for_sensor(&self, sensor: &Sensor, step: u32) -> SensorSample<S> {
+        let on_lens = if sensor.has_lens() { Some(self.pair(Purpose::Lens, step)) } else { None };
+        SensorSample { in_pixel: self.pair(Purpose::Pixel, step), on_lens }
     }
 
     /// Plain random bits.

@@ -2,65 +2,81 @@
 
 use std::ops::Range;
 
-use crate::base::simd::{Float, Int, Mask, Row, Simd, Vec3, to_rows};
-use crate::render::film::pixel::Pixel;
+use crate::base::simd::{Float, Int, Mask, Pair, Record, Row, Simd, Vec3, record};
 
-/// Where things are in a sample's rows, counted in numbers. The first row is light. The next three are the first surface,
-/// and the last has the kinds of light and the motion.
-pub(crate) mod column {
-    pub const COLOR: usize = 0;
-    /// The share of the sample that saw a transparent background.
-    pub const CLEAR: usize = 3;
-    pub const DIRECT: usize = 4;
-    /// While light is split by kind, a shadow ray carries its diffuse part here. That is done only for rays whose light
-    /// is known to be all direct, or all indirect.
-    pub const CARRIED_DIFFUSE: usize = DIRECT;
-    /// The brightness that came by the shared light sample.
-    pub const SHARED: usize = 7;
-    pub const ALBEDO: usize = 8;
-    pub const METALLIC: usize = 11;
-    pub const ROUGHNESS: usize = 12;
-    pub const DEPTH: usize = 13;
-    pub const UV: usize = 14;
-    pub const NORMAL: usize = 16;
-    pub const GEOMETRIC_NORMAL: usize = 19;
-    /// These two are one more than the index, so that nothing is 0. They are not averaged: the first sample's stand.
-    pub const NODE: usize = 22;
-    pub const MATERIAL: usize = 23;
-    pub const POSITION: usize = 24;
-    pub const EMISSION: usize = 27;
-    /// 1 where there is a surface.
-    pub const COVERED: usize = 30;
-    pub const DIFFUSE: usize = 32;
-    pub const SPECULAR: usize = 35;
-    pub const MOTION: usize = 38;
-}
-
-/// Radiance is kept below this, so that sums and squares of it stay finite.
-const BRIGHTEST: f32 = 1e18;
-
-/// A row of light, from the `radiance` that reaches the camera after so many `bounces`. NaN counts as none.
-#[inline(always)]
-pub(crate) fn light_row<S: Simd>(radiance: Vec3<S>, bounces: Int<S>) -> [Float<S>; 8] {
-    let radiance = radiance.max(0.0).min(BRIGHTEST);
-    let direct = bounces.lt(2).select(radiance, 0.0);
-    let zero = Float::splat(bounces.token(), 0.0);
-    [radiance.x, radiance.y, radiance.z, zero, direct.x, direct.y, direct.z, zero]
-}
-
-/// Sets the [`column::CARRIED_DIFFUSE`] of a row of light, from that `share` of it.
-#[inline(always)]
-pub(crate) fn carry_diffuse<S: Simd>(row: &mut [Float<S>; 8], share: Vec3<S>) {
-    for (channel, share) in [share.x, share.y, share.z].into_iter().enumerate() {
-        row[column::CARRIED_DIFFUSE + channel] = row[column::COLOR + channel] * share;
+record! {
+    /// The light of a sample.
+    pub(crate) struct Light {
+        color: Vec3,
+        /// The share of the sample that saw a transparent background.
+        clear: Float,
+        direct: Vec3,
+        /// The brightness that came by the shared light sample.
+        shared: Float,
     }
+    #[derive(bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    one OneLight;
+}
+
+record! {
+    /// The first surface of a sample.
+    pub(crate) struct FirstHit {
+        albedo: Vec3,
+        metallic: Float,
+        roughness: Float,
+        depth: Float,
+        uv: Pair,
+        normal: Vec3,
+        geometric_normal: Vec3,
+        /// These two are one more than the index, so that nothing is 0. They are not averaged: the first sample's stand.
+        node: Float,
+        material: Float,
+        position: Vec3,
+        emission: Vec3,
+        /// 1 where there is a surface.
+        covered: Float,
+    }
+    #[derive(bytemuck::Pod, bytemuck::Zeroable)]
+    #[repr(C)]
+    one OneFirstHit;
+}
+
+/// What only some layers ask for.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct LobesAndMotion {
+    diffuse: glam::Vec3,
+    specular: glam::Vec3,
+    motion: glam::Vec2,
+}
+
+/// A sample's numbers are counted through its three parts. Stored films keep their sums in that order.
+pub(crate) mod column {
+    use std::mem::offset_of;
+
+    use super::{LobesAndMotion, OneFirstHit, OneLight};
+
+    pub(super) const FIRST_HIT: usize = 8;
+    pub(super) const LOBES_AND_MOTION: usize = 32;
+
+    macro_rules! columns {
+        ($part:ty, $first:expr; $($name:ident = $field:ident),*) => {
+            $(pub const $name: usize = $first + offset_of!($part, $field) / size_of::<f32>();)*
+        };
+    }
+    columns!(OneLight, 0; DIRECT = direct);
+    columns!(OneFirstHit, FIRST_HIT; ALBEDO = albedo, METALLIC = metallic, ROUGHNESS = roughness, DEPTH = depth, UV = uv);
+    columns!(OneFirstHit, FIRST_HIT; NORMAL = normal, GEOMETRIC_NORMAL = geometric_normal, POSITION = position);
+    columns!(OneFirstHit, FIRST_HIT; NODE = node, MATERIAL = material, EMISSION = emission, COVERED = covered);
+    columns!(LobesAndMotion, LOBES_AND_MOTION; DIFFUSE = diffuse, SPECULAR = specular, MOTION = motion);
 }
 
 /// What samples are to have beside their light.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extras {
     pub surface: bool,
-    pub kinds: bool,
+    pub lobes: bool,
     pub motion: bool,
 }
 
@@ -69,7 +85,7 @@ impl Extras {
         let has = |range: Range<usize>| columns.iter().any(|column| range.contains(column));
         Extras {
             surface: has(column::ALBEDO..column::DIFFUSE),
-            kinds: has(column::DIFFUSE..column::MOTION),
+            lobes: has(column::DIFFUSE..column::MOTION),
             motion: columns.contains(&column::MOTION),
         }
     }
@@ -80,8 +96,8 @@ impl Extras {
 pub(crate) struct Samples {
     pub light: Vec<Row>,
     /// Each of these is empty unless a layer needs it.
-    pub surfaces: Vec<[Row; 3]>,
-    kinds_and_motion: Vec<Row>,
+    pub surfaces: Vec<OneFirstHit>,
+    lobes_and_motion: Vec<LobesAndMotion>,
 }
 
 impl Samples {
@@ -92,65 +108,52 @@ impl Samples {
         self.light.clear();
         self.light.resize(count, [0.0; 8]);
         self.surfaces.clear();
-        self.surfaces.resize(if extras.surface { count } else { 0 }, [[0.0; 8]; 3]);
-        self.kinds_and_motion.clear();
-        self.kinds_and_motion.resize(if extras.kinds || extras.motion { count } else { 0 }, [0.0; 8]);
+        self.surfaces.resize(if extras.surface { count } else { 0 }, OneFirstHit::default());
+        self.lobes_and_motion.clear();
+        self.lobes_and_motion.resize(if extras.lobes || extras.motion { count } else { 0 }, Default::default());
     }
 
     /// Moves all of another's to the end.
     pub(crate) fn append(&mut self, other: &mut Samples) {
         self.light.append(&mut other.light);
         self.surfaces.append(&mut other.surfaces);
-        self.kinds_and_motion.append(&mut other.kinds_and_motion);
+        self.lobes_and_motion.append(&mut other.lobes_and_motion);
     }
 
     /// Of `all` this light, what is not `diffuse` is specular.
-    pub(crate) fn add_kinds(&mut self, slot: u32, all: glam::Vec3, diffuse: glam::Vec3) {
-        let row = &mut self.kinds_and_motion[slot as usize];
-        for channel in 0..3 {
-            row[column::DIFFUSE % 8 + channel] += diffuse[channel];
-            row[column::SPECULAR % 8 + channel] += (all[channel] - diffuse[channel]).max(0.0);
-        }
+    pub(super) fn add_by_lobes(&mut self, slot: u32, all: glam::Vec3, diffuse: glam::Vec3) {
+        let own = &mut self.lobes_and_motion[slot as usize];
+        own.diffuse += diffuse;
+        own.specular += (all - diffuse).max(glam::Vec3::ZERO);
     }
 
     pub(crate) fn set_motion(&mut self, slot: usize, velocity: glam::Vec2) {
-        velocity.write_to_slice(&mut self.kinds_and_motion[slot][column::MOTION % 8..]);
-    }
-
-    /// Adds the samples in some `slots` to their pixel, and to its sums of these `columns`.
-    #[inline]
-    pub(crate) fn add_to(&self, slots: Range<usize>, pixel: &mut Pixel, sums: &mut [f64], columns: &[usize]) {
-        for (sum, &c) in sums.iter_mut().zip(columns) {
-            // Indices are not averaged: the first sample's stand.
-            let is_index = c == column::NODE || c == column::MATERIAL;
-            let counted = if is_index { usize::from(pixel.count == 0) } else { slots.len() };
-            *sum = slots.clone().take(counted).fold(*sum, |sum, slot| sum + f64::from(self.value(slot, c)));
-        }
-        pixel.add(&self.light[slots]);
+        self.lobes_and_motion[slot].motion = velocity;
     }
 
     #[inline]
     pub(crate) fn value(&self, slot: usize, column: usize) -> f32 {
-        match column / 8 {
-            0 => self.light[slot][column],
-            4 => self.kinds_and_motion[slot][column % 8],
-            row => self.surfaces[slot][row - 1][column % 8],
+        let numbers_of = |part: &[u8], first: usize| bytemuck::cast_slice::<u8, f32>(part)[column - first];
+        match column {
+            ..column::FIRST_HIT => self.light[slot][column],
+            column::FIRST_HIT..column::LOBES_AND_MOTION => {
+                numbers_of(bytemuck::bytes_of(&self.surfaces[slot]), column::FIRST_HIT)
+            }
+            _ => numbers_of(bytemuck::bytes_of(&self.lobes_and_motion[slot]), column::LOBES_AND_MOTION),
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn add_row(&mut self, slot: u32, row: &Row) {
-        for (sum, value) in self.light[slot as usize].iter_mut().zip(row) {
-            *sum += value;
-        }
+    #[inline]
+    pub(crate) fn light(&self, slot: usize) -> OneLight {
+        bytemuck::cast(self.light[slot])
     }
 
     #[inline(always)]
-    pub(crate) fn add<S: Simd>(&mut self, slots: Int<S>, lanes: Mask<S>, row: [Float<S>; 8]) {
+    pub(super) fn add<S: Simd>(&mut self, slots: Int<S>, lanes: Mask<S>, light: Light<S>) {
         let slots = slots.to_array();
-        let rows = to_rows(row);
+        let [rows, ..] = &light.spill(lanes.token()).rows;
         for lane in lanes.lanes() {
-            self.add_row(slots[lane], &rows[lane]);
+            self.light[slots[lane] as usize].iter_mut().zip(&rows[lane]).for_each(|(sum, value)| *sum += value);
         }
     }
 }

@@ -1,9 +1,15 @@
 //! Sorts the paths of a batch by what they hit, so that the lanes of a vector do the same work.
 
-use super::rows::Group;
-use crate::base::simd::LANES;
+use crate::base::simd::{Group, LANES};
 use crate::engine::accel::{Hit, NOTHING};
 use crate::scene::pose::Geometry;
+
+/// How a step has ended, for up to sixteen paths.
+pub(crate) enum Interaction {
+    /// They have left the scene.
+    Escape(Group),
+    Surface(Group),
+}
 
 /// Indices of paths.
 #[derive(Default)]
@@ -16,12 +22,9 @@ pub(crate) struct Sorted {
 }
 
 impl Sorted {
-    pub fn misses(&self) -> impl Iterator<Item = Group> {
-        self.missed.chunks(LANES).map(Group::new)
-    }
-
-    pub fn hits(&self) -> impl Iterator<Item = Group> {
-        self.hit.chunks(LANES).map(Group::new)
+    pub fn interactions(&self) -> impl Iterator<Item = Interaction> {
+        let escapes = self.missed.chunks(LANES).map(Group::new).map(Interaction::Escape);
+        escapes.chain(self.hit.chunks(LANES).map(Group::new).map(Interaction::Surface))
     }
 
     pub fn miss_count(&self) -> usize {

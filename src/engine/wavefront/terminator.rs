@@ -2,12 +2,11 @@
 //! way up. On a large triangle with smoothed normals that way can be long, and a ceiling may be in it.
 
 use super::paths::Paths;
-use super::rows::{Rays, Rows};
 use super::shadows::Shadows;
-use crate::base::simd::{Int, Mask, Simd};
-use crate::engine::accel::{Caster, Hit, NOTHING};
+use crate::base::simd::{Mask, Simd, Table};
+use crate::engine::accel::{Caster, Hit, NOTHING, Ray, Rays};
 use crate::engine::shape::RayStart;
-use crate::engine::world::world::{RayKind, World};
+use crate::engine::world::state::{RayKind, World};
 
 /// The ray whose start is in question, by its index.
 #[derive(Clone, Copy)]
@@ -19,7 +18,7 @@ pub(crate) enum Raised {
 /// Short rays, from a triangle up to where another ray starts.
 #[derive(Default)]
 pub(crate) struct TerminatorRays {
-    rays: Rows,
+    rays: Table<Ray>,
     owners: Vec<Raised>,
     hits: Vec<Hit>,
 }
@@ -33,8 +32,7 @@ impl TerminatorRays {
         }
         let up = start.origin - start.foot;
         let raised = lanes & start.at_terminator & up.length_squared().gt(0.0);
-        let skip = Int::splat(up.token(), NOTHING);
-        self.rays.push_rays(raised, Rays { origin: start.foot, direction: up.normalized(), reach: up.length(), skip });
+        self.rays.push(raised, Rays { reach: up.length(), ..Rays::new(start.foot, up.normalized()) });
         let bits = lanes.bits();
         let rank = |lane: usize| (bits & ((1 << lane) - 1)).count_ones() as usize;
         self.owners.extend(raised.lanes().map(|lane| owner(queued + rank(lane))));
@@ -58,7 +56,13 @@ impl TerminatorRays {
             return;
         }
         self.hits.resize(self.owners.len(), Hit::MISS);
-        caster.any(s, self.rays.rays(), world.query(RayKind::Shadow), &mut |_| 0, &mut self.hits);
+        caster.any(
+            s,
+            bytemuck::cast_slice(self.rays.first_rows()),
+            world.query(RayKind::Shadow),
+            &mut |_| 0,
+            &mut self.hits,
+        );
         for (owner, _) in self.owners.iter().zip(&self.hits).filter(|(_, hit)| hit.triangle != NOTHING) {
             match *owner {
                 Raised::Path(index) => paths.end(index),

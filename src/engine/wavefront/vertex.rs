@@ -1,15 +1,14 @@
 //! Sixteen paths at the surfaces that they hit: all that is known there before any light is looked for.
 
 use super::paths::Path;
-use super::rows::Group;
 use super::sampler::Purpose;
-use crate::base::simd::{Float, LANES, Mask, Simd, Vec3, kernel};
+use crate::base::simd::{Float, Group, Mask, Simd, Vec3, kernel};
 use crate::engine::accel::Hit;
 use crate::engine::material::{Bsdf, BsdfSample, BsdfValue, Encounter, Inputs};
-use crate::engine::medium::boundary::{Arrivals, Boundary};
+use crate::engine::medium::boundary::Boundary;
 use crate::engine::medium::media::Media;
 use crate::engine::shape::Surface;
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 use crate::settings::Brdf;
 
 pub(crate) struct Vertex<S: Simd> {
@@ -47,29 +46,22 @@ impl<S: Simd> Vertex<S> {
         kernel!(s, {
             let meshes = world.meshes();
             let model = world.settings.brdf;
-            let surface = Surface::new(s, &meshes, group.rows(bytemuck::cast_slice(hits)), path.direction);
+            let surface = Surface::new(s, &meshes, &group.load(s, hits), path.direction);
             let mut inputs = Inputs::new(s, &meshes, &surface, path.lanes);
             let mut encounter = Encounter::from_air(&surface, inputs.core.ior);
             let mut boundary = None;
             if !media.is_empty() {
-                let mut arrivals = Arrivals {
-                    surface: &surface,
-                    origin: path.origin,
-                    media: [Media::default(); LANES],
-                    color: (path.sampler.pair(Purpose::Wavelength, 0)[0] * 3.0).to_int().min(2),
-                    lanes: path.lanes,
-                };
-                for (own, slot) in arrivals.media.iter_mut().zip(path.slot.to_array()) {
-                    *own = media[slot as usize];
+                let slots = path.slot.to_array();
+                let color = (path.sampler.pair(Purpose::Wavelength, 0)[0] * 3.0).to_int().min(2);
+                let media = |lane: usize| media[slots[lane] as usize];
+                let found = boundary.insert(Boundary::new(&meshes, &surface, path.origin, color, media, model));
+                path.throughput *= found.transmittance();
+                encounter.eta = found.optics.eta;
+                encounter.dispersed_eta = found.optics.dispersed_eta;
+                if found.optics.is_overruled.any() {
+                    inputs.make_clear(found.optics.is_overruled);
                 }
-                let found = boundary.insert(Boundary::new(s, &meshes, &arrivals, model));
-                path.throughput *= found.transmittance;
-                encounter.eta = found.eta;
-                encounter.dispersed_eta = found.dispersed_eta;
-                if found.is_overruled.any() {
-                    inputs.make_clear(found.is_overruled);
-                }
-                inputs.match_indices(found.has_equal_indices);
+                inputs.match_indices(found.optics.has_equal_indices);
             }
             let lit = path.lanes & !inputs.unlit;
             let may_scatter = lit & path.bounces.lt(world.settings.bounces.unwrap_or(u32::MAX));
@@ -112,7 +104,7 @@ impl<S: Simd> Vertex<S> {
     #[inline(always)]
     pub fn weigh_crossing(&self, beyond: Mask<S>, light: Vec3<S>) -> Vec3<S> {
         match &self.boundary {
-            Some(boundary) => light * beyond.select(boundary.crossing_weight, 1.0),
+            Some(boundary) => light * beyond.select(boundary.optics.crossing_weight, 1.0),
             None => light,
         }
     }

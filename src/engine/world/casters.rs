@@ -6,12 +6,9 @@ use std::ops::Range;
 use glam::Vec3;
 
 use crate::engine::light::Sphere;
+use crate::engine::material::{RoughnessMaps, may_be_specular};
 use crate::engine::shape::Meshes;
-use crate::scene::asset::material::{Map, Material};
 use crate::scene::pose::{NO_INSTANCE, Style};
-
-/// Below this roughness a lobe is specular.
-const SMOOTH: f32 = 0.010_001;
 
 /// Beyond this many, neighbours in the file are merged.
 const MOST_SPHERES: usize = 32;
@@ -63,37 +60,8 @@ impl Casters {
     }
 }
 
-/// Whether roughness maps are searched for smooth texels, which takes a moment.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum RoughnessMaps {
-    Searched,
-    TakenAsRough,
-}
-
 const EMPTY: [Vec3; 2] = [Vec3::INFINITY, Vec3::NEG_INFINITY];
 
 fn grown<const N: usize>(bounds: [Vec3; 2], points: [Vec3; N]) -> [Vec3; 2] {
     points.into_iter().fold(bounds, |[low, high], point| [low.min(point), high.max(point)])
-}
-
-fn may_be_specular(material: &Material, maps: RoughnessMaps) -> bool {
-    let is_smooth = |factor: f32, map: &Option<Map>| {
-        factor < SMOOTH
-            || (maps == RoughnessMaps::Searched && map.as_ref().is_some_and(|map| factor * least_green(map) < SMOOTH))
-    };
-    let reflects = material.metallic > 0.0
-        || material.specular.as_ref().is_none_or(|specular| specular.weight.factor > 0.0)
-        || material.iridescence.is_some()
-        || (material.transmission.is_some() && material.volume.is_some());
-    let has_smooth_base = || match &material.glossiness {
-        Some(glossiness) => glossiness.factor > 1.0 - SMOOTH,
-        None => is_smooth(material.roughness, &material.metallic_roughness),
-    };
-    let has_smooth_coat =
-        || material.clearcoat.as_ref().is_some_and(|coat| is_smooth(coat.roughness.factor, &coat.roughness.map));
-    !material.unlit && ((reflects && has_smooth_base()) || has_smooth_coat())
-}
-
-fn least_green(map: &Map) -> f32 {
-    map.image.least_green().unwrap_or(1.0)
 }

@@ -2,9 +2,9 @@
 //!
 //! An open mesh can fool one ray, so four must agree. If they do not, paths find out at the first boundary.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3, vec2};
 
-use super::world::World;
+use super::state::World;
 use crate::base::simd::dispatch;
 use crate::base::sorting;
 use crate::engine::accel::{Caster, Crossings, Hit, HitOrder, NOTHING, Query, Ray};
@@ -20,16 +20,11 @@ struct Crossed {
 }
 
 /// The volumes that camera rays start in, at all four corners of the near plane.
-pub(crate) fn camera_media(world: &World) -> Media {
-    let camera = &world.camera;
-    let corner = |corner: usize| {
-        let side = |axis: usize, size: u32| {
-            camera.steps[axis] * size as f32 * if corner >> axis & 1 == 1 { 0.5 } else { -0.5 }
-        };
-        let aside = side(0, world.view.width) + side(1, world.view.height);
-        camera.position + camera.forward * camera.znear + aside * if camera.parallel { 1.0 } else { camera.znear }
-    };
-    media_at(world, [0, 1, 2, 3].map(corner)).receiving(world.meshes().materials)
+pub(super) fn camera_media(world: &World) -> Media {
+    let half = vec2(world.view.width as f32, world.view.height as f32) / 2.0;
+    let corners = [vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(-1.0, 1.0), Vec2::ONE];
+    let origins = corners.map(|corner| world.sensor.clip(world.sensor.sight_line(corner * half)).origin);
+    media_at(world, origins).receiving(world.meshes().materials)
 }
 
 /// For each source of light, the volumes that its light starts in. Empty in a scene without volumes.
@@ -45,7 +40,7 @@ pub(crate) fn media_of_sources(world: &World, lamps: &Lamps) -> Vec<Media> {
 /// Whether some punctual light is in a denser medium than the camera.
 pub(crate) fn has_punctual_light_in_glass(world: &World) -> bool {
     let density = |media: Media| media.density(world.meshes().materials);
-    let mut lights = world.lights.punctual().filter(|light| world.has_volumes && !light.is_distant());
+    let mut lights = world.lights.punctual.iter().filter(|light| world.has_volumes && !light.is_distant());
     lights.any(|light| density(media_at(world, [light.position; 4])) > density(world.camera_media))
 }
 
@@ -54,16 +49,12 @@ fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
         return Media::default();
     }
     let ray =
-        |i: usize| Ray { origin: origins[i].into(), reach: f32::INFINITY, direction: DIRECTIONS[i], skip: NOTHING };
+        |i: usize| Ray { origin: origins[i], reach: f32::INFINITY, direction: DIRECTIONS[i].into(), skip: NOTHING };
     let rays = [0, 1, 2, 3].map(ray);
     let mut crossed: [Vec<Crossed>; 4] = Default::default();
     let mut record = |crossings: &Crossings| {
-        for lane in 0..crossings.count {
-            crossed[crossings.rays[lane] as usize].extend(boundary(
-                world,
-                &crossings.hits[lane],
-                crossings.orders[lane],
-            ));
+        for (lane, ray) in crossings.each() {
+            crossed[ray].extend(boundary(world, &crossings.hits[lane], crossings.orders[lane]));
         }
         0
     };
@@ -79,7 +70,7 @@ fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
 
 fn boundary(world: &World, hit: &Hit, order: HitOrder) -> Option<Crossed> {
     let meshes = world.meshes();
-    let material = meshes.look(meshes.look_of_triangle(hit.triangle)).material;
+    let material = meshes.material_index(hit.triangle);
     meshes.materials[material].volume.map(|_| Crossed { order, material })
 }
 

@@ -44,7 +44,7 @@ impl Overlaps {
         let mut overlaps = Overlaps::default();
         let found: Vec<Vec<usize>> = search.suspects().par_iter().map(|&placed| search.sharing(placed)).collect();
         overlaps.mark(meshes, found.into_iter().flatten());
-        let mut positions = lights.punctual().filter(|light| !light.is_distant()).map(|light| light.position);
+        let mut positions = lights.punctual.iter().filter(|light| !light.is_distant()).map(|light| light.position);
         overlaps.has_sunken_light = positions.any(|position| search.is_sunken(position.as_dvec3()));
         overlaps
     }
@@ -88,11 +88,7 @@ impl Overlaps {
     #[inline(always)]
     pub(crate) fn among<S: Simd>(&self, meshes: &Meshes, triangles: Int<S>, lanes: Mask<S>) -> Mask<S> {
         let triangles = triangles.to_array();
-        let mut bits = 0;
-        for lane in lanes.lanes() {
-            bits |= u32::from(self.has(meshes.look(meshes.look_of_triangle(triangles[lane])).material)) << lane;
-        }
-        Mask::from_bits(lanes.token(), bits)
+        lanes.filter(|lane| self.has(meshes.material_index(triangles[lane])))
     }
 }
 

@@ -5,11 +5,11 @@
 //! Few scenes need any of this, and `overlaps` finds which of their materials do.
 
 use super::overlaps::is_one_face;
-use super::world::{RayKind, World};
-use crate::base::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel, load_rows, to_rows};
-use crate::engine::accel::{Caster, Crossings, Hit, HitOrder, NOTHING, Query, Ray};
-use crate::engine::material::coverage;
-use crate::engine::shape::{MeshPoint, Meshes};
+use super::state::{RayKind, World};
+use crate::base::simd::{Float, Int, LANES, Mask, Record, Simd, Vec3, kernel};
+use crate::engine::accel::{Caster, Crossings, Hit, HitOrder, Query, Ray, Rays};
+use crate::engine::material::{coverage, coverage_at};
+use crate::engine::shape::MeshPoint;
 
 /// A ray looks this much farther than the surface that it asks about.
 const OVERSHOOT: f32 = 1.01;
@@ -53,7 +53,7 @@ pub(crate) fn presence<S: Simd>(
     crossings: &Crossings,
     point: &MeshPoint<S>,
 ) -> Float<S> {
-    let own = coverage(s, &world.meshes(), point, Mask::first(s, crossings.count));
+    let own = coverage(s, &world.meshes(), point, crossings.rays.lanes(s));
     if world.overlaps.any() && !world.query(kind).cull {
         return presence_of_backs(s, world, kind, rays, crossings, own);
     }
@@ -71,12 +71,12 @@ fn presence_of_backs<S: Simd>(
 ) -> Float<S> {
     let meshes = world.meshes();
     let mut questions = Vec::new();
-    for lane in 0..crossings.count {
+    for (lane, ray) in crossings.each() {
         let Hit { triangle, instance, .. } = crossings.hits[lane];
         let order = crossings.orders[lane];
-        let material = meshes.look(meshes.look_of_triangle(triangle)).material;
+        let material = meshes.material_index(triangle);
         if world.overlaps.has(material) && is_one_face(&meshes.materials[material]) {
-            let ray = Ray { reach: order.distance as f32 * OVERSHOOT, ..rays[crossings.rays[lane] as usize] };
+            let ray = Ray { reach: order.distance as f32 * OVERSHOOT, ..rays[ray] };
             questions.push(Question { lane, ray, triangle, instance });
         }
     }
@@ -94,17 +94,10 @@ fn presence_of_backs<S: Simd>(
 pub(crate) fn exposure_of_lamps<S: Simd>(s: S, world: &World, lamps: &Sighting<S>) -> Float<S> {
     kernel!(s, {
         let lanes = world.overlaps.among(&world.meshes(), lamps.triangle, lamps.lanes);
-        let Sighting { origin: o, direction: d, .. } = *lamps;
-        let skip = Int::splat(s, NOTHING).bits_as_float();
-        let rays = to_rows([o.x, o.y, o.z, lamps.distance * OVERSHOOT, d.x, d.y, d.z, skip]);
+        let rays = Rays { reach: lamps.distance * OVERSHOOT, ..Rays::new(lamps.origin, lamps.direction) }.spill(s);
         let triangles = lamps.triangle.to_array();
         let instances = lamps.instance.to_array();
-        let ask = |lane| Question {
-            lane,
-            ray: bytemuck::cast(rays[lane]),
-            triangle: triangles[lane],
-            instance: instances[lane],
-        };
+        let ask = |lane| Question { lane, ray: rays.lane(lane), triangle: triangles[lane], instance: instances[lane] };
         let questions: Vec<Question> = lanes.lanes().map(ask).collect();
         let mut exposure = [1.0; LANES];
         for (lane, shown) in answer(s, world, RayKind::Shadow, &questions) {
@@ -132,11 +125,10 @@ fn answer<S: Simd>(s: S, world: &World, kind: RayKind, questions: &[Question]) -
     let rays: Vec<Ray> = questions.iter().map(|question| question.ray).collect();
     let mut members = Vec::new();
     let mut record = |crossings: &Crossings| {
-        let coverages = coverages(s, &meshes, crossings);
-        for (place, &coverage) in coverages[..crossings.count].iter().enumerate() {
-            let hit = crossings.hits[place];
-            let lane = questions[crossings.rays[place] as usize].lane;
-            let is_one_face = is_one_face(meshes.material(meshes.look_of_triangle(hit.triangle)));
+        let coverages = coverage_at(s, &meshes, crossings).to_array();
+        for (place, ray) in crossings.each() {
+            let (hit, coverage, lane) = (crossings.hits[place], coverages[place], questions[ray].lane);
+            let is_one_face = is_one_face(meshes.material_of(hit.triangle));
             members.push(Member { lane, hit, order: crossings.orders[place], coverage, is_one_face });
         }
         0
@@ -145,15 +137,6 @@ fn answer<S: Simd>(s: S, world: &World, kind: RayKind, questions: &[Question]) -
     Caster::small(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; LANES]);
     crate::base::sorting::sort_by(&mut members, |a, b| b.order.rank.cmp(&a.order.rank));
     questions.iter().filter_map(|question| Some((question.lane, shown(&members, question)?))).collect()
-}
-
-#[inline(never)]
-fn coverages<S: Simd>(s: S, meshes: &Meshes, crossings: &Crossings) -> [f32; LANES] {
-    kernel!(s, {
-        let [_, _, _, b, c, triangle, instance, _] = load_rows(s, crossings.hits.each_ref().map(Hit::row));
-        let point = MeshPoint::new(meshes.geometry, triangle.to_bits(), instance.to_bits(), [b, c]);
-        coverage(s, meshes, &point, Mask::first(s, crossings.count)).to_array()
-    })
 }
 
 /// The `members` are in order, from the highest rank down.

@@ -2,15 +2,13 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
-use std::time::Duration;
 
-use super::enclosure::camera_media;
-use super::world::{World, bytes_with_lines, decode_images, flags_of_looks, sources_of};
+use super::build::{Parts, decode_images, flags_of_looks, sources_of};
+use super::state::{World, bytes_with_lines};
 use crate::base::error::Result;
 use crate::engine::accel::Bvh;
 use crate::engine::light::{Lights, Sky};
-use crate::engine::medium::media::Media;
-use crate::engine::sensor::{Projector, add_lines};
+use crate::engine::sensor::Sensor;
 use crate::engine::shape::{Meshes, Transforms};
 use crate::scene::pose::{Scene, Timeline, Triangle};
 
@@ -78,11 +76,10 @@ impl Stage {
         let settings = &opening.settings;
         timeline.seek(&mut self.scene, delay).map_err(|error| error.at(&opening.scene.asset.0.name))?;
         let view = opening.view.following(&self.scene, settings)?;
-        let camera = Projector::new(&view, self.scene.origin, settings.filter);
         if !self.scene.geometry.lines.is_empty() {
             self.scene.budget.charge(bytes_with_lines(&self.scene.geometry), 1, "the points and lines")?;
+            Sensor::new(&view, self.scene.origin, settings.filter, None).draw_lines(&mut self.scene.geometry);
         }
-        add_lines(&mut self.scene.geometry, &camera);
 
         let scene = &self.scene;
         let geometry = &scene.geometry;
@@ -109,24 +106,9 @@ impl Stage {
             lights.tree_share = opening.lights.tree_share;
         }
 
-        let mut world = World {
-            scene,
-            has_volumes: meshes.has_volumes(),
-            overlaps,
-            geometry: Cow::Borrowed(geometry),
-            transforms,
-            bvh: self.bvh.clone(),
-            lights,
-            view,
-            camera,
-            lens: None,
-            settings: settings.clone(),
-            engine: opening.engine,
-            camera_media: Media::default(),
-            decoding_time: Duration::ZERO,
-        };
-        world.mount(opening.lens);
-        world.camera_media = camera_media(&world);
-        Ok(world)
+        let bvh = self.bvh.clone();
+        let parts =
+            Parts { geometry: Cow::Borrowed(geometry), transforms, bvh, overlaps, lights, view, lens: opening.lens };
+        Ok(World::assemble(scene, settings, opening.engine, parts))
     }
 }

@@ -1,29 +1,23 @@
 //! A few rays that ask the scene a question, outside the render. They know nothing of alpha.
 
-use glam::Vec3;
+use glam::{Vec3, vec2};
 
-use super::world::World;
+use super::state::World;
 use crate::base::simd::dispatch;
-use crate::engine::accel::{Caster, Hit, NOTHING, Query, Ray};
+use crate::engine::accel::{Caster, Hit, Query, Ray};
 use crate::scene::asset::material::Material;
 
-pub(crate) struct Probe<'a> {
+pub(crate) struct Survey<'a> {
     pub world: &'a World<'a>,
 }
 
-impl Probe<'_> {
+impl Survey<'_> {
     /// Camera rays through a square grid over the picture, row by row. Neither plane of the camera clips them.
     pub fn camera_grid(&self, side: usize) -> Vec<Ray> {
-        let camera = &self.world.camera;
         let along = |step: usize, size: u32| ((step as f32 + 0.5) / side as f32 - 0.5) * size as f32;
-        let through = |cell: usize| {
-            let right = camera.steps[0] * along(cell % side, self.world.view.width);
-            let down = camera.steps[1] * along(cell / side, self.world.view.height);
-            match camera.parallel {
-                true => ray(camera.position + right + down, camera.forward),
-                false => ray(camera.position, camera.forward + right + down),
-            }
-        };
+        let World { view, sensor, .. } = self.world;
+        let through =
+            |cell: usize| sensor.sight_line(vec2(along(cell % side, view.width), along(cell / side, view.height)));
         (0..side * side).map(through).collect()
     }
 
@@ -41,15 +35,11 @@ impl Probe<'_> {
     }
 }
 
-pub(crate) fn ray(origin: Vec3, toward: Vec3) -> Ray {
-    Ray { origin: origin.into(), reach: f32::INFINITY, direction: toward.normalize().into(), skip: NOTHING }
-}
-
 /// A point on a ray, a hair's breadth past its hit (`side` 1) or short of it (`side` -1).
 pub(crate) fn beside(ray: &Ray, hit: &Hit, side: f32) -> Vec3 {
-    let position = Vec3::from(hit.position);
-    let size = position.abs().max_element() + position.distance(ray.origin.into());
-    position + Vec3::from(ray.direction) * (side * size * 1e-5)
+    let position = hit.position;
+    let size = position.abs().max_element() + position.distance(ray.origin);
+    position + ray.direction * (side * size * 1e-5)
 }
 
 /// Evenly spread directions: a Fibonacci lattice on the sphere.

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use crate::base::correction;
 use crate::base::error::Result;
 use crate::base::io::{Budget, check_image_size, guarded};
 use crate::image::bitmap::Bitmap;
@@ -10,8 +11,6 @@ use crate::image::color::encoding::{ADOBE_GAMMA, Curve, Encoding};
 use crate::image::color::primaries::{Matrix, Primaries};
 use crate::image::linear::image::{Image, Storage};
 use crate::image::linear::source::{Purpose, Remarks, Source};
-
-const CORRECTION: &str = "the colour space or the orientation of a KTX2 environment";
 
 pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
     let header = Header::read(bytes)?;
@@ -105,7 +104,7 @@ fn encoding(header: &Header, remarks: &mut Remarks) -> Encoding {
         }
     };
     if primaries != Primaries::REC709 || ![Curve::LINEAR, Curve::Srgb].contains(&curve) {
-        remarks.corrected(CORRECTION);
+        remarks.corrected(correction::KTX2_ENVIRONMENT);
     }
     let encoding = Encoding::new(curve, primaries.to_rec709(None).unwrap_or(Matrix::IDENTITY));
     if encoding != Encoding::new(usual, Matrix::IDENTITY) {
@@ -123,7 +122,7 @@ fn orientation(header: &Header, size: [u32; 2], remarks: &mut Remarks) -> impl F
     let runs_up = directions.get(1) == Some(&b'u');
     if runs_left || runs_up {
         remarks.conversion("it is turned upright by its KTXorientation");
-        remarks.corrected(CORRECTION);
+        remarks.corrected(correction::KTX2_ENVIRONMENT);
     }
     move |index| {
         let [x, y] = [index % width, index / width];

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::{gain_map, photo_sphere};
+use crate::base::correction;
 use crate::base::error::{Error, Result};
 use crate::base::io::Budget;
 use crate::image::bitmap::{Bitmap, Texels, jpeg};
@@ -13,8 +14,6 @@ use crate::image::linear::image::{Image, Storage};
 use crate::image::linear::source::{Purpose, Remarks, Source};
 use crate::image::metadata::exif::{ColorSpace, Exif};
 use crate::image::metadata::tags::Tags;
-
-const CORRECTION: &str = "the colour chunks of a PNG environment";
 
 pub(crate) fn decode(bytes: &[u8], purpose: Purpose, budget: &Budget) -> Result<Image> {
     let tags = Tags::read(bytes);
@@ -99,13 +98,13 @@ fn choose_encoding(tags: &Tags, remarks: &mut Remarks) -> Encoding {
 fn stated_encoding(tags: &Tags, remarks: &mut Remarks) -> Option<(Encoding, &'static str)> {
     for chunk in &tags.void_chunks {
         ignore(chunk, remarks);
-        remarks.corrected(CORRECTION);
+        remarks.corrected(correction::PNG_ENVIRONMENT);
     }
     if let Some(code_points) = tags.code_points {
         match Encoding::from_code_points(code_points) {
             Some(encoding) => {
                 if matches!(encoding.curves[0], Curve::BT1886 | Curve::Parametric(_)) {
-                    remarks.corrected(CORRECTION);
+                    remarks.corrected(correction::PNG_ENVIRONMENT);
                 }
                 return Some((encoding, "cICP chunk"));
             }
@@ -154,7 +153,7 @@ fn gamma_and_chromaticities(tags: &Tags, remarks: &mut Remarks) -> Encoding {
         Some(0.45..0.46) if matrix == Matrix::IDENTITY => Curve::Srgb,
         // With other primaries, such as Adobe RGB's, it is the power itself.
         Some(gamma @ 0.45..0.46) => {
-            remarks.corrected(CORRECTION);
+            remarks.corrected(correction::PNG_ENVIRONMENT);
             Curve::Power(1.0 / gamma)
         }
         Some(gamma @ 0.01..100.0) => Curve::Power(1.0 / gamma),

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::image::Image;
+use crate::base::correction;
 
 /// The largest finite 16-bit float.
 const LARGEST_HALF: f32 = 65_504.0;
@@ -22,7 +23,7 @@ impl Image {
             self.source.remarks.fault(format!("{place}: a value is NaN or negative; it is taken as 0"));
         }
         if let Some(place) = self.replace(|value| value == f32::INFINITY, largest) {
-            self.source.remarks.is_reinterpreted = true;
+            self.source.remarks.corrected(correction::ENVIRONMENT_HEADER);
             let remedy = "which may be too dim; save the original with 32-bit floats";
             self.source.remarks.fault(format!("{place}: a value is infinite; it is taken as {largest}, {remedy}"));
         }

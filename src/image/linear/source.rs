@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::base::correction::{self, Correction};
 use crate::base::error::Warning;
 
 /// Why an image is read. Some of what a header says matters to only one of these.
@@ -47,10 +48,8 @@ pub(crate) struct Remarks {
     all: Vec<Warning>,
     /// Those among them that `--strict` refuses.
     faults: Vec<Warning>,
-    /// Whether the pixels are other than release 0.1 would have made of the file.
-    pub is_reinterpreted: bool,
-    /// What release 0.2 read in another way. Films store these phrases, so none is ever reworded.
-    pub corrections: Vec<&'static str>,
+    /// What an earlier release read in another way.
+    pub corrections: Vec<Correction>,
 }
 
 impl Remarks {
@@ -62,10 +61,10 @@ impl Remarks {
     /// States how the header changed what the pixels mean.
     pub fn conversion(&mut self, text: impl Display) {
         self.note(text);
-        self.is_reinterpreted = true;
+        self.corrected(correction::ENVIRONMENT_HEADER);
     }
 
-    pub fn corrected(&mut self, what: &'static str) {
+    pub fn corrected(&mut self, what: Correction) {
         if !self.corrections.contains(&what) {
             self.corrections.push(what);
         }

@@ -4,8 +4,8 @@ use glam::Vec3;
 
 use super::format::Format;
 use crate::base::error::{Error, Result};
+use crate::image::layer::Layer;
 use crate::image::{Image, Storage, srgb};
-use crate::settings::Layer;
 
 /// How a layer's values become codes from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]

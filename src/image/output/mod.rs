@@ -5,7 +5,7 @@ mod format;
 mod frame;
 mod g_buffer;
 mod save;
-mod stamp;
+pub(crate) mod stamp;
 pub(crate) mod tone;
 mod webp;
 

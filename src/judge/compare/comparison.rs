@@ -1,6 +1,6 @@
 //! What a comparison found.
 
-use super::likely::Likely;
+use super::mistakes::likely::Likely;
 use super::pair::Pair;
 use super::sensitivity::Sensitivity;
 use crate::judge::digits::rounded;

@@ -2,8 +2,9 @@
 
 use super::comparison::Comparison;
 use super::criteria::Criteria;
+use super::mistakes::diagnosis;
 use super::pair::Pair;
-use super::{coverage, diagnosis, flip, verdict};
+use super::{coverage, flip, verdict};
 use crate::base::error::Result;
 use crate::image::Image;
 

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 
 use super::conversion::{denoised, display, layers};
 use super::criteria::{Criteria, ImageNoise};
-use super::rare;
-use super::shutter::Shutter;
-use super::side::Side;
+use super::noise::rare;
+use super::noise::shutter::Shutter;
+use super::noise::side::Side;
 use crate::base::error::{Error, Result};
 use crate::image::output::{Display, Exposure, Tonemap};
 use crate::image::{Image, Storage, srgb};

@@ -2,9 +2,9 @@
 
 use super::comparison::Comparison;
 use super::criteria::Criteria;
-use super::evidence::NoiseModel;
 use super::pair::Pair;
-use super::windows::{self, Finding};
+use super::statistics::evidence::NoiseModel;
+use super::statistics::windows::{self, Finding};
 use crate::image::{Image, Storage};
 use crate::judge::digits::rounded;
 

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::image::layer::Layer;
 use crate::judge::renderer::Template;
 use crate::options::Options;
-use crate::settings::Layer;
 
 pub(super) struct Case {
     pub name: String,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::accepted::{Accepted, Owner};
 use super::case::Case;
 use super::commands::Commands;
-use super::file;
+use super::format::file;
 use super::runner::Runner;
 use super::scenes::Scenes;
 use super::staging::Staging;

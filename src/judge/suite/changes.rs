@@ -6,13 +6,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::error::Result;
-use crate::base::sorting;
 use crate::image::Image;
+use crate::image::layer::Layer;
 use crate::options::Options;
+use crate::render::Plan;
+use crate::render::compat::could_have;
 use crate::render::film::Job;
-use crate::render::{Plan, Renderer};
 use crate::scene::pose::Scene;
-use crate::settings::{Layer, Settings};
 
 /// The settings that leave the expected picture alone. The comparison itself tells of a denoised one.
 const NOISE: [&str; 4] = ["seed", "spp", "aov", "denoise"];
@@ -75,19 +75,6 @@ pub(super) fn picture_of(reference: &Image) -> Option<String> {
 /// Both are from [`picture_of`].
 pub(super) fn is_same_picture(was: &str, now: &str) -> bool {
     of_settings(&flags(was), &flags(now)).is_empty()
-}
-
-/// What version 0.1 drew wrongly in this scene, if the reference is of that version. This alone fails no case, since
-/// the fault may be out of sight.
-pub(super) fn old_faults(reference: &Image, scene: &Scene, settings: &Settings) -> Result<Option<String>> {
-    let has_bare_hash = reference.attribute("job").is_some() && reference.attribute("settings").is_none();
-    if !has_bare_hash && !reference.attribute("version").is_some_and(|version| version.starts_with("0.1.")) {
-        return Ok(None);
-    }
-    let corrections = Renderer::new(scene, settings)?.film().job.corrections;
-    let list = corrections.join("; ");
-    Ok((!corrections.is_empty())
-        .then(|| format!("the reference is from version 0.1, which drew this scene wrongly ({list})")))
 }
 
 fn change(name: &str, was: Option<&str>, now: Option<&str>) -> String {
@@ -160,28 +147,6 @@ fn input_files(wanted: &Wanted) -> String {
         names.push(format!("one of {} more", files.len() - MOST_NAMED));
     }
     names.join(" or ")
-}
-
-/// Whether a hash is that of this job, at a usual seed and with usual layers. In any format but EXR, a hash is all
-/// that version 0.1 stamped.
-fn could_have(job: &Job, fingerprint: &str) -> bool {
-    let mut all: Vec<&str> =
-        Layer::all().into_iter().filter(|layer| layer.is_of_first_release()).map(Layer::name).collect();
-    sorting::sort(&mut all);
-    let layer_lists = [job.settings.get("aov").cloned(), None, Some("variance".to_owned()), Some(all.join(","))];
-    let seeds = job.settings.get("seed").cloned().into_iter().chain((0..256).map(|seed| seed.to_string()));
-    let mut other = job.clone();
-    for seed in seeds {
-        other.settings.insert("seed".to_owned(), seed);
-        for layers in &layer_lists {
-            other.settings.remove("aov");
-            other.settings.extend(layers.clone().map(|layers| ("aov".to_owned(), layers)));
-            if other.fingerprint() == fingerprint {
-                return true;
-            }
-        }
-    }
-    false
 }
 
 fn of_bare_hash(reference: &Image, job: &Job, wanted: &Wanted) -> String {

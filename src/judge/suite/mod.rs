@@ -7,13 +7,11 @@ mod case;
 mod cases;
 mod changes;
 mod commands;
-mod file;
 mod file_names;
-mod keys;
+mod format;
 mod runner;
 mod scenes;
 mod staging;
-mod syntax;
 mod updates;
 
 pub use assertions::{assert_matches, assert_suite};

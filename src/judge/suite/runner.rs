@@ -8,7 +8,7 @@ use super::baselines::Compared;
 use super::case::{Case, Subject};
 use super::commands::{Ahead, Commands};
 use super::file_names::distinct;
-use super::keys::as_keys;
+use super::format::keys::as_keys;
 use super::scenes::Shot;
 use super::staging::{Progress, Staged, Staging, Stop};
 use crate::base::error::{Error, ErrorKind, Result};

@@ -8,11 +8,12 @@ use super::changes::Wanted;
 use crate::base::error::{Error, Result};
 use crate::engine::Prepared;
 use crate::image::Image;
+use crate::image::layer::Layer;
 use crate::options::Options;
 use crate::render::Renderer;
 use crate::scene::asset::Asset;
 use crate::scene::pose::{Pose, Scene};
-use crate::settings::{Environment, Layer, Settings};
+use crate::settings::{Environment, Settings};
 
 /// The picture that a case asks for.
 pub(super) struct Shot {

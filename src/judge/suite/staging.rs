@@ -7,6 +7,7 @@ use super::updates::{Update, Updates};
 use crate::base::error::Error;
 use crate::image::Image;
 use crate::judge::report::Outcome;
+use crate::render::old_faults;
 
 /// Why a case did not get as far as a comparison.
 #[derive(Clone)]
@@ -70,7 +71,7 @@ impl Staging<'_> {
         };
         if let Some(shot) = &shot {
             *changes = changes::since(&reference, &shot.wanted_by(case))?;
-            let faults = changes::old_faults(&reference, &shot.scene, &shot.options.settings)?;
+            let faults = old_faults(&reference, &shot.scene, &shot.options.settings)?;
             outcome.notes.extend(faults.map(|faults| format!("{faults}; --update renders it again")));
         }
         Ok(Staged { shot, reference, fresh })

@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 
 use super::accepted::{Accepted, Owner};
 use super::case::Case;
+use super::format::file;
 use super::scenes::{Scenes, Shot};
-use super::{baselines, changes, file};
+use super::{baselines, changes};
 use crate::base::error::{Error, Result};
 use crate::base::io::atomic::check_writable;
 use crate::base::io::{FolderLock, create_folder, folder_of, is_same_file};
 use crate::image::Image;
 use crate::image::output::{Format, is_stamped};
 use crate::judge::report::Outcome;
+use crate::render::old_faults;
 use crate::settings::Settings;
 
 /// What was done about a reference.
@@ -75,7 +77,7 @@ impl<'a> Updates<'a> {
         let path = &case.reference;
         let is_ours = is_stamped(path);
         if is_ours && let Some(reference) = scene.load_rendered(path, settings, &options.display)? {
-            match changes::old_faults(&reference, scene, settings)? {
+            match old_faults(&reference, scene, settings)? {
                 Some(faults) => outcome.notes.push(faults),
                 None => return Ok(Update::Kept(reference)),
             }

@@ -1,58 +1,51 @@
 //! What a job has that an earlier release drew wrongly.
-//!
-//! A film of an earlier release can take new samples only if both are of the same picture. Films store these phrases
-//! and compare them, so none is ever reworded.
 
-use glam::Vec3;
-
+use crate::base::correction::{self, Correction};
 use crate::engine::accel::{Hit, NOTHING, Ray};
-use crate::engine::{Probe, RayKind, World, beside, casts_punctual_caustics, has_punctual_light_in_glass, ray};
+use crate::engine::{RayKind, Survey, World, beside, casts_punctual_caustics, has_punctual_light_in_glass};
 use crate::render::plan::Plan;
 use crate::scene::asset::material::Material;
 use crate::settings::Brdf;
 use crate::settings::{Background, Environment, GlassShadows, Transport};
 
-pub(crate) fn corrections(plan: &Plan, world: &World) -> Vec<String> {
+pub(crate) fn corrections(plan: &Plan, world: &World) -> Vec<Correction> {
     let scene = world.scene;
     let has = |test: fn(&Material) -> bool| world.meshes().used_materials().any(test);
-    let probe = Probe { world };
+    let survey = Survey { world };
     let is_full = world.settings.transport == Transport::Full;
     let bends = is_full && world.settings.glass_shadows == GlassShadows::Refracted;
     let mut found = scene.corrections.clone();
     if has(|material| is_thin_wall(material) && material.ior < 1.5 && material.roughness > 0.0) {
-        found.push("rough thin walls with an index below 1.5");
+        found.push(correction::ROUGH_THIN_WALLS);
     }
     if has(|material| material.volume.is_some() && material.double_sided && material.emits()) {
-        found.push("a double-sided volume that emits");
+        found.push(correction::EMISSIVE_VOLUME);
     }
     let loses_energy = |material: &Material| {
         material.anisotropy.is_some() || material.iridescence.is_some() || material.has_normal_map()
     };
     if world.settings.brdf == Brdf::Physical && has(loses_energy) {
-        found.push("the energy of --brdf physical with anisotropy, iridescence or normal maps");
+        found.push(correction::PHYSICAL_ENERGY);
     }
-    if has(is_pane) && pane_changes_camera_rays(&probe) {
-        found.push("what camera rays see beyond a thin wall");
+    if has(is_pane) && pane_changes_camera_rays(&survey) {
+        found.push(correction::BEYOND_THIN_WALLS);
     }
     if scene.image_light.is_some() && matches!(plan.environment, Environment::None) {
-        found.push("the energy of an image-based light");
-    }
-    if matches!(&plan.environment, Environment::Map(map) if map.is_reinterpreted()) {
-        found.push("what the environment's header says");
+        found.push(correction::IMAGE_LIGHT_ENERGY);
     }
     if let Environment::Map(map) = &plan.environment {
         found.extend(map.corrections());
     }
     if casts_punctual_caustics(world) || is_lit_through_glass(world) {
-        found.push("punctual light by way of mirrors and refracting glass");
+        found.push(correction::PUNCTUAL_CAUSTICS);
     }
     if bends && world.settings.brdf != Brdf::Physical && has_punctual_light_in_glass(world) {
-        found.push("the power of a punctual light inside glass");
+        found.push(correction::LIGHT_IN_GLASS);
     }
     if is_full && world.overlaps.any() {
-        found.push("surfaces that lie in the same place");
+        found.push(correction::COINCIDENT_SURFACES);
     }
-    found.into_iter().map(str::to_owned).collect()
+    found
 }
 
 /// With too few bounces for a caustic, such light once went straight through, and now does not arrive.
@@ -76,12 +69,12 @@ fn is_pane(material: &Material) -> bool {
 }
 
 /// Whether, on a coarse grid, a camera ray beyond a pane sees something else than a scattered ray would.
-fn pane_changes_camera_rays(probe: &Probe) -> bool {
+fn pane_changes_camera_rays(survey: &Survey) -> bool {
     const SIDE: usize = 24;
     const MOST_PANES: usize = 8;
-    let world = probe.world;
+    let world = survey.world;
     let is_clipped = |hit: &Hit| {
-        let depth = (Vec3::from(hit.position) - world.camera.position).dot(world.camera.forward);
+        let depth = world.sensor.depth_of(hit.position);
         world.view.zfar.is_some_and(|zfar| f64::from(depth) > zfar)
     };
     let differs = |(as_camera, as_scattered): (&Hit, &Hit)| match as_camera.triangle {
@@ -90,14 +83,14 @@ fn pane_changes_camera_rays(probe: &Probe) -> bool {
         _ => is_clipped(as_camera),
     };
 
-    let mut rays = probe.camera_grid(SIDE);
-    let mut hits = probe.nearest(&rays, world.query(RayKind::Camera));
+    let mut rays = survey.camera_grid(SIDE);
+    let mut hits = survey.nearest(&rays, world.query(RayKind::Camera));
     for _ in 0..MOST_PANES {
-        let on_panes = rays.iter().zip(&hits).filter(|(_, hit)| probe.material(hit).is_some_and(is_pane));
-        let go_on = |(old, hit): (&Ray, &Hit)| ray(beside(old, hit, 1.0), old.direction.into());
+        let on_panes = rays.iter().zip(&hits).filter(|(_, hit)| survey.material(hit).is_some_and(is_pane));
+        let go_on = |(old, hit): (&Ray, &Hit)| Ray::new(beside(old, hit, 1.0), old.direction);
         rays = on_panes.map(go_on).collect();
-        hits = probe.nearest(&rays, world.query(RayKind::Camera));
-        if hits.iter().zip(&probe.nearest(&rays, world.query(RayKind::Scattered))).any(differs) {
+        hits = survey.nearest(&rays, world.query(RayKind::Camera));
+        if hits.iter().zip(&survey.nearest(&rays, world.query(RayKind::Scattered))).any(differs) {
             return true;
         }
     }

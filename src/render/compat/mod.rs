@@ -1,3 +1,6 @@
-//! What earlier releases stored. Nothing here runs unless such a file is met, or a shard is made that may meet one.
+//! What only the films and references of earlier releases need.
 
 pub(crate) mod corrections;
+mod first_stamp;
+
+pub(crate) use first_stamp::could_have;

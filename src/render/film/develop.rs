@@ -7,8 +7,8 @@ use super::splats::Estimate;
 use super::sums::Film;
 use crate::base::sorting;
 use crate::engine::wavefront::samples::column;
+use crate::image::layer::Layer;
 use crate::image::{Channel, Image};
-use crate::settings::Layer;
 
 /// The version of what an EXR's header and layers mean.
 const IMAGE_FORMAT: u32 = 1;

@@ -13,7 +13,7 @@ use super::splats::{LightPathPlan, Splats, words_per_pixel};
 use super::sums::{Extent, Film, MOST_PATHS_PER_SAMPLE};
 use crate::base::error::{Error, Result};
 use crate::base::io::{Budget, HEAD, atomic, check_image_size, identify, open_file};
-use crate::settings::Layer;
+use crate::image::layer::Layer;
 
 const MAGIC: &[u8; 8] = b"TRACEFLM";
 

@@ -8,7 +8,8 @@ use crate::base::error::{Error, Result};
 use crate::base::io::Budget;
 use crate::image::Image;
 use crate::image::denoise::{Frame, LocalRanges, denoiser, least_memory, straighten};
-use crate::settings::{Layer, Settings};
+use crate::image::layer::Layer;
+use crate::settings::Settings;
 
 impl Settings {
     /// Fails, and says how to install the denoiser, if a render with these settings would need it and not find it.

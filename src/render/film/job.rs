@@ -6,10 +6,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::layers;
-use crate::settings::Layer;
-
-/// A pixel of the whole image, as `row << 16 | column`.
-pub(crate) type PixelPosition = u32;
+use crate::engine::sensor::PixelPosition;
+use crate::image::layer::Layer;
 
 /// One of the parts that a job is split into.
 #[derive(Clone, Copy, Debug, PartialEq)]

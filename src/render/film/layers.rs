@@ -2,7 +2,7 @@
 
 use crate::base::sorting;
 use crate::engine::wavefront::samples::column;
-use crate::settings::Layer;
+use crate::image::layer::Layer;
 
 pub(crate) struct LayerSource {
     pub channels: &'static [&'static str],

@@ -14,7 +14,7 @@ mod splats;
 mod sums;
 
 pub(crate) use covariance::{GROUPS, covariance_factors};
-pub(crate) use job::{Job, PixelPosition, Shard, ShutterRecord};
+pub(crate) use job::{Job, Shard, ShutterRecord};
 pub(crate) use pixel::{Pixel, block_size, group_of};
 pub(crate) use splats::{LightPathPlan, RUN, Splats};
 pub use sums::Film;

@@ -1,7 +1,10 @@
 //! The sums of one pixel, and the estimate of their error.
 
+use std::ops::Range;
+
 use super::covariance::{GROUPS, covariance_factors};
 use crate::base::simd::Row;
+use crate::engine::wavefront::samples::{Samples, column};
 
 /// A pixel's samples are cut into at least this many blocks, and fewer than twice as many.
 const BLOCKS: u32 = 4;
@@ -28,6 +31,18 @@ pub(crate) fn group_of(sample: u32, count: u32) -> usize {
 }
 
 impl Pixel {
+    /// Adds the samples in some `slots` to the pixel, and to its `sums` of these `columns`.
+    #[inline]
+    pub(crate) fn add_samples(&mut self, samples: &Samples, slots: Range<usize>, sums: &mut [f64], columns: &[usize]) {
+        for (sum, &c) in sums.iter_mut().zip(columns) {
+            // Indices are not averaged: the first sample's stand.
+            let is_index = c == column::NODE || c == column::MATERIAL;
+            let counted = if is_index { usize::from(self.count == 0) } else { slots.len() };
+            *sum = slots.clone().take(counted).fold(*sum, |sum, slot| sum + f64::from(samples.value(slot, c)));
+        }
+        self.add(&samples.light[slots]);
+    }
+
     pub(crate) fn add(&mut self, mut samples: &[Row]) {
         while !samples.is_empty() {
             let block = block_size(self.count);

@@ -4,6 +4,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::covariance::{GROUPS, covariance_factors};
@@ -116,7 +117,7 @@ impl Splats {
     /// Adds what one path would make a pixel, if it were the only path. `dither` is from 0 to 1, and makes the rounding
     /// fair.
     #[inline]
-    pub(crate) fn add(&self, pixel: usize, value: [f32; 3], diffuse: [f32; 3], dither: f32, group: Option<usize>) {
+    pub(crate) fn add(&self, pixel: usize, value: Vec3, diffuse: Vec3, dither: f32, group: Option<usize>) {
         let scale = 1.0 / (self.plan.per_sample as f64 * self.plan.brightness);
         let words = &self.words[pixel * self.stride..][..self.stride];
         for channel in 0..3 {
@@ -128,7 +129,7 @@ impl Splats {
             }
             add(&words[SQUARES + channel], (value * value * SQUARE_STEPS + f64::from(dither)) as u64);
         }
-        for (word, part) in words[DIFFUSE..self.first_group_word()].iter().zip(diffuse) {
+        for (word, part) in words[DIFFUSE..self.first_group_word()].iter().zip(diffuse.to_array()) {
             add(word, (f64::from(part) * scale * SUM_STEPS + f64::from(dither)) as u64);
         }
     }

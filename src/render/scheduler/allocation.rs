@@ -11,8 +11,9 @@ use std::sync::Mutex;
 use super::workers::on_all_threads;
 use crate::base::error::Result;
 use crate::base::io::Budget;
+use crate::engine::sensor::PixelPosition;
 use crate::engine::{Noise, NoiseTile, Strategy, TILE, Tracer, World};
-use crate::render::film::{Job, MOST_PATHS_PER_SAMPLE, PixelPosition};
+use crate::render::film::{Job, MOST_PATHS_PER_SAMPLE};
 
 /// Every pixel gets this many paths, before any gets more than another.
 pub(super) const EVEN_SAMPLES: u32 = 4;

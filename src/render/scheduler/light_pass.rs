@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::exposure::Proceed;
 use super::workers::on_all_threads;
 use crate::engine::{LightBatch, LightPaths, LightTracer, World, spread_seed, trace_light_paths};
 use crate::render::film::{Job, LightPathPlan, RUN, Shard, Splats};
@@ -45,12 +46,7 @@ pub(super) fn next_run(paths: &mut Range<u64>, shard: Shard) -> Option<Range<u64
 impl LightPass<'_> {
     /// Brings the splats up to `target` samples. `proceed` is told of each run of paths, and may stop the pass. A run
     /// that has begun is finished, so the paths that are done are always the first ones.
-    pub fn run(
-        &self,
-        splats: &mut Splats,
-        target: u32,
-        proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync),
-    ) -> ControlFlow<()> {
+    pub fn run(&self, splats: &mut Splats, target: u32, proceed: Proceed) -> ControlFlow<()> {
         let waiting = Mutex::new(splats.next_path..self.plan.per_sample * u64::from(target));
         let traced = AtomicU64::new(0);
         let flow = on_all_threads(&|stop| {

@@ -1,9 +1,11 @@
 //! Which paths are traced when, and on which thread.
 
 pub(crate) mod allocation;
+mod camera_pass;
+pub(crate) mod clock;
+pub(crate) mod exposure;
 pub(crate) mod light_pass;
 pub(crate) mod moments;
-pub(crate) mod pass;
 pub(crate) mod passes;
 pub(crate) mod schedule;
 pub(crate) mod shutter;

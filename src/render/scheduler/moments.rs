@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
+use crate::engine::sensor::PixelPosition;
 use crate::engine::{mix64, spread_seed};
-use crate::render::film::PixelPosition;
 
 /// A moment serves at least this many paths, if the picture has them; and this many for each triangle that it builds.
 const FEWEST_PATHS: usize = 2048;

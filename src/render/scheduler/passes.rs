@@ -6,29 +6,22 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::allocation::{Allocation, EVEN_SAMPLES};
+use super::camera_pass::camera_pass;
+use super::clock::Clock;
+use super::exposure::{Exposure, Moment, Proceed};
 use super::light_pass::LightPass;
-use super::pass::{Counters, Pass};
 use super::schedule;
 use super::shutter::Shutter;
 use super::shutter_pass::ShutterPass;
 use crate::base::error::Result;
-use crate::base::io::Budget;
-use crate::engine::{MotionField, Strategy, World};
-use crate::render::clock::Clock;
-use crate::render::film::{Film, PixelPosition};
+use crate::render::film::Film;
 use crate::render::plan::Plan;
 use crate::render::stats::Progress;
 
 pub(crate) struct Passes<'a> {
     pub plan: &'a Plan,
-    pub world: &'a World<'a>,
-    pub strategy: &'a Strategy,
+    pub exposure: Exposure<'a>,
     pub shutter: Option<&'a Shutter>,
-    pub motion: Option<&'a MotionField>,
-    pub counters: &'a Counters,
-    /// Where each pixel of the film is.
-    pub places: &'a [PixelPosition],
-    pub budget: &'a Budget,
 }
 
 /// What lasts from one run to the next, so that a pause changes nothing.
@@ -49,7 +42,7 @@ struct Goal {
 }
 
 /// Is told of so many samples of the whole film having been done, in fractions too, and may stop the work.
-type Proceed<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
+type Report<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
 
 impl Passes<'_> {
     /// Breaks only if the observer does.
@@ -59,7 +52,8 @@ impl Passes<'_> {
         Kept { allocation, clock }: &mut Kept,
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<ControlFlow<()>> {
-        let settings = &self.world.settings;
+        let Moment { world, strategy } = self.exposure.opening;
+        let settings = &world.settings;
         let mut furthest = 0.0;
         let is_cancelled = AtomicBool::new(false);
         let observer = Mutex::new(|fraction: f64, elapsed: Duration| {
@@ -82,11 +76,11 @@ impl Passes<'_> {
             };
             // Where light paths bring much of the light, the camera's paths do not show how noisy a pixel is. Under a
             // shutter, a pixel has one path at each of its moments.
-            let is_even = target <= EVEN_SAMPLES || self.strategy.light_paths.is_some() || self.shutter.is_some();
+            let is_even = target <= EVEN_SAMPLES || strategy.light_paths.is_some() || self.shutter.is_some();
             let began = clock.elapsed();
             let before = film.samples();
             let allocation =
-                (!is_even).then(|| allocation.get_or_insert_with(|| Allocation::new(self.world, self.places)));
+                (!is_even).then(|| allocation.get_or_insert_with(|| Allocation::new(world, self.exposure.places)));
             let flow = self.pass(film, allocation, goal, &proceed)?;
             clock.count_pass(clock.elapsed() - began, film.samples().saturating_sub(before));
             if flow.is_break() {
@@ -101,10 +95,10 @@ impl Passes<'_> {
         film: &mut Film,
         allocation: Option<&mut Allocation>,
         goal: Goal,
-        proceed: Proceed,
+        proceed: Report,
     ) -> Result<ControlFlow<()>> {
         let target = goal.samples;
-        let Passes { plan, world, strategy, motion, counters, places, budget, .. } = *self;
+        let Exposure { opening: Moment { world, strategy }, places, .. } = self.exposure;
         let targets = match allocation {
             Some(allocation) => {
                 let done = f64::from(film.samples());
@@ -130,9 +124,9 @@ impl Passes<'_> {
             |paths: u64| proceed((done.fetch_add(paths, Relaxed) + paths) as f64 / total as f64 * f64::from(target));
 
         let flow = match self.shutter {
-            Some(shutter) => shutter.with_stages(plan, world, |production, stages| {
+            Some(shutter) => shutter.with_stages(self.plan, world, |production, stages| {
                 let is_hurried = goal.hurried_by.is_some();
-                ShutterPass { production, shutter, strategy, motion, counters, places, budget, is_hurried }
+                ShutterPass { production, shutter, exposure: self.exposure, is_hurried }
                     .run(stages, film, target, &proceed)
             })?,
             None => self.at_one_moment(film, goal, &targets, &proceed),
@@ -147,28 +141,18 @@ impl Passes<'_> {
     }
 
     /// Each pixel is to have its `targets` of paths.
-    fn at_one_moment(
-        &self,
-        film: &mut Film,
-        goal: Goal,
-        targets: &[u32],
-        proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync),
-    ) -> ControlFlow<()> {
-        let Passes { world, strategy, motion, counters, places, .. } = *self;
-        let follow_lights = |film: &mut Film, proceed: &(dyn Fn(u64) -> ControlFlow<()> + Sync)| {
+    fn at_one_moment(&self, film: &mut Film, goal: Goal, targets: &[u32], proceed: Proceed) -> ControlFlow<()> {
+        let Exposure { opening: Moment { world, strategy }, counters, .. } = self.exposure;
+        let follow_lights = |film: &mut Film, proceed: Proceed| {
             let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) else {
                 return ControlFlow::Continue(());
             };
-            LightPass { world, plan, job: &film.job, shard: film.shard, rays: &counters.rays }.run(
-                splats,
-                goal.samples,
-                proceed,
-            )
+            let pass = LightPass { world, plan, job: &film.job, shard: film.shard, rays: &counters.rays };
+            pass.run(splats, goal.samples, proceed)
         };
-        let camera = Pass { world, strategy, motion, counters, places, targets };
         let Some(limit) = goal.hurried_by else {
             follow_lights(film, proceed)?;
-            return camera.run(film, proceed);
+            return camera_pass(self.exposure, film, targets, proceed);
         };
         // A pixel needs its own path, and any number of light paths will do. So those get a third of the time at first.
         let now = goal.clock.elapsed();
@@ -177,7 +161,7 @@ impl Passes<'_> {
             proceed(paths)?;
             if goal.clock.elapsed() > end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        camera.run(film, proceed)?;
+        camera_pass(self.exposure, film, targets, proceed)?;
         follow_lights(film, proceed)
     }
 }

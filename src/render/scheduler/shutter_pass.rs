@@ -8,17 +8,14 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::exposure::{BATCH, CameraPaths, Exposure, Moment, Proceed};
 use super::light_pass::{LightPass, next_run};
-use super::pass::{BATCH, Counters};
 use super::shutter::Shutter;
 use super::workers::Stop;
 use crate::base::error::Result;
-use crate::base::io::Budget;
-use crate::engine::wavefront::samples::{Extras, Samples};
-use crate::engine::{
-    Batch, MotionField, MotionMeter, Production, Stage, Strategy, Tracer, World, carry_over, spread_seed, trace,
-};
-use crate::render::film::{Film, PixelPosition, RUN};
+use crate::engine::wavefront::samples::Samples;
+use crate::engine::{Production, Stage, carry_over};
+use crate::render::film::{Film, RUN};
 
 /// A round has about this many paths, or more if the threads would else wait for each other too often.
 const PATHS_IN_A_ROUND: usize = 1 << 18;
@@ -36,14 +33,8 @@ const STAGE_MEMORY: u64 = 2 << 30;
 pub(crate) struct ShutterPass<'a> {
     pub production: Production<'a>,
     pub shutter: &'a Shutter,
-    /// As it was learned when the shutter opened.
-    pub strategy: &'a Strategy,
-    pub motion: Option<&'a MotionField>,
-    pub counters: &'a Counters,
-    /// Where each pixel of the film is.
-    pub places: &'a [PixelPosition],
-    /// It has counted the first stage.
-    pub budget: &'a Budget,
+    /// Its budget has counted the first stage.
+    pub exposure: Exposure<'a>,
     /// Whether the time limit is likely to cut the pass short.
     pub is_hurried: bool,
 }
@@ -81,8 +72,6 @@ struct Take {
     light_paths: u64,
 }
 
-type Proceed<'a> = &'a (dyn Fn(u64) -> ControlFlow<()> + Sync);
-
 impl ShutterPass<'_> {
     /// `stages` has at least one. `proceed` is told of each slice's paths, and may stop the pass. A slice that has
     /// begun is finished, so those that are done are always the first ones.
@@ -94,16 +83,16 @@ impl ShutterPass<'_> {
         proceed: Proceed,
     ) -> Result<ControlFlow<()>> {
         let moments = &self.shutter.moments;
-        let affordable = 1 + STAGE_MEMORY.min(self.budget.left() / 2) / self.shutter.stage_bytes.max(1) as u64;
+        let affordable = 1 + STAGE_MEMORY.min(self.exposure.budget.left() / 2) / self.shutter.stage_bytes.max(1) as u64;
         while stages.len() < rayon::current_num_threads().min(affordable as usize) {
             stages.push(stages[0].duplicate());
         }
         let mut classes = vec![Vec::new(); moments.classes as usize];
-        for (pixel, &place) in (0..).zip(self.places) {
+        for (pixel, &place) in (0..).zip(self.exposure.places) {
             classes[moments.class_of(place)].push(pixel);
         }
-        let pixels_per_moment = self.places.len().div_ceil(classes.len()).max(1);
-        let most_samples = (self.budget.left() as usize / 2 / BYTES_PER_SAMPLE).max(BATCH * stages.len());
+        let pixels_per_moment = self.exposure.places.len().div_ceil(classes.len()).max(1);
+        let most_samples = (self.exposure.budget.left() as usize / 2 / BYTES_PER_SAMPLE).max(BATCH * stages.len());
         let mut parts = pixels_per_moment.div_ceil(most_samples / stages.len()) as u64;
         if self.is_hurried {
             let light_paths = film.splats.as_ref().map_or(0, |splats| splats.plan.per_sample / moments.classes);
@@ -161,10 +150,11 @@ impl ShutterPass<'_> {
             let mut claimed = next();
             while let Some(Slice { moment, .. }) = claimed {
                 let world = stage.world_at(self.production, self.shutter.moments.delay(moment))?;
-                let strategy = carry_over(self.strategy, &world);
+                let strategy = carry_over(self.exposure.opening.strategy, &world);
                 let class = &classes[(moment % self.shutter.moments.classes) as usize];
                 while let Some(slice) = claimed.filter(|slice| slice.moment == moment) {
-                    let take = self.take(&world, &strategy, slice, film, class, threads_per_stage);
+                    let take =
+                        self.take(Moment { world: &world, strategy: &strategy }, slice, film, class, threads_per_stage);
                     let paths = take.pixels.len() as u64 + take.light_paths;
                     // The slices that were done before a pause do not count, or the next pause might come before any other.
                     let is_done_already = paths == 0 && slice.part + 1 < slice.parts;
@@ -184,23 +174,14 @@ impl ShutterPass<'_> {
     }
 
     /// Traces the paths of one slice that the film lacks, on so many `threads`.
-    fn take(
-        &self,
-        world: &World,
-        strategy: &Strategy,
-        slice: Slice,
-        film: &Film,
-        class: &[u32],
-        threads: usize,
-    ) -> Take {
+    fn take(&self, moment: Moment, slice: Slice, film: &Film, class: &[u32], threads: usize) -> Take {
         let sample = (slice.moment / self.shutter.moments.classes) as u32;
         let own = slice.of(0..class.len() as u64, 1);
         let class = &class[own.start as usize..own.end as usize];
         let pixels: Vec<u32> =
             class.iter().copied().filter(|&pixel| film.pixels[pixel as usize].count <= sample).collect();
-        let extras = Extras::in_columns(&film.job.columns());
         let shares = pixels.par_chunks(pixels.len().div_ceil(threads).max(BATCH));
-        let parts: Vec<Samples> = shares.map(|some| self.sample(world, strategy, some, sample, extras)).collect();
+        let parts: Vec<Samples> = shares.map(|some| self.sample(moment, some, sample)).collect();
         let mut samples = Samples::default();
         parts.into_iter().for_each(|mut part| samples.append(&mut part));
 
@@ -210,8 +191,14 @@ impl ShutterPass<'_> {
             paths.start = paths.start.max(splats.next_path);
             runs.extend(std::iter::from_fn(|| next_run(&mut paths, film.shard)));
             // At a moment with no plan, the paths count, and bring nothing.
-            if let Some(plan) = &strategy.light_paths {
-                let pass = LightPass { world, plan, job: &film.job, shard: film.shard, rays: &self.counters.rays };
+            if let Some(plan) = &moment.strategy.light_paths {
+                let pass = LightPass {
+                    world: moment.world,
+                    plan,
+                    job: &film.job,
+                    shard: film.shard,
+                    rays: &self.exposure.counters.rays,
+                };
                 let shares = runs.par_chunks(runs.len().div_ceil(threads).max(1));
                 shares.for_each(|some| pass.follow(some.iter().cloned(), splats));
             }
@@ -224,28 +211,22 @@ impl ShutterPass<'_> {
     }
 
     /// The `sample` of that index, for each of some pixels.
-    fn sample(&self, world: &World, strategy: &Strategy, pixels: &[u32], sample: u32, extras: Extras) -> Samples {
-        let mut tracer = Tracer::new(world, strategy);
-        let motion = self.motion.filter(|_| extras.motion);
-        let mut meter = motion.map(|field| MotionMeter::new(field, self.production.opening, self.strategy));
-        let mut batch = Batch { seed: spread_seed(world.settings.seed), extras, ..Batch::default() };
+    fn sample(&self, moment: Moment, pixels: &[u32], sample: u32) -> Samples {
+        let mut paths = CameraPaths::new(self.exposure, moment);
         let mut samples = Samples::default();
         // Batches of one size, so that none is nearly empty.
         let batches = (pixels.len() + BATCH / 2) / BATCH;
         for some in pixels.chunks(pixels.len().div_ceil(batches.max(1))) {
-            batch.pixels = some.iter().map(|&pixel| self.places[pixel as usize]).collect();
-            batch.indices = vec![sample; some.len()];
-            trace(&mut tracer, &batch);
-            meter.iter_mut().for_each(|meter| meter.measure(&batch, &mut tracer.samples));
-            samples.append(&mut tracer.samples);
+            paths.batch.pixels = some.iter().map(|&pixel| self.exposure.places[pixel as usize]).collect();
+            paths.batch.indices = vec![sample; some.len()];
+            samples.append(paths.trace());
         }
-        self.counters.count(&tracer);
         samples
     }
 
     fn collect(&self, film: &mut Film, takes: &[Take]) {
         const CHUNK: usize = 4096;
-        let columns = film.job.columns();
+        let columns = self.exposure.columns;
         let mut sums = film.layer_sums.chunks_mut((CHUNK * columns.len()).max(1));
         let chunks: Vec<_> =
             film.pixels.chunks_mut(CHUNK).map(|pixels| (pixels, sums.next().unwrap_or(&mut []))).collect();
@@ -255,7 +236,7 @@ impl ShutterPass<'_> {
                 let slot_of = |pixel: usize| take.pixels.partition_point(|&other| (other as usize) < pixel);
                 for slot in slot_of(first)..slot_of(first + CHUNK) {
                     let own = take.pixels[slot] as usize - first;
-                    take.samples.add_to(slot..slot + 1, &mut pixels[own], &mut sums[own * columns.len()..], &columns);
+                    pixels[own].add_samples(&take.samples, slot..slot + 1, &mut sums[own * columns.len()..], columns);
                 }
             }
         });

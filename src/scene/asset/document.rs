@@ -11,6 +11,7 @@ use super::objects::node::Node;
 use super::objects::scene::SceneRoots;
 use super::objects::skin::Skin;
 use super::properties::{Properties, Template};
+use crate::base::correction::Correction;
 use crate::base::error::Result;
 
 /// The content of a file.
@@ -33,7 +34,7 @@ pub(crate) struct Document {
     /// CESIUM_RTC: the point in the world that the file's coordinates are measured from.
     pub center: DVec3,
     /// What was read that an earlier release passed over, and so drew wrongly.
-    pub corrections: Vec<&'static str>,
+    pub corrections: Vec<Correction>,
 }
 
 impl Document {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use crate::base::correction::Correction;
 use crate::base::error::Warning;
 use crate::base::sorting;
 
@@ -18,7 +19,7 @@ struct Tally {
 pub(crate) struct Repairs {
     /// By what was done.
     kinds: RefCell<HashMap<String, Tally>>,
-    corrections: RefCell<Vec<&'static str>>,
+    corrections: RefCell<Vec<Correction>>,
 }
 
 impl Repairs {
@@ -33,14 +34,14 @@ impl Repairs {
     }
 
     /// Records that the file has something which an earlier release passed over, and so drew wrongly.
-    pub(super) fn corrected(&self, what: &'static str) {
+    pub(super) fn corrected(&self, what: Correction) {
         let mut corrections = self.corrections.borrow_mut();
         if !corrections.contains(&what) {
             corrections.push(what);
         }
     }
 
-    pub(super) fn corrections(&self) -> Vec<&'static str> {
+    pub(super) fn corrections(&self) -> Vec<Correction> {
         self.corrections.borrow().clone()
     }
 

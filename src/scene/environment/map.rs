@@ -7,6 +7,7 @@ use super::cube::{Cube, Frame};
 use super::cube_layouts;
 use super::cube_resampling::{footprint, to_panorama};
 use super::panorama::Panorama;
+use crate::base::correction::{self, Correction};
 use crate::base::error::{Result, Warning};
 use crate::base::io::{Budget, read_file};
 use crate::image::{Image, Projection, Purpose, Remarks};
@@ -58,12 +59,8 @@ impl EnvironmentMap {
         EnvironmentMap { panorama: panorama(image, cube), name, hash, remarks }
     }
 
-    pub(crate) fn is_reinterpreted(&self) -> bool {
-        self.remarks.is_reinterpreted
-    }
-
     /// What release 0.2 read in another way.
-    pub(crate) fn corrections(&self) -> &[&'static str] {
+    pub(crate) fn corrections(&self) -> &[Correction] {
         &self.remarks.corrections
     }
 
@@ -114,7 +111,7 @@ fn find_cube<'a>(image: &'a Image, remarks: &mut Remarks) -> Option<Cube<'a>> {
     };
     remarks.conversion(format!("at {size} it is read as a cube map: {layout}"));
     if cube.frame == Frame::Viewer {
-        remarks.corrected("the handedness of a cube map");
+        remarks.corrected(correction::CUBE_HANDEDNESS);
     }
     Some(cube)
 }

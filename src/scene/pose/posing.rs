@@ -9,6 +9,7 @@ use super::meshes::assemble::{Assembled, Assembly, Sharing, assemble};
 use super::options::Pose;
 use super::repair::repair_meshes;
 use super::scene::{Placed, Scene};
+use crate::base::correction::{self, Correction};
 use crate::base::error::{Result, tolerate};
 use crate::scene::asset::{Asset, Document, NodeLight, Repairs, SceneLights, descendants};
 
@@ -82,7 +83,7 @@ pub(super) fn without_meshes(asset: &Asset, choices: &Choices, state: &State, no
 }
 
 /// Those of the file, and those of the `nodes` that are drawn.
-fn corrections(document: &Document, state: &State, nodes: &[usize]) -> Vec<&'static str> {
+fn corrections(document: &Document, state: &State, nodes: &[usize]) -> Vec<Correction> {
     let has_skinned_instances = |&index: &usize| {
         let node = &document.nodes[index];
         let mut primitives = node.mesh.iter().flat_map(|&mesh| &document.meshes[mesh].primitives);
@@ -93,21 +94,22 @@ fn corrections(document: &Document, state: &State, nodes: &[usize]) -> Vec<&'sta
     };
     let mut corrections = document.corrections.clone();
     if nodes.iter().any(has_skinned_instances) {
-        corrections.push("instances of a skinned mesh");
+        corrections.push(correction::SKINNED_INSTANCES);
     }
     corrections
 }
 
 #[cfg(test)]
 mod tests {
+    use crate::base::correction;
     use crate::{Asset, Pose};
 
     #[test]
     fn a_scene_lists_what_was_once_drawn_wrongly_in_it() {
         for (file, expected) in [
-            ("tests/failing/skinned-instances.gltf", &["instances of a skinned mesh"][..]),
-            ("tests/failing/draft-stride.gltf", &["an accessor's own byteStride"]),
-            ("tests/failing/cesium-rtc.glb", &["the centre of CESIUM_RTC"]),
+            ("tests/failing/skinned-instances.gltf", &[correction::SKINNED_INSTANCES][..]),
+            ("tests/failing/draft-stride.gltf", &[correction::ACCESSOR_STRIDE]),
+            ("tests/failing/cesium-rtc.glb", &[correction::RTC_CENTRE]),
             ("scenes/figure.glb", &[]),
         ] {
             let asset = Asset::load(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(file)).unwrap();

@@ -7,6 +7,7 @@ use glam::{DAffine3, DVec3};
 use super::animation::choices::Choices;
 use super::geometry::Geometry;
 use super::select::label;
+use crate::base::correction::Correction;
 use crate::base::error::Warning;
 use crate::base::io::Budget;
 use crate::scene::asset::{Asset, ImageLight, Light, Properties};
@@ -38,7 +39,7 @@ pub struct Scene {
     pub(crate) choices: Choices,
     pub(crate) budget: Budget,
     /// What this scene has that an earlier release drew wrongly, each as a short phrase.
-    pub(crate) corrections: Vec<&'static str>,
+    pub(crate) corrections: Vec<Correction>,
     pub(super) warnings: Vec<Warning>,
 }
 

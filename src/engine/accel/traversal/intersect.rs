@@ -23,8 +23,8 @@ pub(crate) struct PreparedRay {
 
 impl PreparedRay {
     #[inline(always)]
-    pub fn new(origin: &[f32; 3], direction: &[f32; 3]) -> PreparedRay {
-        let vector = Vec3A::from(*direction);
+    pub fn new(origin: Vec3, direction: Vec3) -> PreparedRay {
+        let vector = Vec3A::from(direction);
         let size = vector.abs();
         let octant = vector.is_negative_bitmask() as u8;
         let x_leads = size.x >= size.y.max(size.z);
@@ -34,7 +34,7 @@ impl PreparedRay {
         let y = (z + 2) % 3;
         let steepness = 1.0 / direction[z];
         PreparedRay {
-            origin: *origin,
+            origin: origin.to_array(),
             inverse: vector.recip().to_array(),
             near_sides: [octant & 1, octant >> 1 & 1, octant >> 2 & 1].map(|goes_down| goes_down * WIDTH as u8),
             octant,

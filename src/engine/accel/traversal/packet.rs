@@ -10,10 +10,10 @@ use fearless_simd::{f32x8, u32x8};
 use super::intersect::PreparedRay;
 use super::kernels::{Interval, ROUNDING, RaySpace};
 use super::steps::{CLOSEST_HIT, Traversal};
-use crate::base::simd::{Float, Int, LANES, Mask, Row, kernel, load_rows, permute8};
+use crate::base::simd::{Float, Int, LANES, Mask, Record, Vec3, kernel, permute8};
 use crate::engine::accel::hierarchy::layout::{Leaf, Node, WIDTH, link};
 use crate::engine::accel::query::{Filter, Query};
-use crate::engine::accel::ray::{Hit, NOTHING, Ray, flag};
+use crate::engine::accel::ray::{Hit, NOTHING, Ray, Rays, flag};
 
 /// Sixteen rays with what the tests need worked out, on lanes where the rays differ.
 struct Packet<S: Simd> {
@@ -33,11 +33,8 @@ impl<S: Simd> Packet<S> {
     /// `None` unless the rays share an octant and their leading axis, and none is square to an axis.
     #[inline(always)]
     fn new(s: S, rays: &[Ray; LANES]) -> Option<Self> {
-        let mut rows: [&Row; LANES] = [&[0.0; 8]; LANES];
-        for (row, ray) in rows.iter_mut().zip(rays) {
-            *row = bytemuck::cast_ref(ray);
-        }
-        let [x, y, z, _, dx, dy, dz, skip] = load_rows(s, rows);
+        let rays_on_lanes = Rays::from_rows(s, |_| rays.each_ref().map(bytemuck::cast_ref));
+        let Rays { origin: Vec3 { x, y, z }, direction: Vec3 { x: dx, y: dy, z: dz }, skip, .. } = rays_on_lanes;
         let origin = [x, y, z];
         let direction = [dx, dy, dz];
         let inverse = [1.0 / dx, 1.0 / dy, 1.0 / dz];
@@ -62,7 +59,7 @@ impl<S: Simd> Packet<S> {
         }
         let axes = [(along + 1) % 3, (along + 2) % 3, along];
         let shear = [direction[axes[0]] * inverse[along], direction[axes[1]] * inverse[along]];
-        Some(Packet { origin, inverse, octant, axes, shear, skip: skip.to_bits(), origins, inverses })
+        Some(Packet { origin, inverse, octant, axes, shear, skip, origins, inverses })
     }
 
     /// The index of the side of a box that the rays meet first.
@@ -182,7 +179,7 @@ pub(crate) fn cast_packet<S: Simd>(
             for lane in touching.lanes() {
                 traversal.states[lane].link = child;
                 if has_filtered {
-                    traversal.states[lane].prepared = PreparedRay::new(&own[lane].origin, &own[lane].direction);
+                    traversal.states[lane].prepared = PreparedRay::new(own[lane].origin, own[lane].direction);
                 }
                 traversal.intersect_triangles::<S, CLOSEST_HIT>(s, lane, places[lane] as u8, rays, query, hits);
             }

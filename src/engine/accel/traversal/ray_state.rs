@@ -45,14 +45,14 @@ impl RayState {
 
     /// The direction is not normalized again, so distances mean the same on both sides.
     pub fn enter(&mut self, instance: u32, instance_node: &InstanceNode, ray: &Ray) {
-        let origin = instance_node.to_local.transform_point3(Vec3::from(ray.origin).as_dvec3());
-        let direction = instance_node.to_local.transform_vector3(Vec3::from(ray.direction).as_dvec3());
-        self.prepared = PreparedRay::new(origin.as_vec3().as_ref(), direction.as_vec3().as_ref());
+        let origin = instance_node.to_local.transform_point3(ray.origin.as_dvec3());
+        let direction = instance_node.to_local.transform_vector3(ray.direction.as_dvec3());
+        self.prepared = PreparedRay::new(origin.as_vec3(), direction.as_vec3());
         self.instance = instance;
     }
 
     pub fn leave(&mut self, ray: &Ray) {
-        self.prepared = PreparedRay::new(&ray.origin, &ray.direction);
+        self.prepared = PreparedRay::new(ray.origin, ray.direction);
         self.instance = NOTHING;
     }
 

@@ -1,18 +1,16 @@
 //! The rays in flight with their stacks, and the steps that move one of them through the hierarchy.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{i32x8, u32x8};
-use glam::Vec3;
-
 use super::intersect::{PlaneHit, PreparedRay};
 use super::kernels::{Interval, ROUNDING};
 use super::ray_state::{RayState, WorldTriangle};
-use crate::base::simd::{LANES, chosen_first, kernel, permute8, unpack_order};
+use crate::base::simd::{Group, LANES, chosen_first, kernel, permute8, unpack_order};
 use crate::engine::accel::hierarchy::bvh::Bvh;
 use crate::engine::accel::hierarchy::layout::{WIDTH, link};
 use crate::engine::accel::order::{HitOrder, Rank};
 use crate::engine::accel::query::{Crossings, Filter, Query};
 use crate::engine::accel::ray::{Hit, NOTHING, Ray, flag};
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x8, u32x8};
 
 /// Enough to cover a trip to memory, and few enough that their stacks stay in the first cache.
 pub(crate) const IN_FLIGHT: usize = 64;
@@ -77,7 +75,7 @@ impl<'a> Traversal<'a> {
     pub fn start(&mut self, slot: usize, index: usize, ray: &Ray) {
         let floor = self.floor(slot) as u32;
         let state = &mut self.states[slot % IN_FLIGHT];
-        state.prepared = PreparedRay::new(&ray.origin, &ray.direction);
+        state.prepared = PreparedRay::new(ray.origin, ray.direction);
         state.start(index, ray, floor, self.bvh.root());
     }
 
@@ -159,8 +157,8 @@ impl<'a> Traversal<'a> {
         let slot = slot % IN_FLIGHT;
         let leaf = &bvh.leaves[(self.states[slot].link & link::INDEX) as usize];
         let ray = &rays[self.states[slot].ray as usize];
-        let origin = Vec3::from(ray.origin).as_dvec3();
-        let direction = Vec3::from(ray.direction).as_dvec3();
+        let origin = ray.origin.as_dvec3();
+        let direction = ray.direction.as_dvec3();
         while places != 0 {
             let place = places.trailing_zeros() as usize % WIDTH;
             places &= places - 1;
@@ -179,7 +177,7 @@ impl<'a> Traversal<'a> {
             if !NEAREST && !query.filters(tag) {
                 return self.accept::<S, NEAREST>(s, slot, Hit { triangle, ..Hit::MISS }, HitOrder::default(), hits);
             }
-            let position = (origin + direction * plane.distance).as_vec3().into();
+            let position = (origin + direction * plane.distance).as_vec3();
             let hit = Hit { position, weights: plane.weights(direction), triangle, instance, twin: NOTHING };
             let rank = Rank::new(tag, instance, plane.is_front ^ query.ranks_from_behind);
             let order = HitOrder::new(&plane, corners, rank);
@@ -222,10 +220,9 @@ impl<'a> Traversal<'a> {
             let mut pending = std::mem::take(&mut self.pending);
             for some in pending.chunks(LANES) {
                 let crossing = |lane: usize| some.get(lane).unwrap_or(&some[0]);
-                let rays = std::array::from_fn(|lane| self.states[crossing(lane).slot].ray);
+                let indices = std::array::from_fn(|lane| self.states[crossing(lane).slot].ray);
                 let stops = filter(&Crossings {
-                    count: some.len(),
-                    rays,
+                    rays: Group { indices, count: some.len() },
                     hits: std::array::from_fn(|lane| crossing(lane).hit),
                     orders: std::array::from_fn(|lane| crossing(lane).order),
                 });

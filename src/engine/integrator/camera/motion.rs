@@ -10,9 +10,9 @@ use crate::base::io::Budget;
 use crate::base::simd::dispatch;
 use crate::engine::accel::{Hit, NOTHING, Ray};
 use crate::engine::integrator::strategy::Strategy;
-use crate::engine::sensor::{View, add_lines};
+use crate::engine::sensor::View;
 use crate::engine::wavefront::samples::Samples;
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 use crate::scene::pose::Flow;
 use crate::settings::Background;
 
@@ -29,7 +29,7 @@ pub(crate) struct MotionField {
 impl MotionField {
     pub fn new(world: &World, budget: &Budget) -> Result<MotionField> {
         let Flow { mut geometry, instant, steps, later } = Flow::of(world.scene, &budget.branch())?;
-        add_lines(&mut geometry, &world.camera);
+        world.sensor.draw_lines(&mut geometry);
         budget.charge(size_of_val(&geometry.velocities[..]) + size_of_val(&steps[..]), 1, "the motion layer")?;
         let later_view = world.view.following(&later, &world.settings)?;
         Ok(MotionField { instant, velocities: geometry.velocities, steps, later_view })
@@ -40,10 +40,10 @@ impl MotionField {
         let views = [&world.view, &self.later_view];
         let from_eyes = if hit.triangle != NOTHING {
             let [eye, later_eye] = views.map(|view| DVec3::from(view.position) - world.scene.origin);
-            [Vec3::from(hit.position).as_dvec3() - eye, self.later_position(world, hit) - later_eye]
+            [hit.position.as_dvec3() - eye, self.later_position(world, hit) - later_eye]
         } else if world.settings.background == Background::Environment && !world.view.orthographic {
             // The sky is infinitely far away, so it moves only as the camera turns or zooms.
-            [Vec3::from(ray.direction).as_dvec3(); 2]
+            [ray.direction.as_dvec3(); 2]
         } else {
             return DVec2::ZERO;
         };
@@ -55,7 +55,7 @@ impl MotionField {
         let geometry = world.meshes().geometry;
         let [a, b, c] = geometry.triangles[hit.triangle as usize].corners.map(|row| self.velocities[row as usize]);
         let step = (a + (b - a) * hit.weights[0] + (c - a) * hit.weights[1]).as_dvec3() * self.instant;
-        let position = Vec3::from(hit.position).as_dvec3();
+        let position = hit.position.as_dvec3();
         match geometry.instances.get(hit.instance as usize) {
             None => position + step,
             Some(instance) => {

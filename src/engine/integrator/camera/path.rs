@@ -5,21 +5,25 @@
 //! multiple importance sampling (Veach 1997, chapter 9).
 
 use super::tracer::{Batch, Tracer};
-use crate::base::simd::{Simd, Vec3, kernel};
+use crate::base::simd::{Group, Simd, Vec3, kernel};
 use crate::engine::integrator::mis;
 use crate::engine::light::LightSample;
 use crate::engine::material::Bsdf;
 use crate::engine::wavefront::paths::Path;
-use crate::engine::wavefront::rows::Group;
 use crate::engine::wavefront::sampler::{Purpose, Sampler};
+use crate::engine::wavefront::sort::Interaction;
 use crate::engine::wavefront::vertex::{Bounce, Vertex};
 
 /// Follows a batch of paths to their ends.
 pub(crate) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
     tracer.leave_camera(s, batch);
     while let Some(cast) = tracer.wave.cast(s) {
-        cast.misses().for_each(|group| escape(s, tracer, &group));
-        cast.hits().for_each(|group| shade::<S, OneSample>(s, tracer, &group));
+        for interaction in cast.interactions() {
+            match interaction {
+                Interaction::Escape(group) => escape(s, tracer, &group),
+                Interaction::Surface(group) => shade::<S, OneSample>(s, tracer, &group),
+            }
+        }
         tracer.finish_step(s, cast);
     }
     tracer.gather_caustics(s);
@@ -105,7 +109,7 @@ pub(super) fn direct_light<S: Simd>(
     if !lanes.any() {
         return None;
     }
-    let scattered = vertex.evaluate(s, bsdf, light.direction, lanes & light.is_punctual());
+    let scattered = vertex.evaluate(s, bsdf, light.direction, lanes & light.is_delta);
     let radiance = vertex.across(light.direction, vertex.path.throughput * scattered.value * light.weight);
     let weight = 1.0 - mis::bsdf_weight(tracer.world, scattered.pdf, light.pdf);
     let share = tracer.share.of_light_sample(vertex, light, scattered.pdf, lanes);

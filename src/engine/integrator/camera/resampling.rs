@@ -11,6 +11,7 @@ use crate::base::simd::{BELOW_ONE, Float, Mask, Simd, Vec3, kernel};
 use crate::engine::light::{LightChoice, LightSample};
 use crate::engine::material::Bsdf;
 use crate::engine::wavefront::sampler::Purpose;
+use crate::engine::wavefront::sort::Interaction;
 use crate::engine::wavefront::vertex::Vertex;
 
 const CANDIDATES: u32 = 4;
@@ -20,15 +21,17 @@ pub(crate) fn trace<S: Simd>(s: S, tracer: &mut Tracer, batch: &Batch) {
     tracer.leave_camera(s, batch);
     while let Some(cast) = tracer.wave.cast(s) {
         let step = tracer.wave.step;
-        for group in cast.misses() {
-            // The first surface has had the sky's light from all but its mirror directions.
-            let group = if step == 1 { tracer.wave.paths.specular_among(&group) } else { Some(group) };
-            if let Some(group) = group {
-                escape(s, tracer, &group);
+        for interaction in cast.interactions() {
+            match (interaction, step) {
+                (Interaction::Surface(group), 0) => shade::<S, Resampled>(s, tracer, &group),
+                (Interaction::Surface(group), _) => shade::<S, OneSample>(s, tracer, &group),
+                // The first surface has had the sky's light from all but its mirror directions.
+                (Interaction::Escape(group), 1) => {
+                    tracer.wave.paths.specular_among(&group).into_iter().for_each(|group| escape(s, tracer, &group));
+                }
+                (Interaction::Escape(group), _) => escape(s, tracer, &group),
             }
         }
-        let shade = if step == 0 { shade::<S, Resampled> } else { shade::<S, OneSample> };
-        cast.hits().for_each(|group| shade(s, tracer, &group));
         tracer.finish_step(s, cast);
     }
     tracer.gather_caustics(s);
@@ -62,8 +65,8 @@ fn sky_by_bsdf<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bs
     for which in 0..CANDIDATES {
         let path = scatter(tracer, vertex, bsdf, &vertex.path.sampler.one_of(CANDIDATES, which)).path;
         let radiance = sky_light(tracer, &path);
-        let light = LightSample { direction: path.direction, distant: Mask::splat(s, true), ..LightSample::none(s) };
-        reservoir.offer(&light, (path.lanes & path.pdf.is_finite()).select(radiance / CANDIDATES as f32, 0.0));
+        let light = LightSample { direction: path.direction, is_distant: Mask::splat(s, true), ..LightSample::none(s) };
+        reservoir.offer(&light, (path.lanes & !path.is_delta()).select(radiance / CANDIDATES as f32, 0.0));
     }
     reservoir.queue_shadow_ray(tracer, LightChoice::Shared, vertex);
 }

@@ -7,7 +7,7 @@ use crate::engine::light::{LightEnd, LightSample};
 use crate::engine::material::Bsdf;
 use crate::engine::wavefront::paths::Path;
 use crate::engine::wavefront::vertex::{Bounce, Vertex};
-use crate::engine::world::world::World;
+use crate::engine::world::state::World;
 
 /// Without light paths, every share is 1.
 pub(crate) struct CameraShare<'a> {
@@ -78,7 +78,7 @@ impl<'a> CameraShare<'a> {
             let surface = &vertex.surface;
             let scatters = next.lanes & !bounce.passed;
             let is_first = scatters & vertex.path.bounces.eq(0);
-            let is_specular = !next.pdf.is_finite();
+            let is_specular = next.is_delta();
             let is_one_way =
                 (is_specular & bsdf.is_bent()) | (at_terminator & (is_specular | vertex.inputs.is_glass()));
             let is_one_way = scatters & (is_one_way | self.is_line(vertex));
@@ -86,7 +86,7 @@ impl<'a> CameraShare<'a> {
             let so_far = gather(&self.densities, next.slot);
             let mut density = so_far * mis::asymmetry(vertex, next.direction, surface.view);
             if is_first.any() {
-                let pixel_density = self.world.camera.ray_density(surface.position);
+                let pixel_density = self.world.sensor.density(surface.position);
                 let cosine_ratio = (surface.geometric.dot(surface.view) / surface.geometric.dot(next.direction)).abs();
                 is_first.set(&mut density, mis::camera_density(pixel_density, cosine_ratio, next.pdf));
             }

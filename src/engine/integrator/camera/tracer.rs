@@ -2,28 +2,27 @@
 //! them, and the samples that they add to.
 
 use super::share::CameraShare;
-use crate::base::simd::{Float, Int, LANES, Mask, Simd, Vec3, kernel, to_rows};
+use crate::base::simd::{Float, Group, Int, LANES, Mask, Simd, Vec3, kernel};
 use crate::engine::accel::NOTHING;
-use crate::engine::integrator::chains::{Caustic, ChainSolver};
+use crate::engine::integrator::chains::ChainSolver;
 use crate::engine::integrator::mis;
 use crate::engine::integrator::roulette::Roulette;
 use crate::engine::integrator::strategy::Strategy;
 use crate::engine::light::{LightChoice, LightSample, Receiver};
 use crate::engine::material::Bsdf;
+use crate::engine::sensor::PixelPosition;
 use crate::engine::wavefront::first_hit;
-use crate::engine::wavefront::kinds::{self, Kinds, Scattered};
 use crate::engine::wavefront::paths::Path;
-use crate::engine::wavefront::rows::Group;
 use crate::engine::wavefront::sampler::{Purpose, Sampler};
-use crate::engine::wavefront::samples::{Extras, Samples, carry_diffuse, column, light_row};
+use crate::engine::wavefront::samples::Extras;
 use crate::engine::wavefront::shadows::{self, Shadows};
+use crate::engine::wavefront::sink::{Contribution, Sink};
 use crate::engine::wavefront::sort::Sorted;
+use crate::engine::wavefront::stages::Wavefront;
 use crate::engine::wavefront::terminator::{Raised, TerminatorRays};
 use crate::engine::wavefront::vertex::{Bounce, Vertex};
-use crate::engine::wavefront::wavefront::Wavefront;
 use crate::engine::world::stack::{Sighting, exposure_of_lamps};
-use crate::engine::world::world::{RayKind, World};
-use crate::render::film::PixelPosition;
+use crate::engine::world::state::{RayKind, World};
 use crate::settings::Background;
 
 /// The samples that one batch is to take.
@@ -47,8 +46,7 @@ pub(crate) struct Tracer<'a> {
     pub(crate) terminator: TerminatorRays,
     pub(crate) share: CameraShare<'a>,
     chains: Option<ChainSolver<'a>>,
-    pub samples: Samples,
-    pub(crate) kinds: Kinds,
+    pub sink: Sink,
     pub camera_hits: u64,
     /// Paths that hit something, and later left the scene.
     pub(crate) escapes: u64,
@@ -67,8 +65,7 @@ impl<'a> Tracer<'a> {
             terminator: TerminatorRays::default(),
             share: CameraShare::new(world, strategy.light_paths.as_ref()),
             chains: strategy.chains.as_ref().map(|plan| ChainSolver::new(world, plan)),
-            samples: Samples::default(),
-            kinds: Kinds::default(),
+            sink: Sink::default(),
             camera_hits: 0,
             escapes: 0,
             vertex_counts: Vec::new(),
@@ -98,27 +95,18 @@ impl<'a> Tracer<'a> {
         kernel!(s, {
             self.wave.begin(batch.pixels.len(), RayKind::Camera, self.world.camera_media);
             self.share.begin(batch.pixels.len());
-            self.samples.reset(batch.pixels.len(), batch.extras);
-            self.kinds.begin(if batch.extras.kinds { batch.pixels.len() } else { 0 });
+            self.sink.begin(batch.pixels.len(), batch.extras);
             self.vertex_counts.clear();
             self.vertex_counts.resize(if batch.counts_vertices { batch.pixels.len() } else { 0 }, 0);
 
             for (vector, (pixels, indices)) in batch.pixels.chunks(LANES).zip(batch.indices.chunks(LANES)).enumerate() {
                 let pixel = Int::load(s, &Group::new(pixels).indices);
                 let sampler = Sampler::new(batch.seed, pixel, Int::load(s, &Group::new(indices).indices));
-                let ray = self.world.camera.ray(pixel, sampler.for_camera(&self.world.camera, 0));
-                let path = Path {
-                    lanes: Mask::first(s, pixels.len()),
-                    origin: ray.origin,
-                    direction: ray.direction,
-                    reach: ray.reach,
-                    throughput: Vec3::splat(s, [1.0; 3]),
-                    pdf: Float::splat(s, f32::INFINITY),
-                    bounces: Int::splat(s, 0),
-                    slot: Int::lane_numbers(s) + (vector * LANES) as u32,
-                    sampler,
-                };
-                self.wave.paths.push(&path, Int::splat(s, NOTHING), None);
+                let sensor = &self.world.sensor;
+                let first = sensor.ray(pixel, sampler.for_sensor(sensor, 0));
+                let slot = Int::lane_numbers(s) + (vector * LANES) as u32;
+                let path = Path::start(Mask::first(s, pixels.len()), first.ray, slot, sampler);
+                self.wave.paths.push(&Path { throughput: Vec3::grey(first.weight), ..path }, None);
             }
         })
     }
@@ -129,15 +117,15 @@ impl<'a> Tracer<'a> {
         kernel!(s, {
             self.terminator.check(s, self.world, &mut self.wave.caster, &mut self.wave.next, &mut self.shadows);
             self.wave.rays += self.shadows.len() as u64;
-            let splits_light = self.splits_light();
-            let deliver = |slot, row: &_| match splits_light {
-                true => kinds::add_split_row(&mut self.samples, slot, row),
-                false => self.samples.add_row(slot, row),
-            };
-            self.shadows.resolve(s, self.world, &mut self.wave.caster, RayKind::Shadow, deliver);
+            self.shadows.cast(s, self.world, &mut self.wave.caster, RayKind::Shadow);
+            for group in Group::runs(self.shadows.len()) {
+                let (lanes, light) = self.shadows.arrivals(s, &group);
+                self.add_scattered(lanes, &light);
+            }
+            self.shadows.clear();
 
             if self.wave.step == 0 {
-                self.kinds.leave_first_surface(&self.samples);
+                self.sink.leave_first_surface();
                 self.camera_hits += sorted.hit_count() as u64;
             } else {
                 self.escapes += sorted.miss_count() as u64;
@@ -146,32 +134,17 @@ impl<'a> Tracer<'a> {
         })
     }
 
-    /// Whether the light that surfaces scatter at this step is split by kind.
+    /// Whether the light that surfaces scatter at this step is split by their lobes.
     #[inline]
-    fn splits_light(&self) -> bool {
-        self.wave.step == 0 && self.kinds.are_wanted()
-    }
-
-    /// `radiance` is what a vertex scatters of the light from a `direction`.
-    #[inline(always)]
-    pub(crate) fn split<S: Simd>(
-        &self,
-        vertex: &Vertex<S>,
-        direction: Vec3<S>,
-        punctual: Mask<S>,
-        radiance: Vec3<S>,
-    ) -> Scattered<S> {
-        let s = punctual.token();
-        let diffuse =
-            if self.splits_light() { radiance * vertex.diffuse_share(s, direction, punctual) } else { Vec3::zero(s) };
-        Scattered { all: radiance, diffuse }
+    pub(super) fn splits_light(&self) -> bool {
+        self.wave.step == 0 && self.sink.splits_light()
     }
 
     /// Keeps what the layers and the pilot render want to know of a vertex.
     #[inline(always)]
     pub(crate) fn record<S: Simd>(&mut self, s: S, vertex: &Vertex<S>) {
-        if self.wave.step == 0 && !self.samples.surfaces.is_empty() {
-            first_hit::describe(s, self.world, vertex, &mut self.samples);
+        if self.wave.step == 0 && !self.sink.samples.surfaces.is_empty() {
+            first_hit::describe(s, self.world, vertex, &mut self.sink.samples);
         }
         if !self.vertex_counts.is_empty() {
             vertex.path.slot.to_array()[..vertex.group.count]
@@ -194,9 +167,7 @@ impl<'a> Tracer<'a> {
         if let Background::Color(color) = background {
             self.add_light(&path, from_camera, path.throughput * Vec3::splat(s, color));
         } else {
-            let mut row = [Float::splat(s, 0.0); 8];
-            row[column::CLEAR] = path.throughput.mean();
-            self.samples.add(path.slot, from_camera, row);
+            self.sink.add_clear(path.slot, from_camera, path.throughput.mean());
         }
         path.lanes &= !from_camera;
         (is_lit && path.lanes.any()).then_some(path)
@@ -205,22 +176,13 @@ impl<'a> Tracer<'a> {
     /// Adds light that a path has run into.
     #[inline(always)]
     pub(super) fn add_light<S: Simd>(&mut self, path: &Path<S>, lanes: Mask<S>, radiance: Vec3<S>) {
-        self.samples.add(path.slot, lanes, light_row(radiance, path.bounces));
+        self.sink.add(lanes, &Contribution::new(path.slot, radiance, path.bounces));
     }
 
-    /// Adds the light of a light sample, with no shadow ray.
+    /// Adds light that a surface of this step has scattered.
     #[inline(always)]
-    pub(super) fn add_unshadowed<S: Simd>(&mut self, vertex: &Vertex<S>, light: Scattered<S>) {
-        let path = &vertex.path;
-        let lanes = light.all.max_element().gt(0.0);
-        let mut row = light_row(light.all, path.bounces + 1);
-        if !self.splits_light() {
-            return self.samples.add(path.slot, lanes, row);
-        }
-        carry_diffuse(&mut row, light.diffuse / light.all.max(f32::MIN_POSITIVE));
-        let slots = path.slot.to_array();
-        let rows = to_rows(row);
-        lanes.lanes().for_each(|lane| kinds::add_split_row(&mut self.samples, slots[lane], &rows[lane]));
+    pub(super) fn add_scattered<S: Simd>(&mut self, lanes: Mask<S>, light: &Contribution<S>) {
+        if self.splits_light() { self.sink.add_from_first_surface(lanes, light) } else { self.sink.add(lanes, light) }
     }
 
     #[inline(always)]
@@ -234,15 +196,13 @@ impl<'a> Tracer<'a> {
         let s = vertex.may_scatter.token();
         let lights = &self.world.lights;
         match choice {
-            LightChoice::Single(index) => {
-                let source = Int::splat(s, lights.single_source(index));
-                LightSample { source, ..lights.singles[index].sample(s, vertex.surface.position) }
-            }
+            LightChoice::Single(index) => lights.sample_single(index, &self.world.meshes(), receiver(vertex, bsdf)),
             LightChoice::Shared => {
                 let random = sampler.pair(Purpose::Light, self.wave.step);
                 let dither = sampler.noise(Purpose::Light, self.wave.step);
                 let receiver = receiver(vertex, bsdf);
-                let mut light = lights.sample(s, &self.world.meshes(), &receiver, random, dither, vertex.may_scatter);
+                let mut light =
+                    lights.sample_shared(&self.world.meshes(), receiver, random, dither, vertex.may_scatter);
                 if self.world.overlaps.any() {
                     let lamps = Sighting {
                         lanes: !light.triangle.eq(NOTHING) & light.weight.max_element().gt(0.0),
@@ -265,7 +225,7 @@ impl<'a> Tracer<'a> {
         let s = lanes.token();
         let path = &vertex.path;
         let Some(receiver) = self.wave.paths.receiver(s, &vertex.group) else { return Float::splat(s, 1.0) };
-        let sampled = lanes & path.pdf.is_finite();
+        let sampled = lanes & !path.is_delta();
         let wanted = if self.share.is_shared() { lanes } else { sampled };
         let emitter = self.world.lights.locate(&self.world.meshes(), &receiver, &vertex.surface, wanted, sampled);
         let share = self.share.of_emitter(vertex, receiver.position, emitter.source, emitter.known);
@@ -283,12 +243,7 @@ impl<'a> Tracer<'a> {
 
     pub(super) fn gather_caustics<S: Simd>(&mut self, s: S) {
         if let Some(chains) = &mut self.chains {
-            chains.answer(s, self.kinds.are_wanted(), |Caustic { slot, radiance, diffuse }| {
-                self.samples.add_row(slot, &[radiance.x, radiance.y, radiance.z, 0.0, 0.0, 0.0, 0.0, 0.0]);
-                if let Some(diffuse) = diffuse {
-                    self.kinds.add_late(&mut self.samples, slot, radiance, diffuse);
-                }
-            });
+            chains.answer(s, &mut self.sink);
         }
     }
 
@@ -304,15 +259,16 @@ impl<'a> Tracer<'a> {
         let lanes = radiance.max_element().gt(0.0);
         let above = vertex.encounter.sides.is_above(light.direction);
         let start = vertex.surface.spawn(light.direction, above);
-        let mut row = light_row(radiance, vertex.path.bounces + 1);
+        let mut pending = Contribution::new(vertex.path.slot, radiance, vertex.path.bounces + 1);
+        pending.is_delta = light.is_delta;
         if choice == LightChoice::Shared {
-            row[column::SHARED] = (row[0] + row[1] + row[2]) * (1.0 / 3.0);
+            pending.shared = pending.radiance.mean();
         }
         if self.splits_light() {
-            carry_diffuse(&mut row, vertex.diffuse_share(lanes.token(), light.direction, light.is_punctual()));
+            pending.set_diffuse_share(vertex.diffuse_share(lanes.token(), light.direction, light.is_delta));
         }
         self.terminator.push(&start, lanes, Raised::Shadow, self.shadows.len());
-        self.shadows.push(lanes, shadows::ray_to(&start, light), light.is_punctual(), vertex.path.slot, row);
+        self.shadows.push(lanes, shadows::ray_to(&start, light), pending);
         if let Some(boundary) = &vertex.boundary {
             let materials = self.world.meshes().materials;
             let is_solid = vertex.inputs.is_solid();
@@ -328,12 +284,14 @@ impl<'a> Tracer<'a> {
     pub(crate) fn queue_path<S: Simd>(&mut self, vertex: &Vertex<S>, bsdf: &Bsdf<S>, bounce: Bounce<S>) {
         let s = bounce.passed.token();
         let start = vertex.surface.spawn(bounce.path.direction, !bounce.is_beyond);
-        let mut path = Path { origin: start.origin, ..bounce.path };
+        let mut path = Path { origin: start.origin, skip: start.skip, ..bounce.path };
         self.wave.cross(vertex, &path, bounce.is_beyond);
-        self.wave.receive(&path, path.lanes & path.pdf.is_finite() & !bounce.passed & !vertex.inputs.is_solid());
+        self.wave.receive(&path, path.lanes & !path.is_delta() & !bounce.passed & !vertex.inputs.is_solid());
         self.share.follow(vertex, bsdf, &bounce, start.at_terminator);
         if self.splits_light() {
-            self.kinds.follow(s, vertex, &bounce);
+            // No diffuse lobe has only one direction.
+            let share = vertex.diffuse_share(s, path.direction, Mask::splat(s, false));
+            self.sink.split_onward(path.slot, path.lanes & !path.is_delta(), share);
         }
 
         let mut receiver = if self.world.lights.has_tree() { Some(receiver(vertex, bsdf)) } else { None };
@@ -347,11 +305,11 @@ impl<'a> Tracer<'a> {
         let from_camera = path.lanes & path.bounces.eq(0);
         if from_camera.any() {
             let reach = (vertex.path.reach - (path.origin - vertex.path.origin).length()).max(0.0);
-            self.wave.next_camera_rays.push(&Path { lanes: from_camera, reach, ..path }, start.skip, receiver.as_ref());
+            self.wave.next_camera_rays.push(&Path { lanes: from_camera, reach, ..path }, receiver.as_ref());
             path.lanes &= !from_camera;
         }
         self.terminator.push(&start, path.lanes, Raised::Path, self.wave.next.len());
-        self.wave.next.push(&path, start.skip, receiver.as_ref());
+        self.wave.next.push(&path, receiver.as_ref());
     }
 }
 

@@ -3,9 +3,9 @@
 use glam::Vec3 as Vector;
 
 use super::newton::{Solution, Trial, solve};
-use super::request::Request;
+use super::request::{Anchors, Request};
 use super::walk::Walker;
-use crate::base::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, load_rows, to_rows};
+use crate::base::simd::{Float, Group, Int, LANES, Mask, Record, Simd, Vec3, kernel, record};
 use crate::engine::accel::{Hit, NOTHING};
 use crate::engine::integrator::strategy::Chains;
 use crate::engine::light::LightSample;
@@ -13,13 +13,12 @@ use crate::engine::material::Bsdf;
 use crate::engine::medium::media::Media;
 use crate::engine::shape::RayStart;
 use crate::engine::wavefront::paths::{Path, Paths};
-use crate::engine::wavefront::rows::Group;
 use crate::engine::wavefront::sampler::Purpose;
-use crate::engine::wavefront::samples::{carry_diffuse, column, light_row};
 use crate::engine::wavefront::shadows::{Shadows, ray_to};
+use crate::engine::wavefront::sink::{Contribution, Sink};
+use crate::engine::wavefront::stages::Wavefront;
 use crate::engine::wavefront::vertex::Vertex;
-use crate::engine::wavefront::wavefront::Wavefront;
-use crate::engine::world::world::{RayKind, World};
+use crate::engine::world::state::{RayKind, World};
 
 /// Each request makes this many trials, and keeps every distinct solution. A solution then counts as many times as
 /// it takes sets of this size to find it again, which on average is one over its chance of being kept.
@@ -42,12 +41,29 @@ struct Found {
     sets: Option<u32>,
 }
 
-/// Light that a chain brings to a camera path.
-pub(crate) struct Caustic {
-    pub slot: u32,
-    pub radiance: Vector,
-    /// Its diffuse part, if light is being split and this fell on the first surface.
-    pub diffuse: Option<Vector>,
+record! {
+    /// What a solution's light is worked out from.
+    struct Ends {
+        /// Where the chain starts toward, and where it is left.
+        direction: Vec3,
+        exit: Vec3,
+        length: Float,
+        /// What it multiplies the light's illuminance at the exit by.
+        gain: Vec3,
+        light: Int,
+    }
+    one End;
+}
+
+record! {
+    /// Light that chains bring to camera paths.
+    struct Caustics {
+        slot: Int,
+        radiance: Vec3,
+        diffuse: Vec3,
+        is_on_first_surface: Mask,
+    }
+    one Caustic;
 }
 
 pub(crate) struct ChainSolver<'a> {
@@ -94,68 +110,71 @@ impl<'a> ChainSolver<'a> {
             }
             let surface = &vertex.surface;
             let above = surface.spawn(-surface.geometric, lanes);
-            let below = surface.spawn(-surface.geometric, !lanes).origin;
-            let key = path.sampler.key.bits_as_float();
-            let index = path.sampler.reversed_index.bits_as_float();
-            let pair = |a: Vec3<S>, b: Vec3<S>| [a.x, a.y, a.z, b.x, b.y, b.z, key, index];
-            let starts = to_rows(pair(above.foot, above.origin));
-            let sides = to_rows(pair(vertex.encounter.sides.0[0], vertex.encounter.sides.0[1]));
-            let belows = to_rows(pair(below, below));
-            let slots = path.slot.to_array();
-            let bounces = path.bounces.to_array();
+            let anchors = Anchors {
+                slot: path.slot,
+                sampler: path.sampler,
+                bounces: path.bounces + 1,
+                above: above.foot,
+                raised: above.origin,
+                below: surface.spawn(-surface.geometric, !lanes).origin,
+                sides: vertex.encounter.sides.0,
+                transmits: bsdf.transmits(),
+            };
+            let anchors = anchors.spill(s);
             let which = which.to_array();
 
             let arrived = wave.paths.load(s, &vertex.group);
             let slot = lanes.rank() + self.requests.len() as u32;
-            self.paths.push(&Path { lanes, slot, ..arrived }, Int::splat(s, NOTHING), None);
+            self.paths.push(&Path { lanes, slot, ..arrived }, None);
             for lane in lanes.lanes() {
-                let sampler = [starts[lane][6], starts[lane][7]].map(f32::to_bits);
-                let above = Vector::from_slice(&starts[lane]);
-                let (light, chance) = choose_light(wave.world, above, which[lane]);
+                let anchor = anchors.lane(lane);
+                let (light, chance) = choose_light(wave.world, anchor.above, which[lane]);
                 let mut interface = vertex.boundary.as_ref().map(|found| found.interfaces[lane]).unwrap_or_default();
                 if !vertex.inputs.is_solid().has(lane) {
                     let materials = wave.world.meshes().materials;
                     interface.near = interface.near.receiving(materials);
                     interface.far = interface.far.receiving(materials);
                 }
+                let numbers = u64::from(anchor.sampler.key) << 32 | u64::from(anchor.sampler.reversed_index);
                 self.requests.push(Request {
-                    slot: slots[lane],
+                    anchor,
                     light,
                     weight: 1.0 / (chance * self.plan.rate),
-                    sampler,
-                    bounces: bounces[lane] + 1,
                     is_first: wave.step == 0,
-                    seed: (u64::from(sampler[0]) << 32 | u64::from(sampler[1])).wrapping_add(u64::from(wave.step)),
-                    above,
-                    raised: Vector::from_slice(&starts[lane][3..]),
-                    below: Vector::from_slice(&belows[lane]),
-                    sides: [Vector::from_slice(&sides[lane]), Vector::from_slice(&sides[lane][3..])],
-                    transmits: bsdf.transmits().bits() >> lane & 1 == 1,
+                    seed: numbers.wrapping_add(u64::from(wave.step)),
                     interface,
                 });
                 self.hits.push(wave.hits[vertex.group.indices[lane] as usize]);
-                self.media.extend(wave.media.get(slots[lane] as usize));
+                self.media.extend(wave.media.get(anchor.slot as usize));
             }
         })
     }
 
-    /// Answers the requests, and hands `deliver` what each one gets.
-    pub fn answer<S: Simd>(&mut self, s: S, splits_light: bool, mut deliver: impl FnMut(Caustic)) {
+    /// Answers the requests, and adds what each one gets to its sample.
+    pub fn answer<S: Simd>(&mut self, s: S, sink: &mut Sink) {
         self.found.clear();
         if self.requests.is_empty() {
             return;
         }
         let mut found = self.distinct_solutions(s);
-        self.light_up(s, &mut found, splits_light);
+        self.light_up(s, &mut found, sink.splits_light());
         found.retain(|found| found.radiance != Vector::ZERO);
         self.find_again(s, &mut found);
-        for Found { request, radiance, diffuse, sets, .. } in found {
-            let request = &self.requests[request];
-            let weight = request.weight * sets.unwrap_or(MOST_TRIALS / TRIALS_IN_A_SET) as f32;
-            let radiance = radiance * weight;
-            let diffuse = (splits_light && request.is_first).then_some(diffuse * weight);
-            deliver(Caustic { slot: request.slot, radiance, diffuse });
-            self.found.push((request.slot, radiance.element_sum() / 3.0));
+        let weighed = |found: &Found| {
+            let Request { anchor, weight, is_first, .. } = self.requests[found.request];
+            let weight = weight * found.sets.unwrap_or(MOST_TRIALS / TRIALS_IN_A_SET) as f32;
+            let [radiance, diffuse] = [found.radiance * weight, found.diffuse * weight];
+            Caustic { slot: anchor.slot, radiance, diffuse, is_on_first_surface: is_first }
+        };
+        self.found.extend(found.iter().map(weighed).map(|found| (found.slot, found.radiance.element_sum() / 3.0)));
+        // Requests are in the order of their steps, so those of the first surface come first.
+        for some in found.chunks(LANES) {
+            kernel!(s, {
+                let Caustics { slot, radiance, diffuse, is_on_first_surface } = Caustics::from_each(s, some, weighed);
+                let light = Contribution { radiance, diffuse, ..Contribution::new(slot, radiance, Int::splat(s, 2)) };
+                sink.add_from_first_surface(Mask::first(s, some.len()) & is_on_first_surface, &light);
+                sink.add(Mask::first(s, some.len()) & !is_on_first_surface, &light);
+            })
         }
         self.requests.clear();
         self.paths.clear();
@@ -210,46 +229,40 @@ impl<'a> ChainSolver<'a> {
         kernel!(s, {
             let world = self.walker.wave.world;
             for (vector, some) in found.chunks(LANES).enumerate() {
-                let mut rows = [[[0.0; 8]; LANES]; 2];
-                let mut requests = [some[0].request as u32; LANES];
-                let mut lights = [0; LANES];
-                for (lane, Found { request, solution, .. }) in some.iter().enumerate() {
-                    solution.direction.write_to_slice(&mut rows[0][lane]);
-                    solution.exit.origin.write_to_slice(&mut rows[0][lane][3..]);
-                    rows[0][lane][6] = solution.exit.length;
-                    (solution.exit.throughput / solution.spread).write_to_slice(&mut rows[1][lane]);
-                    requests[lane] = *request as u32;
-                    lights[lane] = self.requests[*request].light as u32;
-                    self.shadows.media.extend(world.has_volumes.then_some(solution.exit.media));
-                }
-                let [dx, dy, dz, x, y, z, length, _] = load_rows(s, rows[0].each_ref());
-                let [r, g, b, ..] = load_rows(s, rows[1].each_ref());
-                let direction = Vec3::new(dx, dy, dz);
-                let exit = Vec3::new(x, y, z);
+                let Ends { direction, exit, length, gain, light } = Ends::from_each(s, some, |found| {
+                    let Solution { direction, exit, spread, .. } = found.solution;
+                    let light = self.requests[found.request].light as u32;
+                    End { direction, exit: exit.origin, length: exit.length, gain: exit.throughput / spread, light }
+                });
+                self.shadows
+                    .media
+                    .extend(some.iter().filter(|_| world.has_volumes).map(|found| found.solution.exit.media));
 
-                let group = Group { indices: requests, count: some.len() };
+                let group = Group::new(&some.iter().map(|found| found.request as u32).collect::<Vec<_>>());
                 let lanes = group.lanes(s);
                 let vertex = Vertex::new(s, world, &group, self.paths.load(s, &group), &self.hits, &self.media);
-                let light = sample_lights(world, Int::load(s, &lights), exit, length, lanes);
+                let light = sample_lights(world, light, exit, length, lanes);
                 let scattered = vertex.path.throughput * vertex.bsdf().evaluate(s, direction).value;
-                let radiance = vertex.across(direction, scattered * Vec3::new(r, g, b) * light.weight);
+                let radiance = vertex.across(direction, scattered * gain * light.weight);
 
                 let start =
                     RayStart { origin: exit, foot: exit, at_terminator: lanes & false, skip: Int::splat(s, NOTHING) };
                 let index = Int::lane_numbers(s) + (vector * LANES) as u32;
-                let mut row = light_row(radiance, Int::splat(s, 2));
+                let mut pending =
+                    Contribution { is_delta: lanes, ..Contribution::new(index, radiance, Int::splat(s, 2)) };
                 if splits_light {
-                    carry_diffuse(&mut row, vertex.diffuse_share(s, direction, lanes & false));
+                    pending.set_diffuse_share(vertex.diffuse_share(s, direction, lanes & false));
                 }
-                self.shadows.push(lanes, ray_to(&start, &light), lanes, index, row);
+                self.shadows.push(lanes, ray_to(&start, &light), pending);
             }
             let wave = &mut self.walker.wave;
             wave.rays += found.len() as u64;
-            let deliver = |index: u32, row: &Row| {
-                found[index as usize].radiance = Vector::from_slice(row);
-                found[index as usize].diffuse = Vector::from_slice(&row[column::CARRIED_DIFFUSE..]);
-            };
-            self.shadows.resolve(s, world, &mut wave.caster, RayKind::Shadow, deliver);
+            self.shadows.cast(s, world, &mut wave.caster, RayKind::Shadow);
+            for light in self.shadows.each_arrival() {
+                found[light.slot as usize].radiance = light.radiance;
+                found[light.slot as usize].diffuse = light.diffuse;
+            }
+            self.shadows.clear();
         })
     }
 }
@@ -266,7 +279,7 @@ fn sample_lights<S: Simd>(
     let s = lanes.token();
     let mut sample = LightSample::none(s);
     while let Some((light, group)) = lights.next_group(&mut lanes) {
-        let own = world.lights.punctual_light(light).sample_on_the_way(s, position, further);
+        let own = world.lights.punctual[light].sample_on_the_way(s, position, further);
         sample.take(group, &own, Float::splat(s, 1.0), lights);
     }
     sample
@@ -274,11 +287,11 @@ fn sample_lights<S: Simd>(
 
 /// A punctual light and its chance, which goes by the root of how bright it would be if nothing bent its light.
 fn choose_light(world: &World, position: Vector, u: f32) -> (usize, f32) {
-    let count = world.lights.punctual().count();
+    let count = world.lights.punctual.len();
     if count == 1 || count > MOST_WEIGHED_LIGHTS {
         return (((u * count as f32) as usize).min(count - 1), 1.0 / count as f32);
     }
-    let odds = world.lights.punctual().map(|light| {
+    let odds = world.lights.punctual.iter().map(|light| {
         let distance = if light.is_distant() { 1.0 } else { light.direction_from(position).1 };
         (light.brightness().sqrt() / distance).clamp(1e-18, 1e18)
     });

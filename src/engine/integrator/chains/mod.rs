@@ -13,4 +13,4 @@ mod newton;
 mod request;
 mod walk;
 
-pub(crate) use connect::{Caustic, ChainSolver};
+pub(crate) use connect::ChainSolver;

@@ -89,7 +89,7 @@ pub(super) fn solve<S: Simd>(
     let first_walk = |trial: &Trial| {
         let request = &requests[trial.request];
         let mut random = Random::new(request.seed, trial.number);
-        let direction = request.guess(lights.punctual_light(request.light), casters, &mut random);
+        let direction = request.guess(&lights.punctual[request.light], casters, &mut random);
         Walk { request: trial.request, direction, route: Route::Random(random) }
     };
     let mut walks: Vec<Walk> = trials.iter().map(first_walk).collect();
@@ -100,7 +100,7 @@ pub(super) fn solve<S: Simd>(
         let mut next_walks = Vec::new();
         let mut next_searches = Vec::new();
         for ((exit, walk), mut search) in walker.walk(s, requests, &walks).zip(&walks).zip(searches) {
-            let light = lights.punctual_light(requests[walk.request].light);
+            let light = &lights.punctual[requests[walk.request].light];
             let found = exit.map(|exit| (exit, Linearised::new(walk.direction, &exit, light)));
             let mut route = walk.route;
             match found.filter(|(_, found)| found.step.is_finite()) {

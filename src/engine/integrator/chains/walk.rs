@@ -3,17 +3,16 @@
 
 use glam::Vec3 as Vector;
 
-use super::request::{Random, Request};
-use crate::base::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, load_rows, to_rows};
-use crate::engine::accel::NOTHING;
+use super::request::{Anchor, Random, Request};
+use crate::base::simd::{Float, Group, Int, LANES, Mask, Record, Simd, Vec3, Vec3Pair, kernel, record};
+use crate::engine::accel::Rays;
 use crate::engine::material::{Bsdf, Encounter, SpecularEvent, normal_gradient};
 use crate::engine::medium::media::Media;
-use crate::engine::wavefront::paths::Path;
-use crate::engine::wavefront::rows::Group;
-use crate::engine::wavefront::sampler::Sampler;
+use crate::engine::wavefront::paths::{OnePath, Path};
+use crate::engine::wavefront::sort::Interaction;
+use crate::engine::wavefront::stages::Wavefront;
 use crate::engine::wavefront::vertex::Vertex;
-use crate::engine::wavefront::wavefront::Wavefront;
-use crate::engine::world::world::RayKind;
+use crate::engine::world::state::RayKind;
 
 /// Chains draw their alpha from steps of the sampler that no camera path reaches.
 const FIRST_STEP: u32 = 1 << 20;
@@ -104,7 +103,12 @@ impl<'a> Walker<'a> {
     pub fn walk<S: Simd>(&mut self, s: S, requests: &[Request], walks: &[Walk]) -> impl Iterator<Item = Option<Exit>> {
         self.start(s, requests, walks);
         while let Some(cast) = self.wave.cast(s) {
-            cast.hits().for_each(|group| self.bounce(s, &group));
+            for interaction in cast.interactions() {
+                match interaction {
+                    Interaction::Escape(_) => {}
+                    Interaction::Surface(group) => self.bounce(s, &group),
+                }
+            }
             self.wave.advance(cast);
         }
         self.progress.iter().map(|progress| progress.exit)
@@ -118,8 +122,7 @@ impl<'a> Walker<'a> {
             self.progress.clear();
             for some in walks.chunks(LANES) {
                 let first = self.progress.len();
-                let mut rows = [[0.0; 8]; LANES];
-                let mut bounces = [0; LANES];
+                let mut starts = [OnePath::default(); LANES];
                 let mut valid = 0;
                 for (lane, walk) in some.iter().enumerate() {
                     let request = &requests[walk.request];
@@ -130,25 +133,14 @@ impl<'a> Walker<'a> {
                     let ray = Exit { origin, direction: walk.direction, differentials, ..Exit::default() };
                     self.progress.push(Progress { route: walk.route, light: request.light, ray, exit: None });
                     self.wave.media.get_mut(first + lane).into_iter().for_each(|own| *own = media);
-                    origin.write_to_slice(&mut rows[lane]);
-                    walk.direction.write_to_slice(&mut rows[lane][3..]);
-                    rows[lane][6..].copy_from_slice(&request.sampler.map(f32::from_bits));
-                    bounces[lane] = request.bounces;
+                    let Anchor { sampler, bounces, .. } = request.anchor;
+                    starts[lane] = OnePath { origin, direction: walk.direction, sampler, bounces, ..starts[lane] };
                     valid |= u32::from(start.is_some()) << lane;
                 }
-                let [x, y, z, dx, dy, dz, key, index] = load_rows(s, rows.each_ref());
-                let path = Path {
-                    lanes: Mask::from_bits(s, valid),
-                    origin: Vec3::new(x, y, z),
-                    direction: Vec3::new(dx, dy, dz),
-                    reach: Float::splat(s, f32::INFINITY),
-                    throughput: Vec3::splat(s, [1.0; 3]),
-                    pdf: Float::splat(s, f32::INFINITY),
-                    bounces: Int::load(s, &bounces),
-                    slot: Int::lane_numbers(s) + first as u32,
-                    sampler: Sampler { key: key.to_bits(), reversed_index: index.to_bits() },
-                };
-                self.wave.paths.push(&path, Int::splat(s, NOTHING), None);
+                let Path { origin, direction, sampler, bounces, .. } = Path::from_fn(s, |lane| starts[lane]);
+                let slot = Int::lane_numbers(s) + first as u32;
+                let path = Path::start(Mask::from_bits(s, valid), Rays::new(origin, direction), slot, sampler);
+                self.wave.paths.push(&Path { bounces, ..path }, None);
             }
         })
     }
@@ -187,6 +179,7 @@ impl<'a> Walker<'a> {
             let mut path = Path {
                 lanes: event.lanes & is_possible,
                 origin: start.foot,
+                skip: start.skip,
                 direction,
                 throughput: vertex.weigh_crossing(event.is_transmitted, vertex.path.throughput * weight),
                 bounces: passes.select(vertex.path.bounces, vertex.path.bounces + 1),
@@ -194,7 +187,7 @@ impl<'a> Walker<'a> {
             };
             self.wave.cross(&vertex, &path, event.is_transmitted);
             path.lanes = self.record(&vertex, &path, &event, passes);
-            self.wave.next.push(&path, start.skip, None);
+            self.wave.next.push(&path, None);
         })
     }
 
@@ -202,25 +195,23 @@ impl<'a> Walker<'a> {
     #[inline(always)]
     fn choose<S: Simd>(&mut self, vertex: &Vertex<S>, odds: [Float<S>; 3], is_thin: Mask<S>) -> SpecularEvent<S> {
         let s = is_thin.token();
-        let Vec3 { x, y, z } = vertex.surface.position;
-        let rows = to_rows([x, y, z, odds[0], odds[1], odds[2], z, z]);
+        let places = [vertex.surface.position, Vec3::new(odds[0], odds[1], odds[2])].spill(s);
         let slots = vertex.path.slot.to_array();
         let mut chosen = [0; 3];
         for lane in vertex.path.lanes.lanes() {
             let progress = &mut self.progress[slots[lane] as usize];
-            let odds = [rows[lane][3], rows[lane][4], rows[lane][5]];
+            let [position, odds] = places.lane(lane);
+            let odds = odds.to_array();
             let event = match &mut progress.route {
                 Route::Given(chain) => {
                     Some(chain.event(progress.ray.chain.length)).filter(|&event| odds[event as usize] > 0.0)
                 }
                 Route::Random(random) => {
                     let stop_chance = progress.exit.map_or(0.0, |exit| {
-                        let to_light =
-                            self.wave.world.lights.punctual_light(progress.light).direction_from(exit.origin).1;
-                        let is_past_light = exit.origin.distance(Vector::from_slice(&rows[lane])) > to_light;
+                        let to_light = self.wave.world.lights.punctual[progress.light].direction_from(exit.origin).1;
+                        let is_past_light = exit.origin.distance(position) > to_light;
                         // Within a volume, its far side is still to come.
-                        let lets_shadow_ray_through =
-                            is_thin.bits() >> lane & 1 == 1 && odds[1] > 0.0 && exit.media.is_air();
+                        let lets_shadow_ray_through = is_thin.has(lane) && odds[1] > 0.0 && exit.media.is_air();
                         if is_past_light || lets_shadow_ray_through { 0.85 } else { 0.03 }
                     });
                     let goes_on = random.next() >= stop_chance && progress.ray.chain.length < Chain::LONGEST;
@@ -249,32 +240,30 @@ impl<'a> Walker<'a> {
         let meshes = self.wave.world.meshes();
         let surface = &vertex.surface;
         let gradient = normal_gradient(s, &meshes, surface, &vertex.inputs, event, path.lanes & !passes);
-        let eta = vertex.encounter.dispersed_eta;
-        let distance = (surface.position - vertex.path.origin).length();
-        let pair = |a: Vec3<S>, b: Vec3<S>| [a.x, a.y, a.z, b.x, b.y, b.z, eta, distance];
-        let rays = to_rows(pair(path.origin, path.direction));
-        let normals = to_rows(pair(surface.geometric, vertex.inputs.specular_normal(event)));
-        let duals = to_rows(pair(gradient.duals[0], gradient.duals[1]));
-        let slopes = to_rows(pair(gradient.slopes[0], gradient.slopes[1]));
-        let throughputs = to_rows(pair(path.throughput, path.throughput));
-        let split = |row: &Row| [Vector::from_slice(row), Vector::from_slice(&row[3..])];
+        let shapes = LocalShapes {
+            distance: (surface.position - vertex.path.origin).length(),
+            geometric: surface.geometric,
+            normal: vertex.inputs.specular_normal(event),
+            duals: gradient.duals,
+            slopes: gradient.slopes,
+            eta: vertex.encounter.dispersed_eta,
+        };
+        let shapes = shapes.spill(s);
+        let paths = path.spill(s);
 
         let slots = path.slot.to_array();
         let mut going_on = 0;
         for lane in path.lanes.lanes() {
-            let is_set = |mask: Mask<S>| mask.bits() >> lane & 1 == 1;
             let progress = &mut self.progress[slots[lane] as usize];
-            let [geometric, normal] = split(&normals[lane]);
-            let [origin, direction] = split(&rays[lane]);
-            let [.., eta, distance] = rays[lane];
-            let bend = match (is_set(passes), is_set(event.is_transmitted)) {
+            let hit = shapes.lane(lane);
+            let OnePath { origin, direction, throughput, .. } = paths.lane(lane);
+            let bend = match (passes.has(lane), event.is_transmitted.has(lane)) {
                 (true, _) => Bend::None,
-                (false, true) => Bend::Refract(eta),
+                (false, true) => Bend::Refract(hit.eta),
                 (false, false) => Bend::Reflect,
             };
-            let hit =
-                LocalShape { distance, geometric, normal, duals: split(&duals[lane]), slopes: split(&slopes[lane]) };
-            let own = EVENTS[usize::from(is_set(event.is_transmitted)) + 2 * usize::from(is_set(event.is_off_layer))];
+            let own =
+                EVENTS[usize::from(event.is_transmitted.has(lane)) + 2 * usize::from(event.is_off_layer.has(lane))];
             let old = progress.ray;
             progress.ray = Exit {
                 chain: old.chain.then(own),
@@ -283,13 +272,13 @@ impl<'a> Walker<'a> {
                 differentials: old
                     .differentials
                     .map(|differential| hit.carry(differential, old.direction, direction, bend)),
-                throughput: Vector::from_slice(&throughputs[lane]),
-                length: old.length + distance,
+                throughput,
+                length: old.length + hit.distance,
                 media: self.wave.media.get(slots[lane] as usize).copied().unwrap_or_default(),
             };
             // A shadow ray goes through thin walls by itself, so no chain ends with one.
             let is_done = matches!(progress.route, Route::Given(chain) if chain == progress.ray.chain);
-            if !is_set(passes) && (is_done || matches!(progress.route, Route::Random(_))) {
+            if !passes.has(lane) && (is_done || matches!(progress.route, Route::Random(_))) {
                 progress.exit = Some(progress.ray);
             }
             going_on |= u32::from(!is_done) << lane;
@@ -316,15 +305,19 @@ enum Bend {
     Refract(f32),
 }
 
-/// A surface around a hit.
-struct LocalShape {
-    /// Along the ray.
-    distance: f32,
-    geometric: Vector,
-    normal: Vector,
-    /// See [`normal_gradient`].
-    duals: [Vector; 2],
-    slopes: [Vector; 2],
+record! {
+    /// A surface around a hit.
+    struct LocalShapes {
+        /// Along the ray.
+        distance: Float,
+        geometric: Vec3,
+        normal: Vec3,
+        /// See [`normal_gradient`].
+        duals: Vec3Pair,
+        slopes: Vec3Pair,
+        eta: Float,
+    }
+    one LocalShape;
 }
 
 impl LocalShape {

@@ -9,8 +9,8 @@ use std::borrow::Cow;
 use crate::base::simd::{Float, Mask, Simd, Vec3, kernel};
 use crate::engine::material::{Bsdf, Encounter, Inputs};
 use crate::engine::shape::Surface;
+use crate::engine::wavefront::stages::Wavefront;
 use crate::engine::wavefront::vertex::Vertex;
-use crate::engine::wavefront::wavefront::Wavefront;
 use crate::settings::Brdf;
 
 /// A light path's vertex, seen from one direction.
@@ -40,7 +40,7 @@ impl<'v, S: Simd> Adjoint<'v, S> {
             let mut surface = Cow::Borrowed(&vertex.surface);
             let mut inputs = Cow::Borrowed(&vertex.inputs);
             if is_beyond.any() {
-                let hits = vertex.group.rows(bytemuck::cast_slice(&wave.hits));
+                let hits = &vertex.surface.hits();
                 surface = Cow::Owned(Surface::new(s, &wave.world.meshes(), hits, is_beyond.select(light, -light)));
                 inputs.to_mut().turn_over(is_beyond);
             }
@@ -53,12 +53,12 @@ impl<'v, S: Simd> Adjoint<'v, S> {
             let mut flux_factor = Vec3::grey(cosine_ratio);
             if let Some(boundary) = vertex.boundary.as_ref().filter(|_| is_beyond.any()) {
                 let refracted = is_beyond & inputs.is_solid();
-                refracted.set(&mut encounter.eta, 1.0 / boundary.eta);
-                refracted.set(&mut encounter.dispersed_eta, 1.0 / boundary.dispersed_eta);
-                let mut crossing = boundary.crossing_weight;
+                refracted.set(&mut encounter.eta, 1.0 / boundary.optics.eta);
+                refracted.set(&mut encounter.dispersed_eta, 1.0 / boundary.optics.dispersed_eta);
+                let mut crossing = boundary.optics.crossing_weight;
                 if model == Brdf::Physical {
                     // That weight scales radiance for a viewer on the light's side.
-                    crossing *= refracted.select(boundary.eta.squared().squared(), 1.0);
+                    crossing *= refracted.select(boundary.optics.eta.squared().squared(), 1.0);
                 }
                 flux_factor *= (is_beyond & !at_terminator).select(crossing, 1.0);
             }

@@ -4,11 +4,11 @@
 //! the light path that comes the other way must take the one that it does not meet. It cannot know beforehand whether it
 //! will go through. So it chooses a side by chance, and then may only reflect, or only go through.
 
-use crate::base::simd::{LANES, Simd, kernel};
+use crate::base::simd::{Group, LANES, Simd, kernel};
 use crate::engine::accel::{Hit, NOTHING, Twin};
-use crate::engine::wavefront::rows::Group;
+use crate::engine::material::{transmit_alike, transmits};
 use crate::engine::wavefront::sampler::Purpose;
-use crate::engine::wavefront::wavefront::Wavefront;
+use crate::engine::wavefront::stages::Wavefront;
 use crate::scene::asset::material::Material;
 
 /// The chance of the far side, if that lets light through. Otherwise it is that of the near side.
@@ -26,7 +26,7 @@ pub(crate) enum Way {
 #[inline(never)]
 pub(super) fn choose_sides<S: Simd>(s: S, wave: &mut Wavefront, mut chosen: impl FnMut(usize, Way, f32)) {
     let meshes = wave.world.meshes();
-    let material_of = |triangle: u32| meshes.material(meshes.look_of_triangle(triangle));
+    let material_of = |triangle: u32| meshes.material_of(triangle);
     let has_two_sides = |hit: &Hit| {
         let twin = Twin::unpacked(hit.twin).filter(|twin| twin.is_opposed);
         twin.is_some_and(|twin| transmit_differently(material_of(hit.triangle), material_of(twin.triangle)))
@@ -59,12 +59,7 @@ pub(super) fn choose_sides<S: Simd>(s: S, wave: &mut Wavefront, mut chosen: impl
     }
 }
 
-fn transmits(material: &Material) -> bool {
-    material.transmission.is_some() || material.diffuse_transmission.is_some()
-}
-
 /// Most volumes that touch, such as water and its glass, differ only within.
 fn transmit_differently(near: &Material, far: &Material) -> bool {
-    let are_alike = std::ptr::eq(near, far) || near.bare_glass().is_some_and(|glass| far.bare_glass() == Some(glass));
-    (transmits(near) || transmits(far)) && !are_alike
+    (transmits(near) || transmits(far)) && !transmit_alike(near, far)
 }

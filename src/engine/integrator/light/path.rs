@@ -5,24 +5,26 @@
 //! way of mirrors and glass. `mis` shares each path between the two. Light that scatters only once is left to the
 //! camera's paths.
 
-use std::f32::consts::FRAC_1_PI;
-
 use super::adjoint::Adjoint;
 use super::state::LightState;
 use super::tracer::{LightBatch, LightTracer};
-use crate::base::simd::{Float, Frame, Mask, Simd, Vec3, kernel};
+use crate::base::simd::{Float, Group, Mask, Simd, Vec3, kernel};
 use crate::engine::integrator::mis;
-use crate::engine::material::{Bsdf, SpecularEvent};
+use crate::engine::material::{ImportanceRandom, Proposal};
 use crate::engine::wavefront::paths::Path;
-use crate::engine::wavefront::rows::Group;
 use crate::engine::wavefront::sampler::Purpose;
+use crate::engine::wavefront::sort::Interaction;
 use crate::engine::wavefront::vertex::Vertex;
-use crate::settings::Brdf;
 
 pub(crate) fn trace<S: Simd>(s: S, tracer: &mut LightTracer, batch: &LightBatch) {
     tracer.leave_lights(s, batch);
     while let Some(cast) = tracer.cast(s) {
-        cast.hits().for_each(|group| shade(s, tracer, &group));
+        for interaction in cast.interactions() {
+            match interaction {
+                Interaction::Escape(_) => {}
+                Interaction::Surface(group) => shade(s, tracer, &group),
+            }
+        }
         tracer.finish_step(s, cast);
     }
 }
@@ -39,9 +41,9 @@ fn shade<S: Simd>(s: S, tracer: &mut LightTracer, group: &Group) {
         if joins.any() {
             join_camera(s, tracer, &vertex, &state, joins);
         }
-        let proposal = propose(s, tracer, &vertex, &state);
-        let path = scatter(s, tracer, &vertex, &mut state, &proposal);
-        let path = russian_roulette(path, proposal.roulette, tracer.wave.step);
+        let step = propose(s, tracer, &vertex, &state);
+        let path = scatter(s, tracer, &vertex, &mut state, &step);
+        let path = russian_roulette(path, step.roulette, tracer.wave.step);
         tracer.queue_path(&vertex, path, &state);
     })
 }
@@ -51,20 +53,20 @@ fn shade<S: Simd>(s: S, tracer: &mut LightTracer, group: &Group) {
 fn join_camera<S: Simd>(s: S, tracer: &mut LightTracer, vertex: &Vertex<S>, state: &LightState<S>, lanes: Mask<S>) {
     kernel!(s, {
         let world = tracer.wave.world;
-        let camera = &world.camera;
+        let sensor = &world.sensor;
         let seen =
-            camera.project(vertex.surface.position, vertex.path.sampler.for_camera(camera, tracer.wave.step + 1));
-        let lanes = lanes & tracer.wants(&seen) & may_leave(vertex, state, seen.to_camera);
+            sensor.connect(vertex.surface.position, vertex.path.sampler.for_sensor(sensor, tracer.wave.step + 1));
+        let lanes = lanes & tracer.wants(&seen) & may_leave(vertex, state, seen.to_sensor);
         if !lanes.any() {
             return;
         }
-        let adjoint = Adjoint::new(s, &tracer.wave, vertex, seen.to_camera, lanes, lanes & false);
+        let adjoint = Adjoint::new(s, &tracer.wave, vertex, seen.to_sensor, lanes, lanes & false);
         let scattered = adjoint.bsdf().evaluate(s, vertex.surface.view);
         let flux = state.flux() * tracer.received(state, lanes, |_| world.camera_media);
-        let value = vertex.path.throughput * scattered.value * adjoint.flux_factor * (flux * seen.pixel_density);
+        let value = vertex.path.throughput * scattered.value * adjoint.flux_factor * (flux * seen.importance);
 
         let camera_density =
-            mis::camera_density(camera.ray_density(vertex.surface.position), adjoint.cosine_ratio, scattered.pdf);
+            mis::camera_density(sensor.density(vertex.surface.position), adjoint.cosine_ratio, scattered.pdf);
         // No camera path can make the last step of a punctual light's caustic, however sharp its first.
         let advantage = state.is_caustic.select(state.advantage, state.advantage / camera_density);
         let lanes = lanes & !(adjoint.at_terminator ^ state.has_tunnelled) & advantage.gt(0.0);
@@ -79,89 +81,31 @@ fn may_leave<S: Simd>(vertex: &Vertex<S>, state: &LightState<S>, direction: Vec3
     (goes_back | state.has_tunnelled | vertex.inputs.may_transmit()) & state.may_go(!goes_back)
 }
 
-/// Where light may go from a vertex. It is only a proposal: what the light is worth there is for [`Adjoint`] to say.
-struct Proposal<S: Simd> {
-    direction: Vec3<S>,
-    /// Per steradian; or in the lanes that are specular, pass or tunnel, the chance of that.
-    pdf: Float<S>,
-    event: SpecularEvent<S>,
-    /// Straight through a thin wall.
-    passes: Mask<S>,
-    /// Straight into a curved surface. See [`tunnel_chance`].
+/// Where light may go from a vertex. What it is worth there is for [`Adjoint`] to say.
+struct Step<S: Simd> {
+    proposal: Proposal<S>,
+    /// The lanes that go straight into a curved surface. See [`tunnel_chance`].
     tunnels: Mask<S>,
-    /// The lanes where the BSDF is the same both ways, so that its `value` here, with the cosine, is the last word.
-    is_reciprocal: Mask<S>,
-    value: Vec3<S>,
     roulette: Float<S>,
 }
 
-/// The share of directions that go by the cosine where shading normals may hide some from the BSDF's own sampling.
-const DEFENSIVE_SHARE: f32 = 0.1;
-
 #[inline(never)]
-fn propose<S: Simd>(s: S, tracer: &LightTracer, vertex: &Vertex<S>, state: &LightState<S>) -> Proposal<S> {
+fn propose<S: Simd>(s: S, tracer: &LightTracer, vertex: &Vertex<S>, state: &LightState<S>) -> Step<S> {
     kernel!(s, {
-        let surface = &vertex.surface;
         let sampler = &vertex.path.sampler;
-        let random = sampler.pair(Purpose::Scatter, tracer.wave.step);
-        let [coin, roulette] = sampler.pair(Purpose::Decide, tracer.wave.step);
-        let [tunnel_coin, defensive_coin] = sampler.pair(Purpose::Adjoint, tracer.wave.step);
-
-        let bsdf = vertex.bsdf();
-        let sample = bsdf.sample(s, random, coin);
-        let is_flat = (vertex.inputs.core.normal - surface.geometric).length_squared().lt(1e-10)
-            & (vertex.inputs.outermost_normal() - surface.geometric).length_squared().lt(1e-10);
-        let mut share = (bsdf.has_rough_lobes() & !is_flat).select(Float::splat(s, DEFENSIVE_SHARE), 0.0);
-        state.has_tunnelled.set(&mut share, 1.0);
-        let is_defensive = defensive_coin.lt(share);
-
-        let mut event = sample.event;
-        event.lanes &= !is_defensive;
-        let passes = sample.passed & !is_defensive;
-        let mut direction = sample.direction;
-        let mut pdf = event.lanes.select(sample.chance, sample.pdf);
-        if event.lanes.any() {
-            let unbent = vertex.inputs.specular_direction(&event, surface.view, vertex.encounter.dispersed_eta);
-            (event.lanes & !passes).set(&mut direction, unbent);
-        }
-        pdf *= 1.0 - share;
-        if share.gt(0.0).any() {
-            let far_share =
-                state.has_tunnelled.select(Float::splat(s, 1.0), bsdf.transmits().select(Float::splat(s, 0.5), 0.0));
-            if is_defensive.any() {
-                is_defensive.set(
-                    &mut direction,
-                    Frame::around(coin.lt(far_share).select(-surface.geometric, surface.geometric)).by_cosine(random),
-                );
-                is_defensive.set(&mut pdf, own_share(s, &bsdf, direction, share));
-            }
-            let cosine = surface.geometric.dot(direction);
-            let defensive_pdf = cosine.abs() * FRAC_1_PI * cosine.lt(0.0).select(far_share, 1.0 - far_share);
-            pdf += (!event.lanes).select(share * defensive_pdf, 0.0);
-        }
+        let [side, roulette] = sampler.pair(Purpose::Decide, tracer.wave.step);
+        let [tunnel_coin, technique] = sampler.pair(Purpose::Adjoint, tracer.wave.step);
+        let random = ImportanceRandom { direction: sampler.pair(Purpose::Scatter, tracer.wave.step), side, technique };
+        let mut proposal = vertex.bsdf().sample_importance(s, random, state.has_tunnelled);
 
         let chance = (!state.has_tunnelled & !vertex.inputs.is_glass()).select(tunnel_chance(vertex), 0.0);
         let tunnels = tunnel_coin.lt(chance);
-        event.lanes &= !tunnels;
-        let is_plain =
-            !vertex.inputs.may_transmit() & !bsdf.is_layered() & (tracer.wave.world.settings.brdf != Brdf::Physical);
-        let is_reflected = !sample.event.lanes & surface.geometric.dot(direction).gt(1e-4) & !bsdf.is_bent();
-        Proposal {
-            is_reciprocal: is_plain & is_flat & is_reflected & !state.has_tunnelled,
-            value: sample.weight * sample.pdf,
-            direction: tunnels.select(-surface.view, direction),
-            pdf: tunnels.select(chance, pdf * (1.0 - chance)),
-            event,
-            passes: passes & !tunnels,
-            tunnels,
-            roulette,
-        }
+        tunnels.set(&mut proposal.direction, -vertex.surface.view);
+        proposal.pdf = tunnels.select(chance, proposal.pdf * (1.0 - chance));
+        proposal.event.lanes &= !tunnels;
+        proposal.passes &= !tunnels;
+        Step { proposal, tunnels, roulette }
     })
-}
-
-#[inline(always)]
-fn own_share<S: Simd>(s: S, bsdf: &Bsdf<S>, direction: Vec3<S>, defensive_share: Float<S>) -> Float<S> {
-    bsdf.evaluate(s, direction).pdf * (1.0 - defensive_share)
 }
 
 /// At the shadow terminator of a coarse mesh, a camera path takes light from behind its triangle. That light has grazed
@@ -181,28 +125,28 @@ fn scatter<S: Simd>(
     tracer: &LightTracer,
     vertex: &Vertex<S>,
     state: &mut LightState<S>,
-    proposal: &Proposal<S>,
+    &Step { ref proposal, tunnels, .. }: &Step<S>,
 ) -> Path<S> {
     kernel!(s, {
         let old = &vertex.path;
         let light = vertex.surface.view;
         let event = &proposal.event;
         let is_first = old.bounces.eq(0);
-        let scatters = !proposal.passes & !proposal.tunnels;
+        let scatters = !proposal.passes & !tunnels;
         let is_specular = event.lanes & scatters;
         // One more bounce must be left, to join the camera with.
         let limit = tracer.wave.world.settings.bounces.unwrap_or(u32::MAX);
         let mut lanes = vertex.may_go_on & proposal.pdf.gt(0.0) & proposal.direction.length_squared().gt(0.5);
         lanes &= (old.bounces + 1).lt(limit) | !scatters;
-        lanes &= may_leave(vertex, state, proposal.direction) | (proposal.tunnels & !state.must_go_through);
+        lanes &= may_leave(vertex, state, proposal.direction) | (tunnels & !state.must_go_through);
         lanes &= state.share_among_branches(event.lanes | !scatters | proposal.pdf.ge(mis::SHARPEST));
 
         // As everywhere, a punctual light gets the formula on the shading normal as it is.
-        let unbent = state.is_punctual & scatters & (is_first | (state.is_caustic & is_specular));
-        let mut weight = proposal.tunnels.select(Vec3::splat(s, [1.0; 3]), proposal.value);
+        let unbent = state.is_delta & scatters & (is_first | (state.is_caustic & is_specular));
+        let mut weight = tunnels.select(Vec3::splat(s, [1.0; 3]), proposal.value);
         let mut bsdf_pdf = Float::splat(s, f32::INFINITY);
         // The first vertex needs the camera path's density too.
-        let reversed = lanes & !proposal.tunnels & (is_first | !proposal.is_reciprocal);
+        let reversed = lanes & !tunnels & (is_first | !proposal.is_reciprocal);
         if reversed.any() {
             let found = reverse(s, tracer, vertex, proposal, reversed, unbent);
             reversed.set(&mut weight, found.weight);
@@ -222,8 +166,8 @@ fn scatter<S: Simd>(
             weight *= tracer.received(state, receives, |lane| boundary.interfaces[lane].near);
             receives.set(&mut state.source_density, 1.0);
         }
-        state.is_caustic |= state.is_punctual & is_first & is_specular;
-        state.has_tunnelled = proposal.tunnels;
+        state.is_caustic |= state.is_delta & is_first & is_specular;
+        state.has_tunnelled = tunnels;
         Path {
             lanes: lanes & !(state.is_caustic & !tracer.has_caustics()),
             direction: proposal.direction,

@@ -1,29 +1,29 @@
 //! One thread's working memory for light paths, and the bookkeeping around their algorithm.
 
 use super::adjoint::Adjoint;
-use super::far_side::choose_sides;
-use super::state::{LightState, LightStates};
-use crate::base::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, to_rows};
+use super::far_side::{Way, choose_sides};
+use super::state::{LightState, OneLightState};
+use crate::base::simd::{Float, Group, Int, LANES, Mask, Record, Simd, Table, Vec3, kernel, record};
 use crate::engine::accel::NOTHING;
+use crate::engine::accel::Rays;
 use crate::engine::integrator::mis;
 use crate::engine::integrator::splitting::Splitting;
 use crate::engine::integrator::strategy::LightPaths;
 use crate::engine::light::{LightEnd, LightRay};
 use crate::engine::material::punctual_scale;
 use crate::engine::medium::media::Media;
-use crate::engine::sensor::Projected;
+use crate::engine::sensor::Connection;
+use crate::engine::sensor::PixelPosition;
 use crate::engine::shape::ROUNDING;
 use crate::engine::wavefront::paths::Path;
-use crate::engine::wavefront::rows::{Group, Rays};
 use crate::engine::wavefront::sampler::{Purpose, Sampler};
-use crate::engine::wavefront::samples::{carry_diffuse, column, light_row};
 use crate::engine::wavefront::shadows::Shadows;
+use crate::engine::wavefront::sink::Contribution;
 use crate::engine::wavefront::sort::Sorted;
+use crate::engine::wavefront::stages::Wavefront;
 use crate::engine::wavefront::vertex::Vertex;
-use crate::engine::wavefront::wavefront::Wavefront;
 use crate::engine::world::stack::{Sighting, exposure_of_lamps};
-use crate::engine::world::world::{RayKind, World};
-use crate::render::film::PixelPosition;
+use crate::engine::world::state::{RayKind, World};
 use crate::settings::GlassShadows;
 
 /// A run of light paths, by their indices.
@@ -40,8 +40,8 @@ pub(crate) struct LightBatch {
 pub(crate) struct Splat {
     pub pixel: PixelPosition,
     /// What it would make the pixel if it were the only path, with its weight against the camera's paths.
-    pub value: [f32; 3],
-    pub diffuse: [f32; 3],
+    pub value: glam::Vec3,
+    pub diffuse: glam::Vec3,
     /// From 0 to 1.
     pub dither: f32,
     /// The path's place in its batch, and the step at which it was joined to the camera.
@@ -53,14 +53,16 @@ pub(crate) struct Splat {
     pub(crate) weight: f32,
 }
 
-/// How a path left its light. The pilot render learns from these.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Start {
-    pub source: u32,
-    pub origin: glam::Vec3,
-    pub direction: glam::Vec3,
-    pub own_density: f32,
-    pub first_hit: glam::Vec3,
+record! {
+    /// How a path left its light. The pilot render learns from these.
+    pub(crate) struct Starts {
+        source: Int,
+        origin: Vec3,
+        direction: Vec3,
+        own_density: Float,
+        first_hit: Vec3,
+    }
+    one Start;
 }
 
 #[derive(Clone, Copy)]
@@ -72,7 +74,7 @@ pub(crate) struct RecordedVertex {
 
 /// Where the paths of a batch went.
 #[derive(Default)]
-pub(crate) struct Record {
+pub(crate) struct Log {
     /// By path.
     pub starts: Vec<Start>,
     pub vertices: Vec<RecordedVertex>,
@@ -84,14 +86,14 @@ pub(crate) struct LightTracer<'a> {
     /// Left, top, width and height of the pixels that are wanted.
     region: [u32; 4],
     splits_light: bool,
-    states: LightStates,
+    states: Table<OneLightState>,
     shadows: Shadows,
     /// One for each shadow ray.
     waiting: Vec<Splat>,
     /// What the last batch found.
     pub splats: Vec<Splat>,
     /// Only the pilot render keeps one.
-    pub(crate) record: Option<Record>,
+    pub(crate) log: Option<Log>,
 }
 
 impl<'a> LightTracer<'a> {
@@ -101,11 +103,11 @@ impl<'a> LightTracer<'a> {
             plan,
             region,
             splits_light: false,
-            states: LightStates::default(),
+            states: Table::default(),
             shadows: Shadows::default(),
             waiting: Vec::new(),
             splats: Vec::new(),
-            record: None,
+            log: None,
         }
     }
 
@@ -123,7 +125,7 @@ impl<'a> LightTracer<'a> {
         kernel!(s, {
             let world = self.wave.world;
             self.wave.begin(batch.count, RayKind::Scattered, Media::default());
-            self.states.begin(batch.count);
+            self.states.resize(batch.count);
             self.splats.clear();
             self.splits_light = batch.splits_light;
             // A batch is never across a multiple of 2^31.
@@ -145,53 +147,36 @@ impl<'a> LightTracer<'a> {
                     source_density[lane] = media.density(world.meshes().materials);
                 }
                 let power = ray.flux.max_element();
-                let zero = Float::splat(s, 0.0);
+                let (zero, one, no) = (Float::splat(s, 0.0), Float::splat(s, 1.0), Mask::splat(s, false));
+                let LightRay { source, origin, direction, sky_pdf, own_density, facts, .. } = ray;
                 let state = LightState {
-                    source: ray.source,
-                    origin: ray.origin,
-                    sky_pdf: ray.sky_pdf,
+                    source,
+                    origin,
+                    sky_pdf,
                     power,
-                    range: ray.range,
+                    range: facts.range,
                     travelled: zero,
+                    source_density: facts.is_delta.select(Float::load(s, &source_density), one),
                     advantage: zero,
-                    branches_so_far: zero + 1.0,
-                    branches_here: zero + 1.0,
-                    is_branch: lanes & false,
-                    is_punctual: ray.is_punctual,
-                    is_caustic: lanes & false,
-                    has_tunnelled: lanes & false,
-                    must_go_back: lanes & false,
-                    must_go_through: lanes & false,
-                    source_density: ray.is_punctual.select(Float::load(s, &source_density), 1.0),
+                    trunk: slot,
+                    branches_so_far: one,
+                    branches_here: one,
+                    is_branch: no,
+                    is_delta: facts.is_delta,
+                    is_caustic: no,
+                    has_tunnelled: no,
+                    must_go_back: no,
+                    must_go_through: no,
                 };
-                self.states.store(slot, lanes, &state);
-                if let Some(record) = &mut self.record {
-                    let [o, d] = [ray.origin, ray.direction];
-                    let rows = to_rows([o.x, o.y, o.z, d.x, d.y, d.z, ray.own_density, zero]);
-                    record.starts.extend(lanes.lanes().map(|lane| Start {
-                        source: sources[lane],
-                        origin: glam::Vec3::from_slice(&rows[lane]),
-                        direction: glam::Vec3::from_slice(&rows[lane][3..]),
-                        own_density: rows[lane][6],
-                        first_hit: glam::Vec3::ZERO,
-                    }));
+                self.states.store(slot, lanes, state);
+                if let Some(log) = &mut self.log {
+                    let starts = Starts { source, origin, direction, own_density, first_hit: Vec3::zero(s) }.spill(s);
+                    log.starts.extend(lanes.lanes().map(|lane| starts.lane(lane)));
                 }
-                let path = Path {
-                    lanes: lanes
-                        & power.gt(0.0)
-                        & power.is_finite()
-                        & ray.origin.is_finite()
-                        & ray.direction.is_finite(),
-                    origin: self.clear_of_surfaces(&ray),
-                    direction: ray.direction,
-                    reach: Float::splat(s, f32::INFINITY),
-                    throughput: ray.flux / power,
-                    pdf: zero,
-                    bounces: Int::splat(s, 0),
-                    slot,
-                    sampler,
-                };
-                self.wave.paths.push(&path, Int::splat(s, NOTHING), None);
+                let is_sound = power.gt(0.0) & power.is_finite() & origin.is_finite() & direction.is_finite();
+                let path =
+                    Path::start(lanes & is_sound, Rays::new(self.clear_of_surfaces(&ray), direction), slot, sampler);
+                self.wave.paths.push(&Path { throughput: ray.flux / power, ..path }, None);
             }
         })
     }
@@ -217,7 +202,8 @@ impl<'a> LightTracer<'a> {
             return ray.origin;
         }
         let size = ray.origin.abs().max_element() + self.plan.emission.scene().radius;
-        (ray.is_punctual & !ray.is_distant).select(ray.origin + ray.direction * (size * (4.0 * ROUNDING)), ray.origin)
+        (ray.facts.is_delta & !ray.facts.is_distant)
+            .select(ray.origin + ray.direction * (size * (4.0 * ROUNDING)), ray.origin)
     }
 
     /// [`punctual_scale`] for the light that the `lanes` of a vertex receive, or send on to the camera.
@@ -241,7 +227,13 @@ impl<'a> LightTracer<'a> {
     /// Finds what each path hits, splits those that have come somewhere precious, and sorts them.
     pub(crate) fn cast<S: Simd>(&mut self, s: S) -> Option<Sorted> {
         self.wave.find_hits(s);
-        choose_sides(s, &mut self.wave, |slot, way, chance| self.states.hold_to(slot, way, chance));
+        choose_sides(s, &mut self.wave, |slot, way, chance| {
+            self.states.update(slot, |state| {
+                state.power /= chance;
+                state.must_go_back = way == Way::Back;
+                state.must_go_through = way == Way::Through;
+            });
+        });
         if let Some(splitting) = &self.plan.splitting {
             self.split(s, splitting);
         }
@@ -257,14 +249,15 @@ impl<'a> LightTracer<'a> {
         for index in 0..self.wave.hits.len() {
             let hit = self.wave.hits[index];
             let slot = self.wave.paths.slot(index);
-            let count = splitting.branches_at(hit.position.into()) / self.states.branches_so_far(slot);
+            let count = splitting.branches_at(hit.position) / self.states.get(slot).branches_so_far as u32;
             let media = self.wave.media.get(slot).copied();
             // A path's colour is among its random numbers.
             if count < 2 || hit.triangle == NOTHING || media.is_some_and(|media| media.is_one_color) {
                 continue;
             }
-            self.states.split(slot, count);
+            self.states.update(slot, |state| state.branches_here = count as f32);
             for number in 1..count {
+                self.states.push_one(OneLightState { is_branch: true, ..self.states.get(slot) });
                 originals.push(index as u32);
                 numbers.push(self.wave.step << 8 | number);
                 self.wave.hits.push(hit);
@@ -276,7 +269,7 @@ impl<'a> LightTracer<'a> {
                 let path = self.wave.paths.load(s, &Group::new(originals));
                 let slot = Int::lane_numbers(s) + (first_slot + (vector * LANES) as u32);
                 let sampler = path.sampler.branch(Int::load(s, &Group::new(numbers).indices));
-                self.wave.paths.push(&Path { slot, sampler, ..path }, Int::splat(s, NOTHING), None);
+                self.wave.paths.push(&Path { slot, sampler, ..path }, None);
             }
         })
     }
@@ -285,18 +278,18 @@ impl<'a> LightTracer<'a> {
     #[inline(always)]
     pub(crate) fn arrive<S: Simd>(&mut self, vertex: &Vertex<S>) -> LightState<S> {
         let path = &vertex.path;
-        if let Some(record) = &mut self.record {
+        if let Some(log) = &mut self.log {
             let slots = path.slot.to_array();
             for lane in path.lanes.lanes() {
-                let position = self.wave.hits[vertex.group.indices[lane] as usize].position.into();
-                let path = self.states.trunk(slots[lane] as usize);
-                record.vertices.push(RecordedVertex { path, step: self.wave.step, position });
+                let position = self.wave.hits[vertex.group.indices[lane] as usize].position;
+                let path = self.states.get(slots[lane] as usize).trunk;
+                log.vertices.push(RecordedVertex { path, step: self.wave.step, position });
                 if self.wave.step == 0 {
-                    record.starts[path as usize].first_hit = position;
+                    log.starts[path as usize].first_hit = position;
                 }
             }
         }
-        let mut state = self.states.load(path.slot);
+        let mut state: LightState<S> = self.states.load(path.lanes.token(), &path.slot.to_array());
         state.travelled += (vertex.surface.position - path.origin).length();
         state
     }
@@ -317,7 +310,7 @@ impl<'a> LightTracer<'a> {
 
     /// The lanes that land on a pixel that is wanted.
     #[inline(always)]
-    pub(crate) fn wants<S: Simd>(&self, seen: &Projected<S>) -> Mask<S> {
+    pub(crate) fn wants<S: Simd>(&self, seen: &Connection<S>) -> Mask<S> {
         let [left, top, width, height] = self.region;
         seen.is_in_view & ((seen.pixel & 0xffff) - left).lt(width) & ((seen.pixel >> 16) - top).lt(height)
     }
@@ -328,7 +321,7 @@ impl<'a> LightTracer<'a> {
         &mut self,
         vertex: &Vertex<S>,
         adjoint: &Adjoint<S>,
-        seen: &Projected<S>,
+        seen: &Connection<S>,
         value: Vec3<S>,
         advantage: Float<S>,
         mut lanes: Mask<S>,
@@ -339,24 +332,23 @@ impl<'a> LightTracer<'a> {
         let value = value * weight;
         lanes &= value.max_element().gt(0.0);
         let looks = vertex.surface.point.look.to_array();
-        let mut culled = 0;
-        for lane in (lanes & !adjoint.surface.is_front & world.query(RayKind::Camera).cull).lanes() {
+        let is_culled = |lane: usize| {
             let material = world.meshes().material(looks[lane]);
-            culled |= u32::from(!material.double_sided && material.volume.is_none()) << lane;
-        }
-        lanes &= !Mask::from_bits(s, culled);
+            !material.double_sided && material.volume.is_none()
+        };
+        lanes &= !(lanes & !adjoint.surface.is_front & world.query(RayKind::Camera).cull).filter(is_culled);
 
         let end = adjoint.surface.just_above();
-        let offset = end - seen.on_near_plane;
+        let offset = end - seen.origin;
         let reach = offset.length() * (1.0 - 4.0 * ROUNDING);
         let skip = vertex.surface.point.instance.eq(NOTHING).select(vertex.surface.point.triangle, NOTHING);
-        let rays = Rays { origin: seen.on_near_plane, direction: offset.normalized(), reach, skip };
+        let rays = Rays { origin: seen.origin, direction: offset.normalized(), reach, skip };
         let index = lanes.rank() + self.waiting.len() as u32;
-        let mut row = light_row(value, Int::splat(s, 2));
+        let mut light = Contribution::new(index, value, Int::splat(s, 2));
         if self.splits_light {
-            carry_diffuse(&mut row, adjoint.bsdf().diffuse_share(s, vertex.surface.view));
+            light.set_diffuse_share(adjoint.bsdf().diffuse_share(s, vertex.surface.view));
         }
-        self.shadows.push(lanes, rays, lanes & false, index, row);
+        self.shadows.push(lanes, rays, light);
 
         let pixels = seen.pixel.to_array();
         let slots = vertex.path.slot.to_array();
@@ -367,10 +359,10 @@ impl<'a> LightTracer<'a> {
             let dither = (noise[lane] >> 8) as f32 / (1 << 24) as f32;
             self.waiting.push(Splat {
                 pixel: pixels[lane],
-                value: [0.0; 3],
-                diffuse: [0.0; 3],
+                value: glam::Vec3::ZERO,
+                diffuse: glam::Vec3::ZERO,
                 dither,
-                path: self.states.trunk(slots[lane] as usize),
+                path: self.states.get(slots[lane] as usize).trunk,
                 step: self.wave.step,
                 advantage: advantages[lane],
                 weight: weights[lane],
@@ -383,9 +375,10 @@ impl<'a> LightTracer<'a> {
     pub(crate) fn queue_path<S: Simd>(&mut self, vertex: &Vertex<S>, path: Path<S>, state: &LightState<S>) {
         let beyond = vertex.surface.geometric.dot(path.direction).lt(0.0);
         let start = vertex.surface.spawn(path.direction, !beyond);
-        self.states.store(path.slot, path.lanes, state);
+        let free = Mask::splat(beyond.token(), false);
+        self.states.store(path.slot, path.lanes, LightState { must_go_back: free, must_go_through: free, ..*state });
         self.wave.cross(vertex, &path, beyond);
-        self.wave.next.push(&Path { origin: start.foot, ..path }, start.skip, None);
+        self.wave.next.push(&Path { origin: start.foot, skip: start.skip, ..path }, None);
     }
 
     /// Casts the rays from the camera, and moves on to the paths that are left.
@@ -393,14 +386,12 @@ impl<'a> LightTracer<'a> {
     pub(crate) fn finish_step<S: Simd>(&mut self, s: S, sorted: Sorted) {
         kernel!(s, {
             self.wave.rays += self.shadows.len() as u64;
-            let deliver = |index: u32, row: &Row| {
-                let value = [row[0], row[1], row[2]];
-                if value != [0.0; 3] {
-                    let diffuse = [0, 1, 2].map(|channel| row[column::CARRIED_DIFFUSE + channel]);
-                    self.splats.push(Splat { value, diffuse, ..self.waiting[index as usize] });
-                }
-            };
-            self.shadows.resolve(s, self.wave.world, &mut self.wave.caster, RayKind::CameraShadow, deliver);
+            self.shadows.cast(s, self.wave.world, &mut self.wave.caster, RayKind::CameraShadow);
+            for light in self.shadows.each_arrival().filter(|light| light.radiance != glam::Vec3::ZERO) {
+                let waiting = self.waiting[light.slot as usize];
+                self.splats.push(Splat { value: light.radiance, diffuse: light.diffuse, ..waiting });
+            }
+            self.shadows.clear();
             self.waiting.clear();
             self.wave.advance(sorted);
         })

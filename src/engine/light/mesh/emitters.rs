@@ -2,6 +2,8 @@
 //!
 //! Each patch of a flattened triangle is a source in the light tree, and so is each instance of an emissive shape.
 
+use std::f32::consts::FRAC_1_PI;
+
 use glam::{DVec3, Vec2};
 
 use super::instances::{ChosenPatch, Instances, Shape};
@@ -9,51 +11,41 @@ use super::patches::{Cell, Grid, Lit, lit_triangles};
 use super::triangle::Triangle;
 use crate::base::error::Result;
 use crate::base::io::Budget;
-use crate::base::simd::{Float, Int, LANES, Mask, Row, Simd, Vec3, kernel, rows_at, to_rows};
-use crate::engine::accel::{Hit, NOTHING};
-use crate::engine::light::sample::{LightSample, Receiver};
-use crate::engine::light::tree::{Choice, Source};
-use crate::engine::material::{Inputs, coverage};
+use crate::base::simd::{Float, Frame, Int, LANES, Mask, Simd, Table, Vec3, Vec3Pair, kernel, record};
+use crate::engine::accel::{Hits, NOTHING};
+use crate::engine::light::kind::{
+    EmissionQuery, LightKind, LightQuery, LightRay, LightSample, OneSourceFacts, SourceDescription,
+};
+use crate::engine::light::tree::{Receiver, Source};
+use crate::engine::material::{Inputs, coverage, dims_emission};
 use crate::engine::shape::{Meshes, ROUNDING, Surface};
 use crate::scene::asset::material::AlphaMode;
 use crate::scene::pose::NO_INSTANCE;
 
-/// It emits from its back too.
-const TWO_SIDED: u32 = 1;
-/// Its radiance is not one colour, and has to be looked up.
-const VARIES: u32 = 2;
-
-/// A part of an emissive triangle, in that triangle's space. Two rows.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Patch {
-    corner: [f32; 3],
-    edges: [[f32; 3]; 2],
-    /// The radiance; or if that varies, the origin and step of the patch's [`Cell`].
-    detail: [f32; 3],
-    triangle: u32,
-    flags: u32,
-    unused: [u32; 2],
+record! {
+    /// A part of an emissive triangle, in that triangle's space.
+    struct Patches {
+        corner: Vec3,
+        edges: Vec3Pair,
+        /// The radiance; or if that varies, the origin and step of the patch's [`Cell`].
+        detail: Vec3,
+        triangle: Int,
+        /// Whether it emits from its back too.
+        is_two_sided: Mask,
+        /// Whether its radiance is not one colour, and has to be looked up.
+        varies: Mask,
+    }
+    one Patch;
 }
 
-/// A point that light leaves.
-pub(crate) struct EmitterPoint<S: Simd> {
-    /// As rows of [`Hit`].
-    pub hits: [Row; LANES],
-    pub position: Vec3<S>,
-    pub front: Vec3<S>,
-    pub is_two_sided: Mask<S>,
-    /// Per unit of area, given its source.
-    pub density: Float<S>,
-}
-
-/// A source as a whole.
-pub(crate) struct Described {
-    pub power: f64,
-    pub area: f32,
-    pub node: u32,
-    /// Just in front of it. `None` if that is to be taken as air.
-    pub position: Option<glam::Vec3>,
+impl<S: Simd> Patches<S> {
+    /// The point at a `position` that has these `weights` within the patch.
+    #[inline(always)]
+    fn hits(&self, position: Vec3<S>, [b, c]: [Float<S>; 2], instance: Int<S>) -> Hits<S> {
+        let Vec3 { x, y, z: step } = self.detail;
+        let weights = [self.varies.select(x + b * step, b), self.varies.select(y + c * step, c)];
+        Hits { position, weights, triangle: self.triangle, instance, twin: Int::splat(b.token(), NOTHING) }
+    }
 }
 
 /// A hit on an emitter.
@@ -68,7 +60,7 @@ pub(crate) struct Located<S: Simd> {
 #[derive(Default)]
 pub(crate) struct Emitters {
     /// Those of the shapes, and then the flattened ones.
-    patches: Vec<Patch>,
+    patches: Table<Patch>,
     first_flattened: usize,
     /// They are the first sources, and flattened patches follow.
     instances: Instances,
@@ -76,7 +68,7 @@ pub(crate) struct Emitters {
     grids: Vec<(Grid, u32)>,
     /// For each cell, its patch or `NOTHING`.
     cells: Vec<u32>,
-    pub sources: Vec<Source>,
+    sources: Vec<Source>,
 }
 
 /// What it takes to find whether an emissive triangle is lit.
@@ -105,8 +97,8 @@ impl Emitters {
         emitters.grids = vec![(Grid::default(), 0); geometry.triangles.len()];
         let patch_sources: Vec<Source> = lit.iter().flat_map(|lit| emitters.add(meshes, lit)).collect();
 
-        let first_patch =
-            |triangle: usize| emitters.patches.partition_point(|patch| (patch.triangle as usize) < triangle);
+        let owners: Vec<u32> = (0..emitters.patches.len()).map(|patch| emitters.patches.get(patch).triangle).collect();
+        let first_patch = |triangle: usize| owners.partition_point(|&owner| (owner as usize) < triangle);
         let ranges: Vec<_> = geometry
             .shapes
             .iter()
@@ -123,10 +115,9 @@ impl Emitters {
     }
 
     fn add(&mut self, meshes: &Meshes, lit: &Lit) -> Vec<Source> {
-        let material = meshes.material(meshes.look_of_triangle(lit.triangle as u32));
+        let material = meshes.material_of(lit.triangle as u32);
         let varies =
-            material.emissive.map.is_some() || material.alpha_mode != AlphaMode::Opaque || material.clearcoat.is_some();
-        let flags = if varies { VARIES } else { 0 } | if material.emits_from_back() { TWO_SIDED } else { 0 };
+            material.emissive.map.is_some() || material.alpha_mode != AlphaMode::Opaque || dims_emission(material);
         let [a, b, c] = meshes.geometry.corners(lit.triangle).map(|corner| corner.as_dvec3());
         self.grids[lit.triangle] = (lit.grid, self.cells.len() as u32);
         let mut sources = Vec::new();
@@ -138,13 +129,13 @@ impl Emitters {
             let Cell { origin, step } = lit.grid.cell(number as u32);
             let corner = a + (b - a) * f64::from(origin.x) + (c - a) * f64::from(origin.y);
             let edges @ [first, second] = [b - a, c - a].map(|edge| edge * f64::from(step));
-            self.patches.push(Patch {
-                corner: corner.as_vec3().into(),
-                edges: edges.map(|edge| edge.as_vec3().into()),
-                detail: if varies { [origin.x, origin.y, step] } else { material.emissive.factor.into() },
+            self.patches.push_one(Patch {
+                corner: corner.as_vec3(),
+                edges: edges.map(|edge| edge.as_vec3()),
+                detail: if varies { origin.extend(step) } else { material.emissive.factor },
                 triangle: lit.triangle as u32,
-                flags,
-                unused: [0; 2],
+                is_two_sided: material.emits_from_back(),
+                varies,
             });
             let power = first.cross(second).length() / 2.0
                 * f64::from(brightness * material.emissive.factor.element_sum() / 3.0);
@@ -159,13 +150,7 @@ impl Emitters {
         sources
     }
 
-    /// The number of sources.
-    #[inline]
-    pub fn count(&self) -> usize {
-        self.instances.count() + self.patches.len() - self.first_flattened
-    }
-
-    /// The patch as a triangle seen from `from`, and its second row.
+    /// The patch, also as a triangle seen from `from`.
     #[inline(always)]
     fn load<S: Simd>(
         &self,
@@ -174,12 +159,9 @@ impl Emitters {
         instance: Int<S>,
         from: Vec3<S>,
         lanes: Mask<S>,
-    ) -> (Triangle<S>, [Float<S>; 8]) {
-        let (rows, first): (&[Row], _) = (bytemuck::cast_slice(&self.patches), lanes.select(patch << 1, 0));
-        let a = rows_at(rows, first);
-        let b = rows_at(rows, first + 1);
-        let mut corner = Vec3::new(a[0], a[1], a[2]);
-        let mut edges = [Vec3::new(a[3], a[4], a[5]), Vec3::new(a[6], a[7], b[0])];
+    ) -> (Triangle<S>, Patches<S>) {
+        let patches: Patches<S> = self.patches.load(lanes.token(), &lanes.select(patch, 0).to_array());
+        let Patches { mut corner, mut edges, .. } = patches;
         let mut mirrored = lanes & false;
         if let Some(transform) = meshes.transforms.of(instance) {
             corner = transform.point(corner);
@@ -188,7 +170,7 @@ impl Emitters {
         }
         let mut triangle = Triangle::new(corner - from, edges, lanes);
         triangle.front = mirrored.select(-triangle.normal, triangle.normal);
-        (triangle, b)
+        (triangle, patches)
     }
 
     /// Each lane's source as a patch. That of an instance is still to be chosen.
@@ -200,128 +182,6 @@ impl Emitters {
             chance: Float::splat(lanes.token(), 1.0),
             rest,
         }
-    }
-
-    /// A point on each lane's `source`, with no regard to where it is seen from.
-    #[inline(always)]
-    pub fn sample_area<S: Simd>(
-        &self,
-        s: S,
-        meshes: &Meshes,
-        source: Int<S>,
-        [u, v]: [Float<S>; 2],
-        lanes: Mask<S>,
-    ) -> EmitterPoint<S> {
-        let mut chosen = self.patch_of(source, u, lanes);
-        self.instances.choose_by_power(&mut chosen);
-        let ChosenPatch { patch, instance, chance, rest: u } = chosen;
-        let (mut triangle, [_, x, y, step, number, flags, ..]) =
-            self.load(meshes, patch, instance, Vec3::zero(s), lanes);
-        triangle.sample_by_area();
-        let [b, c] = triangle.sample([u, v]);
-        let position = triangle.offset_to([b, c]);
-        let varies = flags.to_bits().has(VARIES);
-        let weights = [varies.select(x + b * step, b), varies.select(y + c * step, c)];
-        let [instance, twin] = [instance.bits_as_float(), Int::splat(s, Hit::MISS.twin).bits_as_float()];
-        EmitterPoint {
-            hits: to_rows([position.x, position.y, position.z, weights[0], weights[1], number, instance, twin]),
-            position,
-            front: triangle.front,
-            is_two_sided: flags.to_bits().has(TWO_SIDED),
-            density: chance / triangle.area,
-        }
-    }
-
-    /// Each source, in order.
-    pub fn describe<'a>(&'a self, meshes: &'a Meshes) -> impl Iterator<Item = Described> + 'a {
-        let area_of = |patch: &Patch| glam::Vec3::from(patch.edges[0]).cross(patch.edges[1].into()).length() / 2.0;
-        let shape_area = |shape: &Shape| self.patches[shape.patches.clone()].iter().map(area_of).sum();
-        let shape_areas: Vec<f32> =
-            self.instances.shapes.iter().map(|shape| shape.as_ref().map_or(0.0, shape_area)).collect();
-        self.sources.iter().enumerate().map(move |(index, source)| {
-            let centre = source.centre().as_vec3();
-            if let Some(instance) = meshes.geometry.instances.get(index) {
-                let scale = libm::cbrt(instance.to_world.matrix3.determinant().powi(2)) as f32;
-                let area = (shape_areas[instance.shape as usize] * scale).max(1e-30);
-                let first = meshes.geometry.shapes[instance.shape as usize].triangles.start as u32;
-                let is_solid = meshes.material(meshes.look_of_triangle(first)).volume.is_some();
-                let position = Some(centre).filter(|centre| centre.is_finite() && !is_solid);
-                return Described { power: source.power, area, node: instance.node, position };
-            }
-            let patch = &self.patches[index - self.instances.count() + self.first_flattened];
-            let in_front = source.facing().as_vec3() * (centre.abs().max_element() * 1e-5 + 1e-20);
-            Described {
-                power: source.power,
-                area: area_of(patch).max(1e-30),
-                node: meshes.geometry.node_of(patch.triangle, NO_INSTANCE),
-                position: Some(centre + in_front).filter(|position| position.is_finite()),
-            }
-        })
-    }
-
-    /// A point on the source of each lane's `choice`. The density is given that the source was chosen.
-    #[inline(never)]
-    pub fn sample<S: Simd>(
-        &self,
-        s: S,
-        meshes: &Meshes,
-        choice: &Choice<S>,
-        receiver: &Receiver<S>,
-        v: Float<S>,
-        lanes: Mask<S>,
-    ) -> LightSample<S> {
-        kernel!(s, {
-            let from = receiver.position;
-            let mut chosen = self.patch_of(choice.source, choice.rest, lanes);
-            self.instances.choose_for(meshes, receiver, choice, &mut chosen);
-            let ChosenPatch { patch, instance, chance, rest: u } = chosen;
-            let (triangle, [_, x, y, z, number, flags, ..]) = self.load(meshes, patch, instance, from, lanes);
-            let weights = triangle.sample([u, v]);
-            let offset = triangle.offset_to(weights);
-            let direction = offset.normalized();
-            let pdf = triangle.pdf(offset) * chance;
-            let flags = flags.to_bits();
-
-            let faces_us = triangle.front.dot(direction).lt(0.0);
-            let lit = lanes & (faces_us | flags.has(TWO_SIDED)) & pdf.gt(0.0) & pdf.is_finite();
-            let mut radiance = Vec3::new(x, y, z);
-            let varies = lit & flags.has(VARIES);
-            if varies.any() {
-                let Vec3 { x: px, y: py, z: pz } = from + offset;
-                let b = varies.select(x + weights[0] * z, 0.0);
-                let c = varies.select(y + weights[1] * z, 0.0);
-                let hits = to_rows([
-                    px,
-                    py,
-                    pz,
-                    b,
-                    c,
-                    number,
-                    instance.bits_as_float(),
-                    Int::splat(s, Hit::MISS.twin).bits_as_float(),
-                ]);
-                let surface = Surface::new(s, meshes, hits.each_ref(), direction);
-                varies.set(
-                    &mut radiance,
-                    Inputs::new(s, meshes, &surface, varies).emission * coverage(s, meshes, &surface.point, varies),
-                );
-            }
-
-            // The shadow ray must stop short of the emitter, and of whatever the emitter is set into.
-            let size = from.abs() + triangle.reach();
-            let clearance = triangle.normal.abs().dot(size) * (2.0 * ROUNDING) + offset.length() * 4e-6;
-            let target = from + offset + triangle.front * faces_us.select(clearance, -clearance);
-            LightSample {
-                direction,
-                target,
-                distant: lanes & false,
-                weight: lit.select(radiance / pdf, 0.0),
-                pdf,
-                source: choice.source,
-                triangle: number.to_bits(),
-                instance,
-            }
-        })
     }
 
     /// Finds a hit among the sources.
@@ -360,4 +220,110 @@ impl Emitters {
             Located { source, pdf, known: known & pdf.is_finite() }
         })
     }
+}
+
+impl LightKind for Emitters {
+    fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+
+    /// A lamp is all that one node emits.
+    fn describe(&self, meshes: &Meshes, _: f32) -> Vec<SourceDescription> {
+        let area_of = |patch: usize| {
+            let [first, second] = self.patches.get(patch).edges;
+            first.cross(second).length() / 2.0
+        };
+        let shape_area = |shape: &Shape| shape.patches.clone().map(area_of).sum();
+        let shape_areas: Vec<f32> =
+            self.instances.shapes.iter().map(|shape| shape.as_ref().map_or(0.0, shape_area)).collect();
+        let describe = |(index, source): (usize, &Source)| {
+            let centre = source.centre().as_vec3();
+            let (lamp, area, position) = if let Some(instance) = meshes.geometry.instances.get(index) {
+                let scale = libm::cbrt(instance.to_world.matrix3.determinant().powi(2)) as f32;
+                let first = meshes.geometry.shapes[instance.shape as usize].triangles.start as u32;
+                let is_solid = meshes.material_of(first).volume.is_some();
+                (instance.node, shape_areas[instance.shape as usize] * scale, (!is_solid).then_some(centre))
+            } else {
+                let patch = index - self.instances.count() + self.first_flattened;
+                let in_front = source.facing().as_vec3() * (centre.abs().max_element() * 1e-5 + 1e-20);
+                let node = meshes.geometry.node_of(self.patches.get(patch).triangle, NO_INSTANCE);
+                (node, area_of(patch), Some(centre + in_front))
+            };
+            let inverse_area = 1.0 / area.max(1e-30);
+            let facts = OneSourceFacts { inverse_area, own_density: FRAC_1_PI, ..OneSourceFacts::plain() };
+            SourceDescription { lamp, power: source.power, position: position.filter(|at| at.is_finite()), facts }
+        };
+        self.sources.iter().enumerate().map(describe).collect()
+    }
+
+    /// The density is given that the source was chosen.
+    #[inline(never)]
+    fn sample<S: Simd>(&self, query: &LightQuery<S>, lanes: Mask<S>) -> LightSample<S> {
+        let s = lanes.token();
+        kernel!(s, {
+            let LightQuery { meshes, receiver, choice, v } = query;
+            let from = receiver.position;
+            let mut chosen = self.patch_of(choice.source, choice.rest, lanes);
+            self.instances.choose_for(meshes, receiver, choice, &mut chosen);
+            let ChosenPatch { patch, instance, chance, rest: u } = chosen;
+            let (triangle, patches) = self.load(meshes, patch, instance, from, lanes);
+            let weights = triangle.sample([u, *v]);
+            let offset = triangle.offset_to(weights);
+            let direction = offset.normalized();
+            let pdf = triangle.pdf(offset) * chance;
+
+            let faces_us = triangle.front.dot(direction).lt(0.0);
+            let lit = lanes & (faces_us | patches.is_two_sided) & pdf.gt(0.0) & pdf.is_finite();
+            let mut radiance = patches.detail;
+            let varies = lit & patches.varies;
+            if varies.any() {
+                let weights = [varies.select(weights[0], 0.0), varies.select(weights[1], 0.0)];
+                let surface = Surface::new(s, meshes, &patches.hits(from + offset, weights, instance), direction);
+                varies.set(&mut radiance, emitted(meshes, &surface, varies));
+            }
+
+            // The shadow ray must stop short of the emitter, and of whatever the emitter is set into.
+            let size = from.abs() + triangle.reach();
+            let clearance = triangle.normal.abs().dot(size) * (2.0 * ROUNDING) + offset.length() * 4e-6;
+            let target = from + offset + triangle.front * faces_us.select(clearance, -clearance);
+            let weight = lit.select(radiance / pdf, 0.0);
+            LightSample { direction, target, weight, pdf, triangle: patches.triangle, instance, ..LightSample::none(s) }
+        })
+    }
+
+    #[inline(always)]
+    fn emit<S: Simd>(&self, query: &EmissionQuery<S>, lanes: Mask<S>, ray: &mut LightRay<S>) {
+        let s = lanes.token();
+        let EmissionQuery { meshes, source, random: [u, v], ref aim } = *query;
+        let mut chosen = self.patch_of(source, u, lanes);
+        self.instances.choose_by_power(&mut chosen);
+        let ChosenPatch { patch, instance, chance, rest: u } = chosen;
+        let (mut triangle, patches) = self.load(meshes, patch, instance, Vec3::zero(s), lanes);
+        triangle.sample_by_area();
+        let weights = triangle.sample([u, v]);
+        let position = triangle.offset_to(weights);
+
+        // Unaimed rays go by the cosine, to either side of a triangle that emits from both.
+        let [u, turns] = aim.random;
+        let is_back = patches.is_two_sided & u.ge(0.5);
+        let u = patches.is_two_sided.select(is_back.select(u * 2.0 - 1.0, u * 2.0), u);
+        let own = Frame::around(is_back.select(-triangle.front, triangle.front)).by_cosine([u, turns]);
+        let direction = aim.direction(position, own);
+        let cosine = triangle.front.dot(direction).abs();
+
+        let surface = Surface::new(s, meshes, &patches.hits(position, weights, instance), -direction);
+        lanes.set(&mut ray.triangle, patches.triangle);
+        lanes.set(&mut ray.instance, instance);
+        lanes.set(&mut ray.origin, surface.spawn(direction, lanes).foot);
+        lanes.set(&mut ray.direction, direction);
+        lanes.set(&mut ray.own_density, patches.is_two_sided.select(cosine * 0.5, cosine) * FRAC_1_PI);
+        lanes.set(&mut ray.flux, emitted(meshes, &surface, lanes) * (cosine / (chance / triangle.area)));
+    }
+}
+
+/// The radiance toward the viewer, over the surface and its holes.
+#[inline(always)]
+fn emitted<S: Simd>(meshes: &Meshes, surface: &Surface<S>, lanes: Mask<S>) -> Vec3<S> {
+    let s = lanes.token();
+    Inputs::new(s, meshes, surface, lanes).emission * coverage(s, meshes, &surface.point, lanes)
 }

@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use crate::base::simd::cdf::Cdfs;
 use crate::base::simd::{BELOW_ONE, Float, Int, LANES, Mask, Simd, gather_int, kernel};
-use crate::engine::light::sample::Receiver;
-use crate::engine::light::tree::{Choice, Source, Tree};
+use crate::engine::light::tree::{Choice, Receiver, Source, Tree};
 use crate::engine::shape::Meshes;
 use crate::scene::pose::{Instance, NO_INSTANCE, normal_matrix};
 

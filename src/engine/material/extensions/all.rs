@@ -1,19 +1,22 @@
 //! The list of extensions that have inputs of their own, and the list of those that are layers.
 
+use fearless_simd::Fallback;
+
 use super::anisotropy::Anisotropy;
 use super::clearcoat::{Clearcoat, ClearcoatLayer};
 use super::diffuse_transmission::DiffuseTransmission;
+use super::extension::{Extension, LobeFlags, Nature};
 use super::iridescence::Iridescence;
 use super::sheen::{self, Sheen, SheenLayer};
 use super::transmission::Transmission;
 use crate::base::simd::{Frame, Mask, Simd, Vec3};
 use crate::engine::material::encounter::Encounter;
 use crate::engine::material::layer::{Layer, Odds};
-use crate::engine::material::maps::Maps;
+use crate::engine::material::textures::maps::Maps;
 use crate::scene::asset::material::Material;
 use crate::settings::Brdf;
 
-/// Each type has `absent`, the inputs that change nothing; `read`; and `remove`.
+/// Each type is an [`Extension`]. A later one that has a normal lies over an earlier one.
 macro_rules! inputs {
     ($($name:ident: $type:ident,)*) => {
         /// A field is `None` if no lane has that extension, and neutral in the lanes that do not.
@@ -44,7 +47,43 @@ macro_rules! inputs {
                     inputs.remove(lanes);
                 })*
             }
+
+            /// The lanes where some extension has an effect whose flags pass a test.
+            #[inline(always)]
+            pub fn lanes_where(&self, s: S, test: impl Fn(LobeFlags) -> bool) -> Mask<S> {
+                let mut lanes = Mask::splat(s, false);
+                $(if let Some(inputs) = self.$name.as_ref().filter(|_| test($type::<S>::FLAGS)) {
+                    lanes |= inputs.lanes();
+                })*
+                lanes
+            }
+
+            /// That of the topmost extension which has one, or else the `base`'s.
+            #[inline(always)]
+            pub fn outermost_normal(&self, mut base: Vec3<S>) -> Vec3<S> {
+                $(if let Some(mut inputs) = self.$name && let Some(&mut normal) = inputs.normal() {
+                    inputs.lanes().set(&mut base, normal);
+                })*
+                base
+            }
+
+            #[inline(always)]
+            pub fn turn_over(&mut self, lanes: Mask<S>) {
+                $(if let Some(inputs) = &mut self.$name && let Some(normal) = inputs.normal() {
+                    *normal = lanes.select(-*normal, *normal);
+                })*
+            }
         }
+
+        /// Of each extension that a material has.
+        pub(in crate::engine::material) fn natures(material: &Material) -> impl Iterator<Item = Nature<'_>> {
+            [$(material.$name.as_ref().map(|own| $type::<Fallback>::nature(own, material))),*].into_iter().flatten()
+        }
+
+        const _: () = assert!(
+            $($type::<Fallback>::FLAGS.can_be_mirror as usize +)* 0 <= 1,
+            "a specular event tells only the base from one layer, and a chain could not tell two layers apart"
+        );
     };
 }
 

@@ -1,8 +1,9 @@
 //! KHR_materials_anisotropy: a microsurface that is rougher along one direction.
 
+use super::extension::{Extension, LobeFlags, Nature};
 use crate::base::simd::{Float, Frame, Mask, Simd, Vec3};
-use crate::engine::material::maps::Maps;
-use crate::engine::material::texture::Read;
+use crate::engine::material::textures::maps::Maps;
+use crate::engine::material::textures::texture::Read;
 use crate::scene::asset::material::{self, Material};
 
 #[derive(Clone, Copy)]
@@ -12,14 +13,22 @@ pub(in crate::engine::material) struct Anisotropy<S: Simd> {
     pub direction: Vec3<S>,
 }
 
-impl<S: Simd> Anisotropy<S> {
+impl<S: Simd> Extension<S> for Anisotropy<S> {
+    type Parameters = material::Anisotropy;
+
+    const FLAGS: LobeFlags = LobeFlags { transmits: false, is_reciprocal: true, can_be_mirror: false };
+
+    fn nature<'a>(_: &'a Self::Parameters, _: &Material) -> Nature<'a> {
+        Nature { mirror_roughness: None, makes_base_reflect: false, normal_map: None, dims_emission: false }
+    }
+
     #[inline(always)]
-    pub(super) fn absent(normal: Vec3<S>) -> Self {
+    fn absent(normal: Vec3<S>) -> Self {
         Anisotropy { strength: Float::splat(normal.token(), 0.0), direction: normal }
     }
 
     #[inline(always)]
-    pub(super) fn read(&mut self, parameters: &material::Anisotropy, _: &Material, maps: &Maps<S>, _: Vec3<S>) {
+    fn read(&mut self, parameters: &material::Anisotropy, _: &Material, maps: &Maps<S>, _: Vec3<S>) {
         let Some(tangents) = &maps.tangents else { return };
         let [red, green, strength, _] = match &parameters.strength.map {
             Some(map) => maps.texel(Some(map), Read::VECTOR),
@@ -34,10 +43,22 @@ impl<S: Simd> Anisotropy<S> {
     }
 
     #[inline(always)]
-    pub(super) fn remove(&mut self, lanes: Mask<S>) {
+    fn remove(&mut self, lanes: Mask<S>) {
         lanes.set(&mut self.strength, 0.0);
     }
 
+    #[inline(always)]
+    fn lanes(&self) -> Mask<S> {
+        self.strength.gt(0.0)
+    }
+
+    #[inline(always)]
+    fn normal(&mut self) -> Option<&mut Vec3<S>> {
+        None
+    }
+}
+
+impl<S: Simd> Anisotropy<S> {
     /// Turns the frame's tangent to the direction of the anisotropy.
     #[inline(always)]
     pub fn align(&self, frame: &mut Frame<S>) {

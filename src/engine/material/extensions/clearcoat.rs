@@ -1,13 +1,14 @@
 //! KHR_materials_clearcoat: a second specular lobe, with its own normal and roughness, over everything else.
 
+use super::extension::{Extension, LobeFlags, Nature};
 use crate::base::simd::{Float, Frame, Mask, Simd, Vec3, kernel};
 use crate::engine::material::encounter::Encounter;
 use crate::engine::material::fresnel::schlick_weight;
 use crate::engine::material::ggx::Ggx;
 use crate::engine::material::layer::{self, Layer, LayerOdds, LayerSample, LayerValue};
 use crate::engine::material::lobes::{Draw, specular};
-use crate::engine::material::maps::{GREEN, Maps, RED};
 use crate::engine::material::physical;
+use crate::engine::material::textures::maps::{GREEN, Maps, RED};
 use crate::scene::asset::material::{self, Material};
 use crate::settings::Brdf;
 
@@ -27,24 +28,49 @@ pub(in crate::engine::material) struct Clearcoat<S: Simd> {
     pub normal: Vec3<S>,
 }
 
-impl<S: Simd> Clearcoat<S> {
+impl<S: Simd> Extension<S> for Clearcoat<S> {
+    type Parameters = material::Clearcoat;
+
+    const FLAGS: LobeFlags = LobeFlags { transmits: false, is_reciprocal: false, can_be_mirror: true };
+
+    fn nature<'a>(parameters: &'a material::Clearcoat, _: &Material) -> Nature<'a> {
+        Nature {
+            mirror_roughness: Some(&parameters.roughness),
+            makes_base_reflect: false,
+            normal_map: parameters.normal.map.as_ref(),
+            dims_emission: true,
+        }
+    }
+
     #[inline(always)]
-    pub(super) fn absent(normal: Vec3<S>) -> Self {
+    fn absent(normal: Vec3<S>) -> Self {
         Clearcoat { weight: Float::splat(normal.token(), 0.0), roughness: Float::splat(normal.token(), 1.0), normal }
     }
 
     #[inline(always)]
-    pub(super) fn read(&mut self, parameters: &material::Clearcoat, _: &Material, maps: &Maps<S>, normal: Vec3<S>) {
+    fn read(&mut self, parameters: &material::Clearcoat, _: &Material, maps: &Maps<S>, normal: Vec3<S>) {
         maps.lanes.set(&mut self.weight, maps.scalar(&parameters.weight, RED));
         maps.lanes.set(&mut self.roughness, maps.scalar(&parameters.roughness, GREEN));
         maps.lanes.set(&mut self.normal, maps.normal(&parameters.normal, normal));
     }
 
     #[inline(always)]
-    pub(super) fn remove(&mut self, lanes: Mask<S>) {
+    fn remove(&mut self, lanes: Mask<S>) {
         lanes.set(&mut self.weight, 0.0);
     }
 
+    #[inline(always)]
+    fn lanes(&self) -> Mask<S> {
+        self.weight.gt(0.0)
+    }
+
+    #[inline(always)]
+    fn normal(&mut self) -> Option<&mut Vec3<S>> {
+        Some(&mut self.normal)
+    }
+}
+
+impl<S: Simd> Clearcoat<S> {
     /// The share of the material's emission that gets out through the coat.
     #[inline(always)]
     pub fn emitted_share(&self, view: Vec3<S>) -> Float<S> {

@@ -6,9 +6,10 @@
 
 use std::f32::consts::TAU;
 
+use super::extension::{Extension, LobeFlags, Nature};
 use crate::base::simd::{Float, Mask, Simd, Vec3, kernel};
 use crate::engine::material::fresnel::{Coating, f0_between, schlick_weight, snell};
-use crate::engine::material::maps::{GREEN, Maps, RED};
+use crate::engine::material::textures::maps::{GREEN, Maps, RED};
 use crate::image::srgb::XYZ_TO_REC709;
 use crate::scene::asset::material::{self, Material};
 
@@ -20,15 +21,23 @@ pub(in crate::engine::material) struct Iridescence<S: Simd> {
     pub thickness: Float<S>,
 }
 
-impl<S: Simd> Iridescence<S> {
+impl<S: Simd> Extension<S> for Iridescence<S> {
+    type Parameters = material::Iridescence;
+
+    const FLAGS: LobeFlags = LobeFlags { transmits: false, is_reciprocal: true, can_be_mirror: false };
+
+    fn nature<'a>(_: &'a Self::Parameters, _: &Material) -> Nature<'a> {
+        Nature { mirror_roughness: None, makes_base_reflect: true, normal_map: None, dims_emission: false }
+    }
+
     #[inline(always)]
-    pub(super) fn absent(normal: Vec3<S>) -> Self {
+    fn absent(normal: Vec3<S>) -> Self {
         let zero = Float::splat(normal.token(), 0.0);
         Iridescence { weight: zero, ior: Float::splat(normal.token(), 1.0), thickness: zero }
     }
 
     #[inline(always)]
-    pub(super) fn read(&mut self, parameters: &material::Iridescence, _: &Material, maps: &Maps<S>, _: Vec3<S>) {
+    fn read(&mut self, parameters: &material::Iridescence, _: &Material, maps: &Maps<S>, _: Vec3<S>) {
         let [least, most] = parameters.thickness.factor;
         let share = maps.channel(parameters.thickness.map.as_ref(), GREEN);
         maps.lanes.set(&mut self.weight, maps.scalar(&parameters.weight, RED));
@@ -37,8 +46,18 @@ impl<S: Simd> Iridescence<S> {
     }
 
     #[inline(always)]
-    pub(super) fn remove(&mut self, lanes: Mask<S>) {
+    fn remove(&mut self, lanes: Mask<S>) {
         lanes.set(&mut self.weight, 0.0);
+    }
+
+    #[inline(always)]
+    fn lanes(&self) -> Mask<S> {
+        self.weight.gt(0.0)
+    }
+
+    #[inline(always)]
+    fn normal(&mut self) -> Option<&mut Vec3<S>> {
+        None
     }
 }
 

@@ -3,14 +3,15 @@
 
 use std::f32::consts::TAU;
 
+use super::extension::{Extension, LobeFlags, Nature};
 use crate::base::io::Lazy;
 use crate::base::simd::{Float, Frame, Mask, Simd, Vec3, kernel};
 use crate::engine::material::albedo::{Integrand, Table};
 use crate::engine::material::encounter::Encounter;
 use crate::engine::material::layer::{self, Layer, LayerOdds, LayerSample, LayerValue};
 use crate::engine::material::lobes::{Draw, Lobe};
-use crate::engine::material::maps::{ALPHA, Maps};
 use crate::engine::material::physical;
+use crate::engine::material::textures::maps::{ALPHA, Maps};
 use crate::scene::asset::material::{self, Material};
 use crate::settings::Brdf;
 
@@ -20,21 +21,39 @@ pub(in crate::engine::material) struct Sheen<S: Simd> {
     pub roughness: Float<S>,
 }
 
-impl<S: Simd> Sheen<S> {
+impl<S: Simd> Extension<S> for Sheen<S> {
+    type Parameters = material::Sheen;
+
+    const FLAGS: LobeFlags = LobeFlags { transmits: false, is_reciprocal: false, can_be_mirror: false };
+
+    fn nature<'a>(_: &'a Self::Parameters, _: &Material) -> Nature<'a> {
+        Nature { mirror_roughness: None, makes_base_reflect: false, normal_map: None, dims_emission: false }
+    }
+
     #[inline(always)]
-    pub(super) fn absent(normal: Vec3<S>) -> Self {
+    fn absent(normal: Vec3<S>) -> Self {
         Sheen { color: Vec3::zero(normal.token()), roughness: Float::splat(normal.token(), 1.0) }
     }
 
     #[inline(always)]
-    pub(super) fn read(&mut self, parameters: &material::Sheen, _: &Material, maps: &Maps<S>, _: Vec3<S>) {
+    fn read(&mut self, parameters: &material::Sheen, _: &Material, maps: &Maps<S>, _: Vec3<S>) {
         maps.lanes.set(&mut self.color, maps.color(&parameters.color));
         maps.lanes.set(&mut self.roughness, maps.scalar(&parameters.roughness, ALPHA));
     }
 
     #[inline(always)]
-    pub(super) fn remove(&mut self, lanes: Mask<S>) {
+    fn remove(&mut self, lanes: Mask<S>) {
         lanes.set(&mut self.color, 0.0);
+    }
+
+    #[inline(always)]
+    fn lanes(&self) -> Mask<S> {
+        self.color.max_element().gt(0.0)
+    }
+
+    #[inline(always)]
+    fn normal(&mut self) -> Option<&mut Vec3<S>> {
+        None
     }
 }
 

@@ -3,7 +3,7 @@
 
 use crate::base::simd::Simd;
 use crate::engine::material::core_inputs::CoreInputs;
-use crate::engine::material::maps::{ALPHA, Maps};
+use crate::engine::material::textures::maps::{ALPHA, Maps};
 use crate::scene::asset::material::Material;
 
 pub(in crate::engine::material) fn is_in(material: &Material) -> bool {

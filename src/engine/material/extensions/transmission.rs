@@ -3,13 +3,14 @@
 //!
 //! A thin wall's lobe is the specular one, mirrored in the surface. The boundary of a volume refracts.
 
+use super::extension::{Extension, LobeFlags, Nature};
 use crate::base::simd::{Float, Mask, Simd, Vec3};
 use crate::engine::material::core_inputs::CoreInputs;
 use crate::engine::material::fresnel::{Fresnel, snell};
 use crate::engine::material::ggx::{Ggx, Masking};
 use crate::engine::material::lobes::{Lobe, refraction, specular};
-use crate::engine::material::maps::{Maps, RED};
 use crate::engine::material::physical::{self, Energy};
+use crate::engine::material::textures::maps::{Maps, RED};
 use crate::scene::asset::material::{Input, Material};
 use crate::settings::Brdf;
 
@@ -20,21 +21,44 @@ pub(in crate::engine::material) struct Transmission<S: Simd> {
     pub is_solid: Mask<S>,
 }
 
-impl<S: Simd> Transmission<S> {
+impl<S: Simd> Extension<S> for Transmission<S> {
+    type Parameters = Input<f32>;
+
+    const FLAGS: LobeFlags = LobeFlags { transmits: true, is_reciprocal: false, can_be_mirror: false };
+
+    fn nature<'a>(_: &'a Input<f32>, material: &Material) -> Nature<'a> {
+        Nature {
+            mirror_roughness: None,
+            makes_base_reflect: material.volume.is_some(),
+            normal_map: None,
+            dims_emission: false,
+        }
+    }
+
     #[inline(always)]
-    pub(in crate::engine::material) fn absent(normal: Vec3<S>) -> Self {
+    fn absent(normal: Vec3<S>) -> Self {
         Transmission { weight: Float::splat(normal.token(), 0.0), is_solid: Mask::splat(normal.token(), false) }
     }
 
     #[inline(always)]
-    pub(super) fn read(&mut self, factor: &Input<f32>, material: &Material, maps: &Maps<S>, _: Vec3<S>) {
+    fn read(&mut self, factor: &Input<f32>, material: &Material, maps: &Maps<S>, _: Vec3<S>) {
         maps.lanes.set(&mut self.weight, maps.scalar(factor, RED));
         self.is_solid |= maps.lanes & material.volume.is_some();
     }
 
     #[inline(always)]
-    pub(super) fn remove(&mut self, lanes: Mask<S>) {
+    fn remove(&mut self, lanes: Mask<S>) {
         lanes.set(&mut self.weight, 0.0);
+    }
+
+    #[inline(always)]
+    fn lanes(&self) -> Mask<S> {
+        self.weight.gt(0.0)
+    }
+
+    #[inline(always)]
+    fn normal(&mut self) -> Option<&mut Vec3<S>> {
+        None
     }
 }
 

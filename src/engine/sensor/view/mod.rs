@@ -1,5 +1,5 @@
 //! Which camera a render uses, and how a free one frames the scene.
 
+pub(crate) mod choice;
 mod framing;
 mod steady;
-pub(crate) mod view;

@@ -1,6 +1,6 @@
 //! A camera that holds still over a sequence.
 
-use super::view;
+use super::choice;
 use crate::base::error::Result;
 use crate::scene::asset::Asset;
 use crate::scene::pose::Pose;
@@ -16,10 +16,10 @@ impl Asset {
             settings.camera,
             Camera::LookAt { at: Some(_), .. } | Camera::Orbit { radius: Some(_), around: Some(_), .. }
         );
-        if is_fixed || view::file_camera(&self.pose(first)?, &settings.camera)?.is_some() {
+        if is_fixed || choice::file_camera(&self.pose(first)?, &settings.camera)?.is_some() {
             return Ok(settings.camera.clone());
         }
-        let view = view::free(settings, &mut |framing| {
+        let view = choice::free(settings, &mut |framing| {
             poses.iter().try_for_each(|pose| self.pose(pose).map(|scene| framing.include(&scene)))
         })?;
         let [_, y, _] = view.forward;

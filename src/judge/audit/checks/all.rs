@@ -3,12 +3,12 @@
 use super::brdf::Brdf;
 use super::coordinates::Coordinates;
 use super::coverage::Coverage;
-use super::environment::Environment;
 use super::extensions::Extensions;
 use super::geometry;
 use super::glass::Glass;
 use super::glow::Glow;
-use super::lights::Lights;
+use super::lighting::environment::Environment;
+use super::lighting::lights::Lights;
 use super::normals::Normals;
 use super::output::Output;
 use super::paint::Palette;

@@ -1,18 +1,15 @@
 //! The checks. Each file plans its swatches, and later judges what came back of them.
 
 mod all;
-mod blur;
 mod brdf;
-mod compass;
 mod coordinates;
 mod coverage;
-mod environment;
 mod extensions;
 mod geometry;
 mod glass;
 mod glow;
 mod ladder;
-mod lights;
+mod lighting;
 mod normals;
 mod output;
 mod paint;

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use super::data::Data;
 use super::views::{View, Views};
+use crate::base::correction;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::io::Budget;
 use crate::scene::asset::file::{Bytes, Json};
@@ -145,7 +146,7 @@ fn stride(accessor: &Json, view: &View, packed: usize, repairs: &Repairs) -> Res
         return Ok(of_view);
     }
     repairs.note(&json.path, "an accessor's own byteStride is from a draft of glTF; it was read as its bufferView's");
-    repairs.corrected("an accessor's own byteStride");
+    repairs.corrected(correction::ACCESSOR_STRIDE);
     Ok(own)
 }
 

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use serde_json::{Map, Value, json};
 
+use crate::base::correction;
 use crate::base::error::{Error, Result};
 use crate::base::io::Budget;
 use crate::scene::asset::repairs::Repairs;
@@ -24,7 +25,7 @@ pub(in crate::scene::asset) fn modernize(document: &mut Value, budget: &Budget, 
             if object(json.get_mut("target")).is_some_and(|target| rename(target, "id", "node")) {
                 let place = format!("/animations/{animation}/channels/{channel}/target");
                 repairs.note(&place, "`id` is from a draft of glTF; it was read as `node`");
-                repairs.corrected("an animation target's id");
+                repairs.corrected(correction::TARGET_ID);
             }
         }
     }
@@ -80,7 +81,7 @@ fn attribute_names(primitive: &mut Object, place: &str, repairs: &Repairs) {
                 let what = "attributes have names from a draft of glTF, as JOINT and WEIGHT are for JOINTS_0 and \
                             WEIGHTS_0, or TEXCOORD for TEXCOORD_0; they were read as those";
                 repairs.note(&format!("{place}/attributes/{old}"), what);
-                repairs.corrected("attributes with draft names, such as JOINT and WEIGHT");
+                repairs.corrected(correction::DRAFT_ATTRIBUTES);
             }
         }
     };
@@ -122,7 +123,7 @@ fn flat_material(material: &mut Object, place: &str, repairs: &Repairs) {
     }
     if changed {
         repairs.note(place, "the material is laid out as in a draft of glTF; it was read as that");
-        repairs.corrected("a material in a draft's layout");
+        repairs.corrected(correction::DRAFT_MATERIAL);
     }
     if changed && has_packed_texture {
         repairs.note(place, "the drafts of glTF kept metalness in a texture's red; it is read from blue, as in 2.0");
@@ -159,7 +160,7 @@ fn joint_names(document: &mut Value, repairs: &Repairs) -> Result<()> {
         let Some(Value::Array(names)) = json.remove("jointNames") else { continue };
         let place = format!("/skins/{skin}/jointNames");
         repairs.note(&place, "`jointNames` is from a draft of glTF; it was read as `joints`");
-        repairs.corrected("a skin's jointNames");
+        repairs.corrected(correction::JOINT_NAMES);
         let mut joints = Vec::new();
         for name in names {
             let unknown = || Error::invalid(format!("no node has the jointName {name}; export it again")).at(&place);
@@ -186,7 +187,7 @@ fn lists_of_meshes(document: &mut Value, budget: &Budget, repairs: &Repairs) -> 
         let Some((first, others)) = meshes.split_first() else { continue };
         let place = format!("/nodes/{node}/meshes");
         repairs.note(&place, "a node's list of `meshes` is from a draft of glTF; each of them is drawn");
-        repairs.corrected("a node's list of meshes");
+        repairs.corrected(correction::MESH_LIST);
         budget.charge(others.len(), NODE_SIZE, "the nodes").map_err(|error| error.at(&place))?;
         json.insert("mesh".to_owned(), first.clone());
         let skin = json.get("skin").and_then(Value::as_f64);

@@ -55,30 +55,7 @@ pub(crate) struct Material {
     pub repair_of: Option<usize>,
 }
 
-/// All that there is to the surface of a volume with no textures and no layers.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct BareGlass {
-    base_color: Vec3,
-    metallic: f32,
-    roughness: f32,
-    transmission: f32,
-}
-
 impl Material {
-    pub(crate) fn bare_glass(&self) -> Option<BareGlass> {
-        let Material { metallic, roughness, .. } = *self;
-        let has_more = self.specular.is_some()
-            || self.glossiness.is_some()
-            || self.clearcoat.is_some()
-            || self.sheen.is_some()
-            || self.anisotropy.is_some()
-            || self.iridescence.is_some()
-            || self.diffuse_transmission.is_some();
-        let transmission = self.transmission.as_ref()?.factor;
-        let is_bare = self.volume.is_some() && self.images.is_empty() && !has_more;
-        is_bare.then_some(BareGlass { base_color: self.base_color.factor, metallic, roughness, transmission })
-    }
-
     /// The `TEXCOORD` sets that a vertex carries.
     pub(crate) fn uv_slots(&self) -> impl Iterator<Item = usize> {
         uv_slots(&self.uv_sets)

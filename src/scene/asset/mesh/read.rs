@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::primitive::{Attributes, Mesh, Primitive, Semantic, Topology};
 use super::repair::repair_primitive;
+use crate::base::correction;
 use crate::base::error::Result;
 use crate::base::io::Budget;
 use crate::scene::asset::buffers::{Accessors, Data, Draco, Views};
@@ -63,7 +64,7 @@ impl MeshReader<'_> {
         let (topology, indices) = match &draco {
             Some(draco) if draco.is_point_cloud => {
                 self.budget.charge(count, 4, "the indices").map_err(|error| error.at(&json.path))?;
-                self.repairs.corrected("a point cloud in Draco");
+                self.repairs.corrected(correction::DRACO_POINTS);
                 (Topology::Points, (0..count as u32).collect())
             }
             Some(draco) => (Topology::Triangles, draco.indices()),

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use glam::DVec3;
 
 use super::node::{Hierarchy, Node};
+use crate::base::correction;
 use crate::base::error::Result;
 use crate::scene::asset::file::Json;
 use crate::scene::asset::mesh::Mesh;
@@ -57,7 +58,7 @@ pub(crate) fn read_center(root: &Json, repairs: &Repairs) -> Result<DVec3> {
     let [x, y, z] = extension.get("center").numbers_or([0.0; 3])?;
     let center = DVec3::new(x, z, -y);
     if center != DVec3::ZERO {
-        repairs.corrected("the centre of CESIUM_RTC");
+        repairs.corrected(correction::RTC_CENTRE);
     }
     Ok(center)
 }

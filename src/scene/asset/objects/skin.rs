@@ -3,6 +3,7 @@
 use glam::{DAffine3, DMat4};
 
 use super::transform::affine;
+use crate::base::correction;
 use crate::base::error::Result;
 use crate::scene::asset::buffers::Accessors;
 use crate::scene::asset::file::Json;
@@ -41,6 +42,6 @@ fn bind_shape(skin: &Json, repairs: &Repairs) -> Result<Option<DAffine3>> {
         return Ok(None);
     }
     repairs.note(&json.path, "`bindShapeMatrix` is from a draft of glTF; it was applied before the joints");
-    repairs.corrected("a skin's bindShapeMatrix");
+    repairs.corrected(correction::BIND_SHAPE_MATRIX);
     Ok(Some(matrix))
 }

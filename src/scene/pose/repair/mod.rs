@@ -5,6 +5,7 @@ mod volumes;
 
 use std::sync::Arc;
 
+use crate::base::correction::{self, Correction};
 use crate::base::error::Result;
 use crate::base::io::Budget;
 use crate::scene::asset::{Properties, Repairs};
@@ -16,14 +17,14 @@ pub(super) fn repair_meshes(
     properties: &mut Arc<Properties>,
     budget: &Budget,
     repairs: &Repairs,
-) -> Result<Vec<&'static str>> {
+) -> Result<Vec<Correction>> {
     let volumes = volumes::repair_volumes(geometry, properties, budget, repairs)?;
     let has_reversed_normals = normals::turn_reversed_normals(geometry, budget, repairs)?;
     let corrections = [
-        (volumes.has_leaks, "volumes that are not well formed"),
-        (volumes.has_equal_indices, "boundaries between equal indices"),
-        (volumes.had_seams, "seams between the parts of a volume"),
-        (has_reversed_normals, "normals that oppose their triangles"),
+        (volumes.has_leaks, correction::LEAKY_VOLUMES),
+        (volumes.has_equal_indices, correction::EQUAL_INDICES),
+        (volumes.had_seams, correction::VOLUME_SEAMS),
+        (has_reversed_normals, correction::REVERSED_NORMALS),
     ];
-    Ok(corrections.into_iter().filter_map(|(is_found, phrase)| is_found.then_some(phrase)).collect())
+    Ok(corrections.into_iter().filter_map(|(is_found, correction)| is_found.then_some(correction)).collect())
 }

@@ -1,0 +1,4 @@
+//! Reading a material's textures at a hit.
+
+pub(super) mod maps;
+pub(super) mod texture;
