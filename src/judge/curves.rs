@@ -5,28 +5,26 @@
 use glam::Vec3;
 
 use super::digits::figure;
+use crate::base::keyword::listed;
 use crate::image::output::Tonemap;
 use crate::image::srgb;
 
-/// A tone mapper.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Mapper {
-    None,
-    Neutral,
-    Aces,
-    Agx,
-    Reinhard,
-    Narkowicz,
-    Hable,
-    Exponential,
+listed! {
+    /// A tone mapper.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub(super) enum Mapper {
+        None,
+        Neutral,
+        Aces,
+        Agx,
+        Reinhard,
+        Narkowicz,
+        Hable,
+        Exponential,
+    }
 }
 
 impl Mapper {
-    pub const ALL: [Mapper; 8] = {
-        use Mapper::*;
-        [None, Neutral, Aces, Agx, Reinhard, Narkowicz, Hable, Exponential]
-    };
-
     pub fn of(tonemap: Tonemap) -> Mapper {
         match tonemap {
             Tonemap::Neutral => Mapper::Neutral,

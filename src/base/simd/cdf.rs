@@ -43,12 +43,18 @@ impl Cdfs {
     /// The index that `u` falls on in one distribution, and the sums before and after it. `u` is below 1.
     #[inline(always)]
     pub fn find<S: Simd>(&self, s: S, which: usize, u: f32) -> (usize, [f32; 2]) {
-        let blocks = &self.blocks[which * self.stride..][..self.stride];
         let mut index = 0;
-        for &start in &self.levels {
-            index = index * LANES + Float::load(s, &blocks[start + index]).le(u).bits().count_ones() as usize;
+        for &level in &self.levels {
+            index = self.descend(s, which, level, index, u);
         }
         (index, self.span(which, index))
+    }
+
+    /// The child of a block that `u` falls on.
+    #[inline(always)]
+    fn descend<S: Simd>(&self, s: S, which: usize, level: usize, block: usize, u: f32) -> usize {
+        let sums = Float::load(s, &self.blocks[which * self.stride + level + block]);
+        block * LANES + sums.le(u).bits().count_ones() as usize
     }
 
     #[inline(always)]
@@ -69,9 +75,8 @@ impl Cdfs {
         // Level by level, so that all the lanes wait for memory at once.
         for &level in &self.levels {
             for lane in 0..LANES {
-                let block = &self.blocks[which[lane] as usize * self.stride + level + indices[lane] as usize];
                 indices[lane] =
-                    indices[lane] * LANES as u32 + Float::load(s, block).le(numbers[lane]).bits().count_ones();
+                    self.descend(s, which[lane] as usize, level, indices[lane] as usize, numbers[lane]) as u32;
             }
         }
         for lane in 0..LANES {

@@ -14,6 +14,13 @@ pub(crate) struct Vec3<S: Simd> {
 }
 
 impl<S: Simd> Vec3<S> {
+    /// A uniform point on the unit disc, raised onto the hemisphere, has a density in proportion to its cosine.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn by_cosine(u: Float<S>, sin: Float<S>, cos: Float<S>) -> Self {
+        let radius = u.sqrt();
+        Vec3::new(radius * cos, radius * sin, (1.0 - u).sqrt())
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(x: Float<S>, y: Float<S>, z: Float<S>) -> Self {
         Vec3 { x, y, z }
@@ -144,7 +151,7 @@ impl<S: Simd> Frame<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn by_cosine(&self, [u, turns]: [Float<S>; 2]) -> Vec3<S> {
         let (sin, cos) = turns.sin_cos_turns();
-        self.to_world(Vec3::new(u.sqrt() * cos, u.sqrt() * sin, (1.0 - u).sqrt()))
+        self.to_world(Vec3::by_cosine(u, sin, cos))
     }
 
     /// Some frame around a unit normal (Duff et al. 2017, "Building an Orthonormal Basis, Revisited").

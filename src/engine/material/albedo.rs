@@ -102,23 +102,33 @@ impl Table {
     }
 }
 
-/// By a Fibonacci lattice.
+/// A point of a Fibonacci lattice, squeezed toward the steep microfacets, which are few and lose most of the light.
+pub(super) struct LatticePoint {
+    pub u: f32,
+    pub turns: f32,
+    pub weight: f32,
+}
+
+impl LatticePoint {
+    #[inline(always)]
+    pub fn new(index: usize, count: usize) -> LatticePoint {
+        let step = (count as f64 * 0.618_033_988_75).round() as usize;
+        let [t, turns] = [index, index * step % count].map(|place| (place as f32 + 0.5) / count as f32);
+        LatticePoint { u: 1.0 - (1.0 - t) * (1.0 - t), turns, weight: 2.0 * (1.0 - t) / count as f32 }
+    }
+}
+
 #[inline(never)]
 fn integrate<S: Simd, I: Integrand>(s: S, x: [f32; LANES], others: [f32; AXES - 1]) -> [[f32; 4]; LANES] {
     kernel!(s, {
         let zero = Float::splat(s, 0.0);
         let cosine = Float::load(s, &x).squared().max(1e-4);
         let v = Vec3::new((1.0 - cosine.squared()).sqrt(), zero, cosine);
-        let count = I::SAMPLES;
-        let step = (count as f64 * 0.618_033_988_75).round() as usize;
         let mut sums = [zero; 3];
-        for i in 0..count {
-            let turn = ((i * step % count) as f32 + 0.5) / (2 * count) as f32;
-            // The lattice is squeezed toward the steep microfacets, which are few and lose most of the light.
-            let t = (i as f32 + 0.5) / count as f32;
-            let u = 1.0 - (1.0 - t) * (1.0 - t);
-            let weight = 2.0 * (1.0 - t) / count as f32;
-            let terms = I::sample(v, others, Draw::new(Float::splat(s, u), Float::splat(s, turn)));
+        for index in 0..I::SAMPLES {
+            let LatticePoint { u, turns, weight } = LatticePoint::new(index, I::SAMPLES);
+            // The lobes are symmetric about the plane of incidence, so half a turn is enough.
+            let terms = I::sample(v, others, Draw::new(Float::splat(s, u), Float::splat(s, turns / 2.0)));
             for channel in 0..3 {
                 sums[channel] += terms[channel] * weight;
             }

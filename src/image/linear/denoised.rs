@@ -8,7 +8,7 @@ use super::image::{Channel, Image};
 use crate::base::sorting;
 
 /// The name of the layer, and of the attribute that says what made it.
-pub(super) const DENOISED: &str = "denoised";
+pub(crate) const DENOISED: &str = "denoised";
 
 const CHANNELS: [&str; 3] = ["denoised.R", "denoised.G", "denoised.B"];
 

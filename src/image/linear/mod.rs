@@ -1,6 +1,6 @@
 //! The image of linear floats, with its layers and what is known of its file.
 
-mod denoised;
+pub(crate) mod denoised;
 pub(crate) mod image;
 pub(crate) mod layers;
 mod range;

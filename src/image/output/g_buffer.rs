@@ -5,6 +5,7 @@ use glam::Vec3;
 use super::format::Format;
 use crate::base::error::{Error, Result};
 use crate::image::layer::Layer;
+use crate::image::linear::denoised::DENOISED;
 use crate::image::{Image, Storage, srgb};
 
 /// How a layer's values become codes from 0 to 1.
@@ -126,7 +127,7 @@ impl Image {
             ))
         })?;
         // It is not the picture that the stamp speaks of.
-        layer.header.retain(|name, _| name == "denoised");
+        layer.header.retain(|name, _| name == DENOISED);
         layer.channels.clear();
         if let Some(encoding) = Encoding::of(self, name, &layer).filter(|_| format.is_tone_mapped()) {
             layer = encoding.encode(&layer)?;

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::format::Format;
 use super::tone::{Display, Exposure};
+use crate::image::linear::denoised::DENOISED;
 use crate::image::{Image, comment};
 
 /// The attributes that say how a linear image became a file of this format.
@@ -24,7 +25,7 @@ pub(super) fn of_image(image: &Image, format: Format, display: &Display) -> Stri
     let mut attributes = image.header.clone();
     if image.is_tone_mapped() {
         // Its pixels stay as they are, and so does its stamp. But they are not the light that its job gave.
-        attributes.retain(|name, _| format.is_tone_mapped() || name == "denoised");
+        attributes.retain(|name, _| format.is_tone_mapped() || name == DENOISED);
     } else {
         attributes.extend(of_display(format, display));
         if format.is_tone_mapped() && display.exposure == Exposure::Auto {

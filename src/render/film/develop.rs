@@ -51,7 +51,7 @@ impl Film {
     pub fn develop(&self) -> Image {
         let [.., width, height] = self.job.region;
         let mut pixels = vec![[0.0; 4]; width as usize * height as usize];
-        for (offset, pixel) in self.offsets().zip(self.developed()) {
+        for (offset, pixel) in self.job.offsets(self.shard).zip(self.developed()) {
             pixels[offset] = pixel.rgba;
         }
 
@@ -84,7 +84,7 @@ impl Film {
             values: vec![0.0; width as usize * height as usize],
         });
         let grouped = self.splats.as_ref().and_then(|splats| Some((splats, splats.group_sizes()?)));
-        for ((offset, pixel), developed) in self.offsets().zip(&self.pixels).zip(self.developed()) {
+        for ((offset, pixel), developed) in self.job.offsets(self.shard).zip(&self.pixels).zip(self.developed()) {
             let by_camera = pixel.covariance_factors(c);
             let by_light = grouped.map_or([0.0; 3], |(splats, sizes)| splats.covariance_factors(offset, c, sizes));
             for (index, channel) in channels.iter_mut().enumerate() {
@@ -94,16 +94,11 @@ impl Film {
         channels
     }
 
-    /// Where each of the film's pixels is in the image.
-    fn offsets(&self) -> impl Iterator<Item = usize> {
-        self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel))
-    }
-
     /// Channel `c` of a layer, row by row.
     pub(super) fn plane(&self, layer: Layer, c: usize) -> Vec<f32> {
         let [.., width, height] = self.job.region;
         let mut values = vec![0.0; width as usize * height as usize];
-        for (offset, value) in self.offsets().zip(self.channel(layer, c)) {
+        for (offset, value) in self.job.offsets(self.shard).zip(self.channel(layer, c)) {
             values[offset] = value as f32;
         }
         values

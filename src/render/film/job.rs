@@ -147,6 +147,11 @@ impl Job {
             + ((pixel & 0xffff) - self.region[0]) as usize
     }
 
+    /// That of each pixel of a shard.
+    pub(super) fn offsets(&self, shard: Shard) -> impl Iterator<Item = usize> {
+        self.pixels(shard).map(|pixel| self.offset(pixel))
+    }
+
     /// How this job is not the `wanted` one, as the end of a sentence about it.
     pub(crate) fn difference(&self, wanted: &Job) -> Option<String> {
         if self.inputs != wanted.inputs {

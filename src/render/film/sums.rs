@@ -149,7 +149,7 @@ impl Film {
 
     /// Moves what the light paths brought into the pixels' own sums.
     pub(super) fn complete_samples(&mut self) {
-        let offsets = self.job.pixels(self.shard).map(|pixel| self.job.offset(pixel));
+        let offsets = self.job.offsets(self.shard);
         let columns = self.job.columns();
         if let Some(splats) = self.splats.take() {
             for (index, (pixel, offset)) in self.pixels.iter_mut().zip(offsets).enumerate() {

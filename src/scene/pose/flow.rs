@@ -4,10 +4,9 @@ use glam::DAffine3;
 
 use super::animation::animate::State;
 use super::geometry::Geometry;
-use super::meshes::assemble::{Assembly, Sharing, assemble};
+use super::meshes::assemble::Assembly;
 use super::meshes::velocity::Later;
-use super::posing::without_meshes;
-use super::repair::repair_meshes;
+use super::posing::{pose_meshes, without_meshes};
 use super::scene::Scene;
 use crate::base::error::Result;
 use crate::base::io::Budget;
@@ -28,22 +27,13 @@ impl Flow {
     pub fn of(scene: &Scene, budget: &Budget) -> Result<Flow> {
         let Scene { asset, choices, origin_among_nodes: origin, .. } = scene;
         let document = asset.document();
-        let mut state = State::new(document, choices, 0.0)?;
+        let state = State::new(document, choices, 0.0)?;
         let later = Later::new(document, choices)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
         let repairs = &Repairs::default();
-        let assembly = Assembly {
-            document,
-            state: &state,
-            variant: choices.variant,
-            sharing: Sharing::WhenLarge,
-            origin: Some(*origin),
-            later: Some(&later),
-            budget,
-            repairs,
-        };
-        let mut geometry = assemble(&assembly, &nodes)?.geometry;
-        repair_meshes(&mut geometry, &mut state.properties, budget, repairs)?;
+        let assembly = Assembly::new(document, choices, &state, budget, repairs);
+        let assembly = Assembly { origin: Some(*origin), later: Some(&later), ..assembly };
+        let geometry = pose_meshes(&assembly, &nodes, &mut state.properties.clone())?.geometry;
 
         let from_origin = |world: &DAffine3| DAffine3::from_translation(-*origin) * *world;
         let step = |(now, later): (&DAffine3, &DAffine3)| match now == later {

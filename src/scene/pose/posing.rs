@@ -1,17 +1,19 @@
 //! The steps from an asset to a scene.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DVec3};
 
 use super::animation::animate::State;
 use super::animation::choices::{Choices, choose_animations, duration_of};
 use super::geometry::Geometry;
-use super::meshes::assemble::{Assembled, Assembly, Sharing, assemble};
+use super::meshes::assemble::{Assembled, Assembly, assemble};
 use super::options::Pose;
 use super::repair::repair_meshes;
 use super::scene::{Placed, Scene};
 use crate::base::correction::{self, Correction};
 use crate::base::error::{Result, tolerate};
-use crate::scene::asset::{Asset, Document, NodeLight, Repairs, SceneLights, descendants};
+use crate::scene::asset::{Asset, Document, NodeLight, Properties, Repairs, SceneLights, descendants};
 
 impl Asset {
     /// Poses the asset. The result depends on nothing but the asset and the pose.
@@ -32,24 +34,28 @@ impl Asset {
         let choices = Choices::new(self.document(), pose)?;
         let budget = self.0.budget.branch();
         State::charge(document, choices.tracks(document), &budget)?;
-        let mut state = State::new(document, &choices, 0.0)?;
+        let state = State::new(document, &choices, 0.0)?;
         let nodes = descendants(&document.nodes, &document.scenes[choices.scene].nodes);
-        let assembly = Assembly {
-            document,
-            state: &state,
-            variant: choices.variant,
-            sharing: Sharing::WhenLarge,
-            origin: None,
-            later: None,
-            budget: &budget,
-            repairs,
-        };
-        let Assembled { mut geometry, origin } = assemble(&assembly, &nodes)?;
-        let repaired = repair_meshes(&mut geometry, &mut state.properties, &budget, repairs)?;
-        let mut corrections = corrections(document, &state, &nodes);
-        corrections.extend(repaired);
-        Ok(Scene { geometry, corrections, budget, ..without_meshes(self, &choices, &state, &nodes, origin) })
+        let assembly = Assembly::new(document, &choices, &state, &budget, repairs);
+        let mut properties = state.properties.clone();
+        let Posed { geometry, origin, repaired } = pose_meshes(&assembly, &nodes, &mut properties)?;
+        let corrections = [corrections(document, &state, &nodes), repaired].concat();
+        let scene = without_meshes(self, &choices, &state, &nodes, origin);
+        Ok(Scene { geometry, corrections, properties, budget, ..scene })
     }
+}
+
+pub(super) struct Posed {
+    pub geometry: Geometry,
+    origin: DVec3,
+    repaired: Vec<Correction>,
+}
+
+/// The meshes of some `nodes`, assembled and repaired. The repairs of volumes may add to the materials.
+pub(super) fn pose_meshes(assembly: &Assembly, nodes: &[usize], properties: &mut Arc<Properties>) -> Result<Posed> {
+    let Assembled { mut geometry, origin } = assemble(assembly, nodes)?;
+    let repaired = repair_meshes(&mut geometry, properties, assembly.budget, assembly.repairs)?;
+    Ok(Posed { geometry, origin, repaired })
 }
 
 /// The cameras, lights and materials of the scene that has these `nodes`, measured from `origin`.

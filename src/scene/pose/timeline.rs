@@ -8,12 +8,11 @@ use super::animation::animate::State;
 use super::animation::changes::{Changes, MaterialChange};
 use super::animation::choices::Choices;
 use super::geometry::{Extent, Geometry, Instance};
-use super::meshes::assemble::{Assembly, Sharing, assemble};
+use super::meshes::assemble::{Assembly, Sharing};
 use super::meshes::limits::charge_instances;
 use super::meshes::transform::is_mirror;
 use super::meshes::usage::can_be_entered;
-use super::posing::without_meshes;
-use super::repair::repair_meshes;
+use super::posing::{pose_meshes, without_meshes};
 use super::scene::Scene;
 use crate::base::error::Result;
 use crate::base::io::Budget;
@@ -91,7 +90,7 @@ impl Timeline {
         let mut still = without_meshes(asset, choices, &state, &nodes, *origin);
         still.budget = budget.share();
         let kept: Vec<usize> = nodes.iter().copied().filter(|&node| roles[node] != Role::Reposed).collect();
-        still.geometry = pose_meshes(&mut still, &state, &kept, Sharing::Also(&is_rigid))?;
+        still.geometry = pose_part(&mut still, &state, &kept, Sharing::Also(&is_rigid))?;
         let instances = &mut still.geometry.instances;
         let mut rigid: Vec<Instance> = instances.extract_if(.., |instance| is_rigid[instance.node as usize]).collect();
         crate::base::sorting::sort_by_key(&mut rigid, |instance| instance.node);
@@ -143,29 +142,19 @@ impl Timeline {
             }
         }
         let reposed: Vec<usize> = self.nodes.iter().copied().filter(|&node| is_reposed[node]).collect();
-        geometry.append(pose_meshes(scene, &state, &reposed, Sharing::Never)?);
+        geometry.append(pose_part(scene, &state, &reposed, Sharing::Never)?);
         scene.geometry = geometry;
         Ok(())
     }
 }
 
 /// The geometry of some of a scene's `nodes`. The repairs of its volumes may add to the scene's materials.
-fn pose_meshes(scene: &mut Scene, state: &State, nodes: &[usize], sharing: Sharing) -> Result<Geometry> {
+fn pose_part(scene: &mut Scene, state: &State, nodes: &[usize], sharing: Sharing) -> Result<Geometry> {
     // The scene itself has warned of what there is to repair.
     let repairs = &Repairs::default();
-    let assembly = Assembly {
-        document: scene.asset.document(),
-        state,
-        variant: scene.choices.variant,
-        sharing,
-        origin: Some(scene.origin_among_nodes),
-        later: None,
-        budget: &scene.budget,
-        repairs,
-    };
-    let mut geometry = assemble(&assembly, nodes)?.geometry;
-    repair_meshes(&mut geometry, &mut scene.properties, &scene.budget, repairs)?;
-    Ok(geometry)
+    let assembly = Assembly::new(scene.asset.document(), &scene.choices, state, &scene.budget, repairs);
+    let assembly = Assembly { sharing, origin: Some(scene.origin_among_nodes), ..assembly };
+    Ok(pose_meshes(&assembly, nodes, &mut scene.properties)?.geometry)
 }
 
 /// The nodes of a scene, and what their meshes are made of.

@@ -12,9 +12,7 @@ pub(in crate::engine::material) fn evaluate<S: Simd>(cosine: Float<S>) -> Lobe<S
     Lobe { value, pdf: value }
 }
 
-/// A uniform point on the unit disc, raised onto the hemisphere, has a density in proportion to its cosine.
 #[inline(always)]
 pub(in crate::engine::material) fn sample<S: Simd>(Draw { u, sin, cos }: Draw<S>) -> Vec3<S> {
-    let radius = u.sqrt();
-    Vec3::new(radius * cos, radius * sin, (1.0 - u).sqrt())
+    Vec3::by_cosine(u, sin, cos)
 }

@@ -2,7 +2,7 @@
 
 use crate::base::io::Lazy;
 use crate::base::simd::{Float, Simd, Vec3, kernel};
-use crate::engine::material::albedo::{Integrand, Table};
+use crate::engine::material::albedo::{Integrand, LatticePoint, Table};
 use crate::engine::material::fresnel::{schlick_weight, snell};
 use crate::engine::material::ggx::{Ggx, Masking};
 use crate::engine::material::lobes::{Draw, refraction, specular};
@@ -105,11 +105,8 @@ impl<S: Simd> Facet<S> {
     /// One of the `count` that make up a Fibonacci lattice over all that `v` sees, and the share that it stands for.
     #[inline(always)]
     pub fn of_lattice(ggx: Ggx<S>, v: Vec3<S>, index: usize, count: usize) -> (Self, f32) {
-        let step = (count as f32 * 0.618_034).round() as usize;
-        let [t, turns] = [index, index * step % count].map(|place| (place as f32 + 0.5) / count as f32);
-        // As in the tables, it is squeezed toward the steep microfacets.
-        let [u, turns] = [1.0 - (1.0 - t) * (1.0 - t), turns].map(|number| Float::splat(v.token(), number));
-        (Facet::on(ggx, v, Draw::new(u, turns)), 2.0 * (1.0 - t) / count as f32)
+        let LatticePoint { u, turns, weight } = LatticePoint::new(index, count);
+        (Facet::on(ggx, v, Draw::new(Float::splat(v.token(), u), Float::splat(v.token(), turns))), weight)
     }
 
     /// The weight of the light that it refracts.

@@ -2,6 +2,7 @@
 //!
 //! The camera is at the origin, and looks down -Z. Places are in pixels from the picture's centre, with Y up.
 
+use crate::base::keyword::listed;
 use glam::{DMat3, DVec2, DVec3};
 
 pub(in crate::judge::audit) const WIDTH: u32 = 192;
@@ -10,62 +11,39 @@ pub(in crate::judge::audit) const HEIGHT: u32 = 144;
 /// In pixels. The vertical field of view is 20°, so the view hardly changes across a swatch.
 pub(in crate::judge::audit) const FOCAL_LENGTH: f64 = 408.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::judge::audit) enum SheetId {
-    /// Discs, through each kind of camera.
-    Perspective,
-    Orthographic,
-    /// In the dark: what shines by itself.
-    Glow,
-    /// Under a sun behind the camera, to its side, and almost opposite it.
-    Head,
-    Side,
-    Graze,
-    /// Metals and extensions, under a sun behind the camera.
-    Layers,
-    /// Under a lamp at the camera, so that every place is lit and seen alike.
-    Surfaces,
-    Normals,
-    Range,
-    Cone,
-    /// Under environments: a uniform one, one that tells directions apart, a bright equator and bright poles.
-    Furnace,
-    Compass,
-    Band,
-    Caps,
-    /// In the dark, before glowing backdrops.
-    Glass,
-    Prism,
-    Poses,
-    Variants,
+listed! {
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub(in crate::judge::audit) enum SheetId {
+        /// Discs, through each kind of camera.
+        Perspective,
+        Orthographic,
+        /// In the dark: what shines by itself.
+        Glow,
+        /// Under a sun behind the camera, to its side, and almost opposite it.
+        Head,
+        Side,
+        Graze,
+        /// Metals and extensions, under a sun behind the camera.
+        Layers,
+        /// Under a lamp at the camera, so that every place is lit and seen alike.
+        Surfaces,
+        Normals,
+        Range,
+        Cone,
+        /// Under environments: a uniform one, one that tells directions apart, a bright equator and bright poles.
+        Furnace,
+        Compass,
+        Band,
+        Caps,
+        /// In the dark, before glowing backdrops.
+        Glass,
+        Prism,
+        Poses,
+        Variants,
+    }
 }
 
 impl SheetId {
-    pub const ALL: [SheetId; 19] = {
-        use SheetId::*;
-        [
-            Perspective,
-            Orthographic,
-            Glow,
-            Head,
-            Side,
-            Graze,
-            Layers,
-            Surfaces,
-            Normals,
-            Range,
-            Cone,
-            Furnace,
-            Compass,
-            Band,
-            Caps,
-            Glass,
-            Prism,
-            Poses,
-            Variants,
-        ]
-    };
-
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }

@@ -17,6 +17,7 @@ use crate::base::io::Budget;
 use crate::base::sorting;
 use crate::scene::asset::{Document, Primitive, Repairs};
 use crate::scene::pose::animation::animate::State;
+use crate::scene::pose::animation::choices::Choices;
 use crate::scene::pose::geometry::{Geometry, Instance};
 
 /// Rays are fastest through one flat BVH. Meshes are shared only when copies would add more triangles than this.
@@ -49,6 +50,20 @@ pub(crate) struct Assembly<'a> {
     pub later: Option<&'a Later<'a>>,
     pub budget: &'a Budget,
     pub repairs: &'a Repairs,
+}
+
+impl<'a> Assembly<'a> {
+    /// For a still picture.
+    pub fn new(
+        document: &'a Document,
+        choices: &Choices,
+        state: &'a State,
+        budget: &'a Budget,
+        repairs: &'a Repairs,
+    ) -> Self {
+        let variant = choices.variant;
+        Assembly { document, state, variant, sharing: Sharing::WhenLarge, origin: None, later: None, budget, repairs }
+    }
 }
 
 /// The geometry of `nodes`.

@@ -6,47 +6,33 @@ use super::albedo::Albedo;
 use super::fresnel::Fresnel;
 use super::lobe::Cosines;
 use super::samples::{ROUGHNESSES, Sample};
+use crate::base::keyword::listed;
 use crate::judge::audit::finding::{Finding, Point, Verdict, too_bright};
 use crate::judge::audit::reading::{Estimate, Evidence};
 use crate::judge::search::{least, median};
 
 const TOLERANCE: f64 = 0.04;
 
-/// What Lambert's `N·L / π` is multiplied by.
-#[derive(Clone, Copy, PartialEq)]
-enum Model {
-    /// The renderer's own Fresnel term, and the specification's.
-    OwnFresnel,
-    RightFresnel,
-    Coupled,
-    ViewAlbedo,
-    Plain,
-    ViewFresnel,
-    TwoFresnels,
-    Burley,
-    BurleyWithFresnel,
-    OrenNayar,
-    HalfLambert,
+listed! {
+    /// What Lambert's `N·L / π` is multiplied by.
+    #[derive(Clone, Copy, PartialEq)]
+    enum Model {
+        /// The renderer's own Fresnel term, and the specification's.
+        OwnFresnel,
+        RightFresnel,
+        Coupled,
+        ViewAlbedo,
+        Plain,
+        ViewFresnel,
+        TwoFresnels,
+        Burley,
+        BurleyWithFresnel,
+        OrenNayar,
+        HalfLambert,
+    }
 }
 
 impl Model {
-    const ALL: [Model; 11] = {
-        use Model::*;
-        [
-            OwnFresnel,
-            RightFresnel,
-            Coupled,
-            ViewAlbedo,
-            Plain,
-            ViewFresnel,
-            TwoFresnels,
-            Burley,
-            BurleyWithFresnel,
-            OrenNayar,
-            HalfLambert,
-        ]
-    };
-
     fn is_allowed(self) -> bool {
         matches!(self, Model::OwnFresnel | Model::RightFresnel | Model::Coupled | Model::ViewAlbedo)
     }

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use glam::DVec3;
 
 use super::albedo::Albedo;
+use crate::base::keyword::listed;
 
 /// The cosines between the normal, the view, the light and their half vector.
 #[derive(Clone, Copy)]
@@ -56,27 +57,24 @@ impl Distribution {
     }
 }
 
-/// `V`, which is `G / (4 N·L N·V)`.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Masking {
-    HeightCorrelated,
-    Separable,
-    SchlickGgx,
-    Karis,
-    Hammon,
-    Kelemen,
-    Neumann,
-    CookTorrance,
-    Implicit,
-    Missing,
+listed! {
+    /// `V`, which is `G / (4 N·L N·V)`.
+    #[derive(Clone, Copy, PartialEq)]
+    pub(super) enum Masking {
+        HeightCorrelated,
+        Separable,
+        SchlickGgx,
+        Karis,
+        Hammon,
+        Kelemen,
+        Neumann,
+        CookTorrance,
+        Implicit,
+        Missing,
+    }
 }
 
 impl Masking {
-    pub const ALL: [Masking; 10] = {
-        use Masking::*;
-        [HeightCorrelated, Separable, SchlickGgx, Karis, Hammon, Kelemen, Neumann, CookTorrance, Implicit, Missing]
-    };
-
     pub fn name(self) -> &'static str {
         match self {
             Self::HeightCorrelated => "height-correlated Smith",
