@@ -1,7 +1,7 @@
 //! What `benches/` needs of the crate's insides. It is no part of the public interface, and may change in any release.
 
 use crate::base::simd::{Engine, dispatch};
-use crate::engine::accel::{Bvh, Caster, Hit, NOTHING, Query, Ray};
+use crate::engine::accel::{Bvh, Hit, Intersector, NOTHING, Query, Ray};
 use crate::scene::pose::Scene;
 
 /// The scene's triangles in world space, each with whether it is a lamp. Instances are left out.
@@ -29,7 +29,7 @@ impl Hierarchy {
     /// For each origin, direction and reach: the nearest triangle, or any, or `u32::MAX`. On this thread.
     pub fn cast(&self, rays: &[([f32; 3], [f32; 3], f32)], nearest: bool, coherent: bool) -> Vec<u32> {
         const BATCH: usize = 2048;
-        let (mut caster, mut batch, mut hits) = (Caster::new(&self.0), Vec::new(), vec![Hit::MISS; BATCH]);
+        let (mut caster, mut batch, mut hits) = (Intersector::new(&self.0), Vec::new(), vec![Hit::MISS; BATCH]);
         let (engine, query, mut found) =
             (Engine::best(), Query { coherent, ..Query::default() }, Vec::with_capacity(rays.len()));
         for some in rays.chunks(BATCH) {

@@ -1,7 +1,7 @@
-//! Light transport: following paths through a scene, a batch at a time. The algorithm is in `path`.
+//! Light transport: following paths through a scene, a batch at a time. Begin with `integrator/camera/path.rs`.
 //!
-//! Two more techniques find what that seldom or never does: `light_path` and `chains`. The `pilot` decides whether a
-//! scene needs them.
+//! Light paths and specular chains find what camera paths seldom or never do. The `pilot` decides whether a scene needs
+//! them. `docs/estimator.md` gives the whole estimator.
 
 pub(crate) mod accel;
 mod integrator;

@@ -4,8 +4,8 @@
 //! makes it faster takes up to half of what is left: threads, a shutter's further stages, and the denoiser's tiles.
 
 use super::film::{Film, Job, Shard};
-use super::scheduler::allocation::Allocation;
-use super::scheduler::exposure::BATCH;
+use super::scheduler::adaptive::AdaptiveSampling;
+use super::scheduler::context::BATCH;
 use crate::base::error::Result;
 use crate::base::io::Budget;
 use crate::engine::World;
@@ -26,7 +26,7 @@ const SHADOW_RAY_BYTES: usize = 128;
 pub(super) fn charge_picture(job: &Job, shard: Shard, budget: &Budget) -> Result<()> {
     Film::charge(job, shard, budget)?;
     Film::charge_denoiser(job, shard, budget)?;
-    Allocation::charge(job, budget)
+    AdaptiveSampling::charge(job, budget)
 }
 
 pub(super) fn charge_idle_threads(threads: usize, budget: &Budget) -> Result<()> {

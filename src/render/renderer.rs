@@ -13,7 +13,7 @@ use super::focus::Focus;
 use super::memory::{afford_threads, charge_first_thread, charge_idle_threads, charge_picture, charge_sky};
 use super::plan::Plan;
 use super::scheduler::clock::Clock;
-use super::scheduler::exposure::{Counters, Exposure, Moment};
+use super::scheduler::context::{Counters, Moment, PassContext};
 use super::scheduler::light_pass::film_plan;
 use super::scheduler::passes::{Kept, Passes};
 use super::scheduler::schedule;
@@ -223,7 +223,7 @@ impl<'a> Renderer<'a> {
         film.spare_memory = budget.left() / 2;
 
         let places: Vec<u32> = film.job.pixels(film.shard).collect();
-        let exposure = Exposure {
+        let context = PassContext {
             opening: Moment { world: &self.world, strategy },
             motion: self.motion.as_ref(),
             counters: &self.counters,
@@ -231,7 +231,7 @@ impl<'a> Renderer<'a> {
             columns: &film.job.columns(),
             budget: &budget,
         };
-        let passes = Passes { plan: &self.plan, exposure, shutter: self.shutter.as_ref() };
+        let passes = Passes { plan: &self.plan, context, shutter: self.shutter.as_ref() };
         let flow = within(&self.pool, || passes.run(film, kept, observer))?;
         self.shutter.iter().filter(|_| flow.is_continue()).for_each(Shutter::clear_stages);
         Ok(flow)

@@ -3,8 +3,8 @@
 //! A watertight test in `f32` picks the triangles that a ray passes through, and `f64` then measures each of those.
 //! So no ray slips between two triangles, and a hit is as exact as the `f32` that stores it.
 
-mod caster;
 mod hierarchy;
+mod intersector;
 mod order;
 mod overlap;
 mod query;
@@ -13,8 +13,8 @@ mod ray;
 mod tests;
 mod traversal;
 
-pub(crate) use caster::Caster;
 pub(crate) use hierarchy::bvh::Bvh;
+pub(crate) use intersector::Intersector;
 pub(crate) use order::HitOrder;
 pub(crate) use overlap::Facet;
 pub(crate) use query::{Crossings, Query};

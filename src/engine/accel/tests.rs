@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::query::Filter;
 use crate::base::simd::{Engine, LANES, dispatch};
-use crate::engine::accel::{Bvh, Caster, Crossings, Hit, NOTHING, Query, Ray};
+use crate::engine::accel::{Bvh, Crossings, Hit, Intersector, NOTHING, Query, Ray};
 use crate::scene::pose::{Geometry, Triangle};
 
 fn geometry(triangles: &[[Vec3; 3]]) -> Geometry {
@@ -38,7 +38,7 @@ fn distance(ray: &Ray, corners: [Vec3; 3]) -> Option<f64> {
 
 fn nearest(engine: Engine, bvh: &Bvh, rays: &[Ray], query: Query, filter: Filter) -> Vec<Hit> {
     let mut hits = vec![Hit::MISS; rays.len()];
-    dispatch!(engine, s => Caster::new(bvh).nearest(s, rays, query, filter, &mut hits));
+    dispatch!(engine, s => Intersector::new(bvh).nearest(s, rays, query, filter, &mut hits));
     hits
 }
 
@@ -83,7 +83,7 @@ fn it_finds_what_brute_force_finds() {
             assert_eq!(nearest(engine, &bvh, &rays, Query { coherent: true, ..Query::default() }, &mut |_| 0), hits);
 
             let mut blocked = vec![Hit::MISS; rays.len()];
-            dispatch!(engine, s => Caster::new(&bvh).any(s, &rays, Query::default(), &mut |_| 0, &mut blocked));
+            dispatch!(engine, s => Intersector::new(&bvh).any(s, &rays, Query::default(), &mut |_| 0, &mut blocked));
             assert!(
                 blocked.iter().zip(&expected).all(|(hit, crossed)| (hit.triangle == NOTHING) == crossed.is_empty())
             );

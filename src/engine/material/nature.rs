@@ -38,10 +38,6 @@ pub(super) fn normal_maps(material: &Material) -> impl Iterator<Item = &Map> {
     material.normal.map.iter().chain(natures(material).filter_map(|nature| nature.normal_map))
 }
 
-pub(crate) fn transmits(material: &Material) -> bool {
-    material.transmission.is_some() || material.diffuse_transmission.is_some()
-}
-
 /// Whether the boundaries of two volumes are sure to do the same to the light that crosses them.
 pub(crate) fn transmit_alike(a: &Material, b: &Material) -> bool {
     let bare_glass = |material: &Material| {

@@ -15,14 +15,14 @@ pub(crate) struct Media {
     depth: u8,
     /// Whether dispersion has narrowed the path to one of red, green and blue.
     pub(crate) is_one_color: bool,
-    /// The density of the medium that a camera path last scattered roughly in, off anything but a volume's boundary;
+    /// The IOR of the medium that a camera path last scattered roughly in, off anything but a volume's boundary;
     /// or else the camera's. See [`crate::engine::material::punctual_scale`].
-    pub(crate) receiver_density: f32,
+    pub(crate) receiver_ior: f32,
 }
 
 impl Default for Media {
     fn default() -> Self {
-        Media { materials: [0; DEEPEST], depth: 0, is_one_color: false, receiver_density: 1.0 }
+        Media { materials: [0; DEEPEST], depth: 0, is_one_color: false, receiver_ior: 1.0 }
     }
 }
 
@@ -62,14 +62,14 @@ impl Media {
     }
 
     /// The index of refraction that light has been bent to.
-    pub(crate) fn density(&self, materials: &Materials) -> f32 {
-        self.innermost(materials).density()
+    pub(crate) fn refracting_ior(&self, materials: &Materials) -> f32 {
+        self.innermost(materials).refracting_ior()
     }
 
     /// The same media, for a path that has been scattered in them.
     #[inline]
     pub(crate) fn receiving(self, materials: &Materials) -> Media {
-        Media { receiver_density: self.density(materials), ..self }
+        Media { receiver_ior: self.refracting_ior(materials), ..self }
     }
 
     #[inline]

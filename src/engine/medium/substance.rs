@@ -29,7 +29,7 @@ impl<'a> Medium<'a> {
 
     /// The index of refraction that light has been bent to.
     #[inline]
-    pub fn density(&self) -> f32 {
+    pub fn refracting_ior(&self) -> f32 {
         if self.refracts { self.ior } else { 1.0 }
     }
 

@@ -2,7 +2,7 @@
 
 use super::sink::{Contribution, OneContribution};
 use crate::base::simd::{Float, Group, Mask, Record, Simd, Table, Vec3, kernel, record};
-use crate::engine::accel::{Caster, Crossings, Hit, NOTHING, Ray, Rays};
+use crate::engine::accel::{Crossings, Hit, Intersector, NOTHING, Ray, Rays};
 use crate::engine::light::LightSample;
 use crate::engine::material::{Bsdf, Encounter, Inputs};
 use crate::engine::medium::media::Media;
@@ -71,14 +71,14 @@ impl Shadows {
     }
 
     /// Casts the rays. [`Self::arrivals`] then gives their light.
-    pub fn cast<S: Simd>(&mut self, s: S, world: &World, caster: &mut Caster, kind: RayKind) {
+    pub fn cast<S: Simd>(&mut self, s: S, world: &World, intersector: &mut Intersector, kind: RayKind) {
         let table = std::mem::take(&mut self.rays);
         let rays: &[Ray] = bytemuck::cast_slice(table.first_rows());
         let mut hits = std::mem::take(&mut self.hits);
         hits.resize(rays.len(), Hit::MISS);
         if !rays.is_empty() {
             let mut cross = |crossings: &Crossings| self.cross(s, world, kind, rays, crossings);
-            caster.any(s, rays, world.query(kind), &mut cross, &mut hits);
+            intersector.any(s, rays, world.query(kind), &mut cross, &mut hits);
         }
         if !(self.panes.is_empty() && self.media.is_empty()) {
             self.pass_glass(world, rays, &hits, kind);
@@ -187,8 +187,8 @@ impl Shadows {
             self.went_straight |= passage.is_bent && through != glam::Vec3::ZERO && self.goes_straight(world, index);
             if light.is_delta && world.settings.brdf != Brdf::Physical {
                 // This is `punctual_scale`, times what the extension's refraction would have gained by bending the ray.
-                let at_light = passage.media.density(materials).min(start.receiver_density);
-                through *= (at_light / start.density(materials)).powi(2);
+                let at_light = passage.media.refracting_ior(materials).min(start.receiver_ior);
+                through *= (at_light / start.refracting_ior(materials)).powi(2);
             }
             if passage.optical_depth != glam::Vec3::ZERO {
                 through *= (-passage.optical_depth).exp();

@@ -4,7 +4,7 @@ use super::paths::{Path, Paths};
 use super::sort::Sorted;
 use super::vertex::Vertex;
 use crate::base::simd::{Group, LANES, Mask, Simd, kernel};
-use crate::engine::accel::{Caster, Crossings, Hit, Query, Ray};
+use crate::engine::accel::{Crossings, Hit, Intersector, Query, Ray};
 use crate::engine::medium::media::Media;
 use crate::engine::shape::MeshPoint;
 use crate::engine::world::stack::presence;
@@ -12,7 +12,7 @@ use crate::engine::world::state::{RayKind, World};
 
 pub(crate) struct Wavefront<'a> {
     pub world: &'a World<'a>,
-    pub caster: Caster<'a>,
+    pub intersector: Intersector<'a>,
     /// How many rays the paths have behind them.
     pub step: u32,
     /// Scattered paths, and from `first_camera_ray` on those that have only passed through thin walls.
@@ -32,7 +32,7 @@ impl<'a> Wavefront<'a> {
     pub fn new(world: &'a World<'a>) -> Self {
         Wavefront {
             world,
-            caster: Caster::new(&world.bvh),
+            intersector: Intersector::new(&world.bvh),
             step: 0,
             paths: Paths::default(),
             first_camera_ray: 0,
@@ -72,7 +72,7 @@ impl<'a> Wavefront<'a> {
             let mut is_there =
                 |crossings: &Crossings| cast.covered(s, crossings, crossings.rays.indices.map(|ray| first + ray));
             if !rays.is_empty() {
-                self.caster.nearest(s, rays, self.world.query(kind), &mut is_there, &mut self.hits[range.clone()]);
+                self.intersector.nearest(s, rays, self.world.query(kind), &mut is_there, &mut self.hits[range.clone()]);
             }
         }
         self.rays += count as u64;
@@ -87,7 +87,7 @@ impl<'a> Wavefront<'a> {
             |crossings: &Crossings| cast.covered(s, crossings, crossings.rays.indices.map(|ray| paths[ray as usize]));
         let query = Query { ranks_from_behind: true, ..self.world.query(kind) };
         let mut hits = vec![Hit::MISS; rays.len()];
-        self.caster.nearest(s, &rays, query, &mut is_there, &mut hits);
+        self.intersector.nearest(s, &rays, query, &mut is_there, &mut hits);
         self.rays += rays.len() as u64;
         hits
     }

@@ -4,7 +4,7 @@
 use super::paths::Paths;
 use super::shadows::Shadows;
 use crate::base::simd::{Mask, Simd, Table};
-use crate::engine::accel::{Caster, Hit, NOTHING, Ray, Rays};
+use crate::engine::accel::{Hit, Intersector, NOTHING, Ray, Rays};
 use crate::engine::shape::RayStart;
 use crate::engine::world::state::{RayKind, World};
 
@@ -48,7 +48,7 @@ impl TerminatorRays {
         &mut self,
         s: S,
         world: &World,
-        caster: &mut Caster,
+        intersector: &mut Intersector,
         paths: &mut Paths,
         shadows: &mut Shadows,
     ) {
@@ -56,7 +56,7 @@ impl TerminatorRays {
             return;
         }
         self.hits.resize(self.owners.len(), Hit::MISS);
-        caster.any(
+        intersector.any(
             s,
             bytemuck::cast_slice(self.rays.first_rows()),
             world.query(RayKind::Shadow),

@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, vec2};
 use super::state::World;
 use crate::base::simd::dispatch;
 use crate::base::sorting;
-use crate::engine::accel::{Caster, Crossings, Hit, HitOrder, NOTHING, Query, Ray};
+use crate::engine::accel::{Crossings, Hit, HitOrder, Intersector, NOTHING, Query, Ray};
 use crate::engine::light::Lamps;
 use crate::engine::medium::media::Media;
 
@@ -39,9 +39,9 @@ pub(crate) fn media_of_sources(world: &World, lamps: &Lamps) -> Vec<Media> {
 
 /// Whether some punctual light is in a denser medium than the camera.
 pub(crate) fn has_punctual_light_in_glass(world: &World) -> bool {
-    let density = |media: Media| media.density(world.meshes().materials);
+    let ior = |media: Media| media.refracting_ior(world.meshes().materials);
     let mut lights = world.lights.punctual.iter().filter(|light| world.has_volumes && !light.is_distant());
-    lights.any(|light| density(media_at(world, [light.position; 4])) > density(world.camera_media))
+    lights.any(|light| ior(media_at(world, [light.position; 4])) > ior(world.camera_media))
 }
 
 fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
@@ -59,7 +59,7 @@ fn media_at(world: &World, origins: [Vec3; 4]) -> Media {
         0
     };
     let query = Query { hides_lines: true, filtered: Query::EVERYTHING, ..Query::default() };
-    dispatch!(world.engine, s => Caster::new(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; 4]));
+    dispatch!(world.engine, s => Intersector::new(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; 4]));
 
     let found = crossed.map(enclosing);
     if found.iter().any(|other| *other != found[0]) {

@@ -3,7 +3,7 @@
 use super::state::{RayKind, World};
 use super::survey::Survey;
 use crate::base::simd::dispatch;
-use crate::engine::accel::{Caster, Crossings, Hit, NOTHING, Ray};
+use crate::engine::accel::{Crossings, Hit, Intersector, NOTHING, Ray};
 use crate::engine::material::coverage_at;
 
 /// The picture is searched on a grid with this side. It is odd, so that one ray is at the very centre.
@@ -26,7 +26,7 @@ pub(crate) fn find_subject(world: &World) -> Option<Subject> {
     let meshes = world.meshes();
     dispatch!(world.engine, s => {
         let mut is_there = |crossings: &Crossings| coverage_at(s, &meshes, crossings).ge(0.5).bits();
-        Caster::new(&world.bvh).nearest(s, &rays, query, &mut is_there, &mut hits)
+        Intersector::new(&world.bvh).nearest(s, &rays, query, &mut is_there, &mut hits)
     });
 
     let off_centre = |cell: usize| (cell % SIDE).abs_diff(SIDE / 2).pow(2) + (cell / SIDE).abs_diff(SIDE / 2).pow(2);

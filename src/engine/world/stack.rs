@@ -7,7 +7,7 @@
 use super::overlaps::is_one_face;
 use super::state::{RayKind, World};
 use crate::base::simd::{Float, Int, LANES, Mask, Record, Simd, Vec3, kernel};
-use crate::engine::accel::{Caster, Crossings, Hit, HitOrder, Query, Ray, Rays};
+use crate::engine::accel::{Crossings, Hit, HitOrder, Intersector, Query, Ray, Rays};
 use crate::engine::material::{coverage, coverage_at};
 use crate::engine::shape::MeshPoint;
 
@@ -134,7 +134,7 @@ fn answer<S: Simd>(s: S, world: &World, kind: RayKind, questions: &[Question]) -
         0
     };
     let query = Query { filtered: Query::EVERYTHING, ..world.query(kind) };
-    Caster::small(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; LANES]);
+    Intersector::small(&world.bvh).any(s, &rays, query, &mut record, &mut [Hit::MISS; LANES]);
     crate::base::sorting::sort_by(&mut members, |a, b| b.order.rank.cmp(&a.order.rank));
     questions.iter().filter_map(|question| Some((question.lane, shown(&members, question)?))).collect()
 }

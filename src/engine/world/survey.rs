@@ -4,7 +4,7 @@ use glam::{Vec3, vec2};
 
 use super::state::World;
 use crate::base::simd::dispatch;
-use crate::engine::accel::{Caster, Hit, Query, Ray};
+use crate::engine::accel::{Hit, Intersector, Query, Ray};
 use crate::scene::asset::material::Material;
 
 pub(crate) struct Survey<'a> {
@@ -24,7 +24,7 @@ impl Survey<'_> {
     pub fn nearest(&self, rays: &[Ray], query: Query) -> Vec<Hit> {
         let mut hits = vec![Hit::MISS; rays.len()];
         let query = Query { filtered: 0, coherent: false, ..query };
-        dispatch!(self.world.engine, s => Caster::new(&self.world.bvh).nearest(s, rays, query, &mut |_| 0, &mut hits));
+        dispatch!(self.world.engine, s => Intersector::new(&self.world.bvh).nearest(s, rays, query, &mut |_| 0, &mut hits));
         hits
     }
 

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 
-use super::exposure::{BATCH, CameraPaths, Exposure, Proceed};
+use super::context::{BATCH, CameraPaths, PassContext, Proceed};
 use super::workers::on_all_threads;
 use crate::engine::Batch;
 use crate::engine::sensor::PixelPosition;
@@ -63,16 +63,16 @@ impl<'a> Chunk<'a> {
 }
 
 /// Each pixel is to have its `targets` of paths.
-pub(super) fn camera_pass(exposure: Exposure, film: &mut Film, targets: &[u32], proceed: Proceed) -> ControlFlow<()> {
-    let whole = Chunk { places: exposure.places, targets, pixels: &mut film.pixels, layer_sums: &mut film.layer_sums };
+pub(super) fn camera_pass(context: PassContext, film: &mut Film, targets: &[u32], proceed: Proceed) -> ControlFlow<()> {
+    let whole = Chunk { places: context.places, targets, pixels: &mut film.pixels, layer_sums: &mut film.layer_sums };
     // Threads take chunks in order from one queue, so they work on neighbouring parts of the scene, and end together.
     let queue = Mutex::new(whole);
     on_all_threads(&|stop| {
-        let next = || queue.lock().ok().filter(|_| !stop.is_asked())?.split_off_first(exposure.columns.len());
-        let mut paths = CameraPaths::new(exposure, exposure.opening);
+        let next = || queue.lock().ok().filter(|_| !stop.is_asked())?.split_off_first(context.columns.len());
+        let mut paths = CameraPaths::new(context, context.opening);
         while let Some(mut chunk) = next() {
             while chunk.fill(&mut paths.batch) {
-                chunk.collect(paths.trace(), exposure.columns);
+                chunk.collect(paths.trace(), context.columns);
                 if stop.heed(proceed(paths.batch.pixels.len() as u64)).is_break() {
                     break;
                 }

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::exposure::Proceed;
+use super::context::Proceed;
 use super::workers::on_all_threads;
 use crate::engine::{LightBatch, LightPaths, LightTracer, World, spread_seed, trace_light_paths};
 use crate::render::film::{Job, LightPathPlan, RUN, Shard, Splats};

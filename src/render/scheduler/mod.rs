@@ -1,9 +1,9 @@
 //! Which paths are traced when, and on which thread.
 
-pub(crate) mod allocation;
+pub(crate) mod adaptive;
 mod camera_pass;
 pub(crate) mod clock;
-pub(crate) mod exposure;
+pub(crate) mod context;
 pub(crate) mod light_pass;
 pub(crate) mod moments;
 pub(crate) mod passes;

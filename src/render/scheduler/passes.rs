@@ -5,10 +5,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::allocation::{Allocation, EVEN_SAMPLES};
+use super::adaptive::{AdaptiveSampling, EVEN_SAMPLES};
 use super::camera_pass::camera_pass;
 use super::clock::Clock;
-use super::exposure::{Exposure, Moment, Proceed};
+use super::context::{Moment, PassContext, Proceed};
 use super::light_pass::LightPass;
 use super::schedule;
 use super::shutter::Shutter;
@@ -20,7 +20,7 @@ use crate::render::stats::Progress;
 
 pub(crate) struct Passes<'a> {
     pub plan: &'a Plan,
-    pub exposure: Exposure<'a>,
+    pub context: PassContext<'a>,
     pub shutter: Option<&'a Shutter>,
 }
 
@@ -28,7 +28,7 @@ pub(crate) struct Passes<'a> {
 #[derive(Default)]
 pub(crate) struct Kept {
     /// It is made when it is first needed.
-    allocation: Option<Allocation>,
+    adaptive: Option<AdaptiveSampling>,
     pub clock: Clock,
 }
 
@@ -49,10 +49,10 @@ impl Passes<'_> {
     pub fn run(
         &self,
         film: &mut Film,
-        Kept { allocation, clock }: &mut Kept,
+        Kept { adaptive, clock }: &mut Kept,
         mut observer: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<ControlFlow<()>> {
-        let Moment { world, strategy } = self.exposure.opening;
+        let Moment { world, strategy } = self.context.opening;
         let settings = &world.settings;
         let mut furthest = 0.0;
         let is_cancelled = AtomicBool::new(false);
@@ -79,9 +79,9 @@ impl Passes<'_> {
             let is_even = target <= EVEN_SAMPLES || strategy.light_paths.is_some() || self.shutter.is_some();
             let began = clock.elapsed();
             let before = film.samples();
-            let allocation =
-                (!is_even).then(|| allocation.get_or_insert_with(|| Allocation::new(world, self.exposure.places)));
-            let flow = self.pass(film, allocation, goal, &proceed)?;
+            let adaptive =
+                (!is_even).then(|| adaptive.get_or_insert_with(|| AdaptiveSampling::new(world, self.context.places)));
+            let flow = self.pass(film, adaptive, goal, &proceed)?;
             clock.count_pass(clock.elapsed() - began, film.samples().saturating_sub(before));
             if flow.is_break() {
                 break;
@@ -93,20 +93,20 @@ impl Passes<'_> {
     fn pass(
         &self,
         film: &mut Film,
-        allocation: Option<&mut Allocation>,
+        adaptive: Option<&mut AdaptiveSampling>,
         goal: Goal,
         proceed: Report,
     ) -> Result<ControlFlow<()>> {
         let target = goal.samples;
-        let Exposure { opening: Moment { world, strategy }, places, .. } = self.exposure;
-        let targets = match allocation {
-            Some(allocation) => {
+        let PassContext { opening: Moment { world, strategy }, places, .. } = self.context;
+        let targets = match adaptive {
+            Some(adaptive) => {
                 let done = f64::from(film.samples());
-                if allocation.learn(world, strategy, places, target, &|| proceed(done)).is_break() {
+                if adaptive.learn(world, strategy, places, target, &|| proceed(done)).is_break() {
                     return Ok(ControlFlow::Break(()));
                 }
                 film.begin_uneven_pass(target);
-                allocation.paths(target)
+                adaptive.paths(target)
             }
             None => vec![target; places.len()],
         };
@@ -126,7 +126,7 @@ impl Passes<'_> {
         let flow = match self.shutter {
             Some(shutter) => shutter.with_stages(self.plan, world, |production, stages| {
                 let is_hurried = goal.hurried_by.is_some();
-                ShutterPass { production, shutter, exposure: self.exposure, is_hurried }
+                ShutterPass { production, shutter, context: self.context, is_hurried }
                     .run(stages, film, target, &proceed)
             })?,
             None => self.at_one_moment(film, goal, &targets, &proceed),
@@ -142,7 +142,7 @@ impl Passes<'_> {
 
     /// Each pixel is to have its `targets` of paths.
     fn at_one_moment(&self, film: &mut Film, goal: Goal, targets: &[u32], proceed: Proceed) -> ControlFlow<()> {
-        let Exposure { opening: Moment { world, strategy }, counters, .. } = self.exposure;
+        let PassContext { opening: Moment { world, strategy }, counters, .. } = self.context;
         let follow_lights = |film: &mut Film, proceed: Proceed| {
             let (Some(plan), Some(splats)) = (&strategy.light_paths, &mut film.splats) else {
                 return ControlFlow::Continue(());
@@ -152,7 +152,7 @@ impl Passes<'_> {
         };
         let Some(limit) = goal.hurried_by else {
             follow_lights(film, proceed)?;
-            return camera_pass(self.exposure, film, targets, proceed);
+            return camera_pass(self.context, film, targets, proceed);
         };
         // A pixel needs its own path, and any number of light paths will do. So those get a third of the time at first.
         let now = goal.clock.elapsed();
@@ -161,7 +161,7 @@ impl Passes<'_> {
             proceed(paths)?;
             if goal.clock.elapsed() > end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        camera_pass(self.exposure, film, targets, proceed)?;
+        camera_pass(self.context, film, targets, proceed)?;
         follow_lights(film, proceed)
     }
 }

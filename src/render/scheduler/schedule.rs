@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::allocation::{cost_of_going_on, end_of_stage};
+use super::adaptive::{cost_of_going_on, end_of_stage};
 use crate::render::film::{Film, block_size};
 use crate::settings::Settings;
 

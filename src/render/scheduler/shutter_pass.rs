@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::exposure::{BATCH, CameraPaths, Exposure, Moment, Proceed};
+use super::context::{BATCH, CameraPaths, Moment, PassContext, Proceed};
 use super::light_pass::{LightPass, next_run};
 use super::shutter::Shutter;
 use super::workers::Stop;
@@ -34,7 +34,7 @@ pub(crate) struct ShutterPass<'a> {
     pub production: Production<'a>,
     pub shutter: &'a Shutter,
     /// Its budget has counted the first stage.
-    pub exposure: Exposure<'a>,
+    pub context: PassContext<'a>,
     /// Whether the time limit is likely to cut the pass short.
     pub is_hurried: bool,
 }
@@ -83,16 +83,16 @@ impl ShutterPass<'_> {
         proceed: Proceed,
     ) -> Result<ControlFlow<()>> {
         let moments = &self.shutter.moments;
-        let affordable = 1 + STAGE_MEMORY.min(self.exposure.budget.left() / 2) / self.shutter.stage_bytes.max(1) as u64;
+        let affordable = 1 + STAGE_MEMORY.min(self.context.budget.left() / 2) / self.shutter.stage_bytes.max(1) as u64;
         while stages.len() < rayon::current_num_threads().min(affordable as usize) {
             stages.push(stages[0].duplicate());
         }
         let mut classes = vec![Vec::new(); moments.classes as usize];
-        for (pixel, &place) in (0..).zip(self.exposure.places) {
+        for (pixel, &place) in (0..).zip(self.context.places) {
             classes[moments.class_of(place)].push(pixel);
         }
-        let pixels_per_moment = self.exposure.places.len().div_ceil(classes.len()).max(1);
-        let most_samples = (self.exposure.budget.left() as usize / 2 / BYTES_PER_SAMPLE).max(BATCH * stages.len());
+        let pixels_per_moment = self.context.places.len().div_ceil(classes.len()).max(1);
+        let most_samples = (self.context.budget.left() as usize / 2 / BYTES_PER_SAMPLE).max(BATCH * stages.len());
         let mut parts = pixels_per_moment.div_ceil(most_samples / stages.len()) as u64;
         if self.is_hurried {
             let light_paths = film.splats.as_ref().map_or(0, |splats| splats.plan.per_sample / moments.classes);
@@ -150,7 +150,7 @@ impl ShutterPass<'_> {
             let mut claimed = next();
             while let Some(Slice { moment, .. }) = claimed {
                 let world = stage.world_at(self.production, self.shutter.moments.delay(moment))?;
-                let strategy = carry_over(self.exposure.opening.strategy, &world);
+                let strategy = carry_over(self.context.opening.strategy, &world);
                 let class = &classes[(moment % self.shutter.moments.classes) as usize];
                 while let Some(slice) = claimed.filter(|slice| slice.moment == moment) {
                     let take =
@@ -197,7 +197,7 @@ impl ShutterPass<'_> {
                     plan,
                     job: &film.job,
                     shard: film.shard,
-                    rays: &self.exposure.counters.rays,
+                    rays: &self.context.counters.rays,
                 };
                 let shares = runs.par_chunks(runs.len().div_ceil(threads).max(1));
                 shares.for_each(|some| pass.follow(some.iter().cloned(), splats));
@@ -212,12 +212,12 @@ impl ShutterPass<'_> {
 
     /// The `sample` of that index, for each of some pixels.
     fn sample(&self, moment: Moment, pixels: &[u32], sample: u32) -> Samples {
-        let mut paths = CameraPaths::new(self.exposure, moment);
+        let mut paths = CameraPaths::new(self.context, moment);
         let mut samples = Samples::default();
         // Batches of one size, so that none is nearly empty.
         let batches = (pixels.len() + BATCH / 2) / BATCH;
         for some in pixels.chunks(pixels.len().div_ceil(batches.max(1))) {
-            paths.batch.pixels = some.iter().map(|&pixel| self.exposure.places[pixel as usize]).collect();
+            paths.batch.pixels = some.iter().map(|&pixel| self.context.places[pixel as usize]).collect();
             paths.batch.indices = vec![sample; some.len()];
             samples.append(paths.trace());
         }
@@ -226,7 +226,7 @@ impl ShutterPass<'_> {
 
     fn collect(&self, film: &mut Film, takes: &[Take]) {
         const CHUNK: usize = 4096;
-        let columns = self.exposure.columns;
+        let columns = self.context.columns;
         let mut sums = film.layer_sums.chunks_mut((CHUNK * columns.len()).max(1));
         let chunks: Vec<_> =
             film.pixels.chunks_mut(CHUNK).map(|pixels| (pixels, sums.next().unwrap_or(&mut []))).collect();

@@ -115,9 +115,9 @@ impl<'a> Tracer<'a> {
     #[inline(never)]
     pub(crate) fn finish_step<S: Simd>(&mut self, s: S, sorted: Sorted) {
         kernel!(s, {
-            self.terminator.check(s, self.world, &mut self.wave.caster, &mut self.wave.next, &mut self.shadows);
+            self.terminator.check(s, self.world, &mut self.wave.intersector, &mut self.wave.next, &mut self.shadows);
             self.wave.rays += self.shadows.len() as u64;
-            self.shadows.cast(s, self.world, &mut self.wave.caster, RayKind::Shadow);
+            self.shadows.cast(s, self.world, &mut self.wave.intersector, RayKind::Shadow);
             for group in Group::runs(self.shadows.len()) {
                 let (lanes, light) = self.shadows.arrivals(s, &group);
                 self.add_scattered(lanes, &light);

@@ -257,7 +257,7 @@ impl<'a> ChainSolver<'a> {
             }
             let wave = &mut self.walker.wave;
             wave.rays += found.len() as u64;
-            self.shadows.cast(s, world, &mut wave.caster, RayKind::Shadow);
+            self.shadows.cast(s, world, &mut wave.intersector, RayKind::Shadow);
             for light in self.shadows.each_arrival() {
                 found[light.slot as usize].radiance = light.radiance;
                 found[light.slot as usize].diffuse = light.diffuse;

@@ -164,7 +164,7 @@ fn scatter<S: Simd>(
         if let Some(boundary) = &vertex.boundary {
             let receives = lanes & scatters & !is_specular & !vertex.inputs.is_solid();
             weight *= tracer.received(state, receives, |lane| boundary.interfaces[lane].near);
-            receives.set(&mut state.source_density, 1.0);
+            receives.set(&mut state.source_ior, 1.0);
         }
         state.is_caustic |= state.is_delta & is_first & is_specular;
         state.has_tunnelled = tunnels;

@@ -13,8 +13,8 @@ record! {
         /// A punctual light's `range`, until the path has scattered roughly, and how far it has come.
         range: Float,
         travelled: Float,
-        /// The density of the medium that a punctual light is in, until a surface has received it. Otherwise 1.
-        source_density: Float,
+        /// The index of refraction of the medium that a punctual light is in, until a surface has received it. Otherwise 1.
+        source_ior: Float,
         /// See [`crate::engine::light::Emission::advantage`]. It is known once the path has scattered.
         advantage: Float,
         /// The slot of the path that left the light, which this one is or has split off from.

@@ -140,11 +140,11 @@ impl<'a> LightTracer<'a> {
                     ray.flux *= exposure_of_lamps(s, world, &self.sighting(&ray, lanes));
                 }
                 let sources = ray.source.to_array();
-                let mut source_density = [1.0; LANES];
+                let mut source_ior = [1.0; LANES];
                 for lane in lanes.lanes().filter(|_| world.has_volumes) {
                     let media = self.plan.media[sources[lane] as usize];
                     self.wave.media[first + lane] = media;
-                    source_density[lane] = media.density(world.meshes().materials);
+                    source_ior[lane] = media.refracting_ior(world.meshes().materials);
                 }
                 let power = ray.flux.max_element();
                 let (zero, one, no) = (Float::splat(s, 0.0), Float::splat(s, 1.0), Mask::splat(s, false));
@@ -156,7 +156,7 @@ impl<'a> LightTracer<'a> {
                     power,
                     range: facts.range,
                     travelled: zero,
-                    source_density: facts.is_delta.select(Float::load(s, &source_density), one),
+                    source_ior: facts.is_delta.select(Float::load(s, &source_ior), one),
                     advantage: zero,
                     trunk: slot,
                     branches_so_far: one,
@@ -215,10 +215,10 @@ impl<'a> LightTracer<'a> {
         by: impl Fn(usize) -> Media,
     ) -> Float<S> {
         let world = self.wave.world;
-        let at_light = state.source_density.to_array();
+        let at_light = state.source_ior.to_array();
         let mut scales = [1.0; LANES];
-        for lane in (lanes & state.source_density.gt(1.0)).lanes() {
-            let at_receiver = by(lane).density(world.meshes().materials);
+        for lane in (lanes & state.source_ior.gt(1.0)).lanes() {
+            let at_receiver = by(lane).refracting_ior(world.meshes().materials);
             scales[lane] = punctual_scale(world.settings.brdf, at_light[lane], at_receiver);
         }
         Float::load(lanes.token(), &scales)
@@ -386,7 +386,7 @@ impl<'a> LightTracer<'a> {
     pub(crate) fn finish_step<S: Simd>(&mut self, s: S, sorted: Sorted) {
         kernel!(s, {
             self.wave.rays += self.shadows.len() as u64;
-            self.shadows.cast(s, self.wave.world, &mut self.wave.caster, RayKind::CameraShadow);
+            self.shadows.cast(s, self.wave.world, &mut self.wave.intersector, RayKind::CameraShadow);
             for light in self.shadows.each_arrival().filter(|light| light.radiance != glam::Vec3::ZERO) {
                 let waiting = self.waiting[light.slot as usize];
                 self.splats.push(Splat { value: light.radiance, diffuse: light.diffuse, ..waiting });

@@ -80,6 +80,10 @@ macro_rules! inputs {
             [$(material.$name.as_ref().map(|own| $type::<Fallback>::nature(own, material))),*].into_iter().flatten()
         }
 
+        pub(crate) fn transmits(material: &Material) -> bool {
+            $((material.$name.is_some() && $type::<Fallback>::FLAGS.transmits))||*
+        }
+
         const _: () = assert!(
             $($type::<Fallback>::FLAGS.can_be_mirror as usize +)* 0 <= 1,
             "a specular event tells only the base from one layer, and a chain could not tell two layers apart"

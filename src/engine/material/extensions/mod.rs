@@ -13,4 +13,5 @@ pub(super) mod sheen;
 pub(super) mod specular;
 pub(super) mod transmission;
 
+pub(crate) use all::transmits;
 pub(super) use all::{ExtensionInputs, LAYER_COUNT, Layers, natures, prepare_tables};

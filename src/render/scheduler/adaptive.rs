@@ -54,7 +54,7 @@ const LEAST_BACKGROUND_RATE: f32 = 1.0 / 8.0;
 /// The usual noise is judged from at most this many tiles of the whole frame.
 const MOST_PROBES: u32 = 64;
 
-pub(crate) struct Allocation {
+pub(crate) struct AdaptiveSampling {
     /// By their first pixels: those that the film needs, and the probes.
     tiles: BTreeMap<PixelPosition, NoiseTile>,
     probes: Vec<PixelPosition>,
@@ -63,7 +63,7 @@ pub(crate) struct Allocation {
     rounds: u32,
 }
 
-impl Allocation {
+impl AdaptiveSampling {
     /// Even a shard has pixels in nearly every tile.
     pub fn charge(job: &Job, budget: &Budget) -> Result<()> {
         let [.., width, height] = job.region;
@@ -72,7 +72,7 @@ impl Allocation {
     }
 
     /// `places` are the film's pixels.
-    pub fn new(world: &World, places: &[PixelPosition]) -> Allocation {
+    pub fn new(world: &World, places: &[PixelPosition]) -> AdaptiveSampling {
         let across = world.view.width.div_ceil(TILE);
         let down = world.view.height.div_ceil(TILE);
         let corner = |x: u32, y: u32| (y * TILE) << 16 | (x * TILE);
@@ -87,7 +87,7 @@ impl Allocation {
         for corner in places.iter().map(|&pixel| NoiseTile::corner_of(pixel)).chain(probes.iter().copied()) {
             tiles.entry(corner).or_insert_with(|| NoiseTile::new(corner));
         }
-        Allocation { tiles, probes, rates: Vec::new(), rounds: 0 }
+        AdaptiveSampling { tiles, probes, rates: Vec::new(), rounds: 0 }
     }
 
     /// Learns what a render of so many `samples` needs. If `proceed` stops that, a later call goes on with it.

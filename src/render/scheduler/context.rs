@@ -30,7 +30,7 @@ pub(crate) struct Moment<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Exposure<'a> {
+pub(crate) struct PassContext<'a> {
     /// As the shutter opens.
     pub opening: Moment<'a>,
     pub motion: Option<&'a MotionField>,
@@ -52,7 +52,7 @@ pub(super) struct CameraPaths<'a> {
 }
 
 impl<'a> CameraPaths<'a> {
-    pub fn new(Exposure { opening, motion, counters, columns, .. }: Exposure<'a>, moment: Moment<'a>) -> Self {
+    pub fn new(PassContext { opening, motion, counters, columns, .. }: PassContext<'a>, moment: Moment<'a>) -> Self {
         let extras = Extras::in_columns(columns);
         let motion = motion.filter(|_| extras.motion);
         CameraPaths {

@@ -9,18 +9,18 @@ use super::traversal::stream::cast_stream;
 use crate::base::simd::{LANES, Simd};
 
 /// One thread's means of casting rays.
-pub(crate) struct Caster<'a> {
+pub(crate) struct Intersector<'a> {
     traversal: Traversal<'a>,
 }
 
-impl<'a> Caster<'a> {
+impl<'a> Intersector<'a> {
     pub(crate) fn new(bvh: &'a Bvh) -> Self {
-        Caster { traversal: Traversal::new(bvh, IN_FLIGHT) }
+        Intersector { traversal: Traversal::new(bvh, IN_FLIGHT) }
     }
 
     /// It is quick to make, and casts at most a vector's worth of rays at a time.
     pub(crate) fn small(bvh: &'a Bvh) -> Self {
-        Caster { traversal: Traversal::new(bvh, LANES) }
+        Intersector { traversal: Traversal::new(bvh, LANES) }
     }
 
     /// Finds each ray's nearest hit.
