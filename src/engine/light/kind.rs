@@ -8,6 +8,8 @@ use super::tree::{Choice, Receiver, Source};
 use crate::base::simd::{Float, Int, Mask, Simd, Vec3, record};
 use crate::engine::accel::NOTHING;
 use crate::engine::shape::Meshes;
+use crate::scene::asset::Light;
+use crate::scene::pose::Placed;
 
 pub(crate) trait LightKind {
     /// Its sources, as the light tree is to see them. The tree never chooses one with no power.
@@ -23,6 +25,16 @@ pub(crate) trait LightKind {
     /// Starts light paths: sets the `lanes` of a `ray` that leaves the chosen source. Of a distant light's ray, only
     /// the direction is wanted.
     fn emit<S: Simd>(&self, query: &EmissionQuery<S>, lanes: Mask<S>, ray: &mut LightRay<S>);
+}
+
+/// A light that a node carries. It is no geometry, so paths never hit it, and its samples have an infinite `pdf`: that
+/// leaves them the whole weight.
+pub(super) trait PlacedLight: LightKind + Sized {
+    /// `None` for a light of another kind, or one that gives none.
+    fn new(placed: &Placed<Light>) -> Option<Self>;
+
+    /// The same light with `sources` that the light tree can choose. `None` if it is distant.
+    fn in_tree(&self) -> Option<Self>;
 }
 
 pub(crate) struct LightQuery<'a, S: Simd> {

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use glam::Mat3;
 
 use super::aim::Cone;
-use super::kind::{EmissionQuery, LightKind, LightQuery, LightRay, LightSample, OneSourceFacts, SourceDescription};
+use super::kind::{
+    EmissionQuery, LightKind, LightQuery, LightRay, LightSample, OneSourceFacts, PlacedLight, SourceDescription,
+};
 use super::tree::Source;
 use crate::base::simd::{Float, Mask, Simd, Vec3, kernel};
 use crate::engine::shape::Meshes;
@@ -37,9 +39,8 @@ pub(crate) struct Punctual {
     source: [Source; 1],
 }
 
-impl Punctual {
-    /// `None` for a light that gives none.
-    pub(crate) fn new(placed: &Placed<Light>) -> Option<Punctual> {
+impl PlacedLight for Punctual {
+    fn new(placed: &Placed<Light>) -> Option<Punctual> {
         let Light { kind, intensity, range, .. } = &placed.what;
         let beam = match kind {
             asset::LightKind::Directional => Beam::Parallel,
@@ -65,20 +66,23 @@ impl Punctual {
         })
     }
 
-    #[inline]
-    pub(crate) fn is_distant(&self) -> bool {
-        matches!(self.beam, Beam::Parallel)
-    }
-
-    /// Lets the light tree choose it, as a small emitter that is as bright along its axis.
-    pub(super) fn join_tree(&mut self) {
+    /// The tree sees a small emitter that is as bright along its axis.
+    fn in_tree(&self) -> Option<Punctual> {
         let brightness = f64::from(self.intensity.element_sum()) / 3.0;
         let (power, facing) = match &self.beam {
             Beam::Cone { .. } => (brightness, -0.9 * self.rotation.z_axis),
             Beam::Measured(profile) => (4.0 * brightness * f64::from(profile.typical()), glam::Vec3::ZERO),
             Beam::Even | Beam::Parallel => (4.0 * brightness, glam::Vec3::ZERO),
         };
-        self.source = [Source::new(power, self.position.as_dvec3(), 0.0, facing.as_dvec3())];
+        let source = [Source::new(power, self.position.as_dvec3(), 0.0, facing.as_dvec3())];
+        (!self.is_distant()).then(|| Punctual { source, ..self.clone() })
+    }
+}
+
+impl Punctual {
+    #[inline]
+    pub(crate) fn is_distant(&self) -> bool {
+        matches!(self.beam, Beam::Parallel)
     }
 
     /// The mean of its colours.

@@ -79,18 +79,17 @@ impl Lights {
     }
 
     fn around(emitters: Arc<Emitters>, tree_of_emitters: Option<Arc<Tree>>, scene: &Scene, wanted: Sources) -> Lights {
-        let all = scene.lights.iter().filter_map(Punctual::new);
-        let (mut singles, mut in_tree): (Vec<_>, Vec<_>) = all.partition(Punctual::is_distant);
-        if in_tree.len() <= MOST_SAMPLED_SINGLY || wanted == Sources::PunctualAndSky {
-            singles.append(&mut in_tree);
+        let placed = scene.lights.iter().filter_map(Light::placed);
+        let (mut singles, mut near): (Vec<_>, Vec<_>) = placed.partition(|light| light.in_tree().is_none());
+        if near.len() <= MOST_SAMPLED_SINGLY || wanted == Sources::PunctualAndSky {
+            singles.append(&mut near);
         }
-        in_tree.iter_mut().for_each(Punctual::join_tree);
+        let in_tree: Vec<Light> = near.iter().filter_map(Light::in_tree).collect();
         let tree_of_emitters = tree_of_emitters.filter(|_| in_tree.is_empty());
         let places = 1 + in_tree.len()..1 + in_tree.len() + singles.len();
-        let punctual = [in_tree, singles].concat();
-        let mut all = vec![Light::Mesh(emitters.clone())];
-        all.extend(punctual.iter().cloned().map(Light::Punctual));
-        all.push(Light::Sky(Sky::BLACK));
+        let all = [vec![Light::Mesh(emitters.clone())], in_tree, singles, vec![Light::Sky(Sky::BLACK)]].concat();
+        let as_punctual = |light: &Light| if let Light::Punctual(light) = light { Some(light.clone()) } else { None };
+        let punctual = all.iter().filter_map(as_punctual).collect();
 
         let mut first_sources = vec![0];
         all.iter().for_each(|light| {
