@@ -35,9 +35,12 @@ pub(crate) fn begin(path: &Path) -> Result<(NamedTempFile, PathBuf)> {
     Ok((file, place))
 }
 
-pub(crate) fn finish(file: NamedTempFile, place: &Path) -> std::io::Result<()> {
-    file.as_file().sync_all()?;
-    file.persist(place).map(drop).map_err(|failure| failure.error)
+pub(crate) fn finish(mut file: NamedTempFile, place: &Path) -> std::io::Result<()> {
+    // macOS cannot flush a network share to its disk, and says so with ENOTSUP.
+    let is_unsupported = |cause: &std::io::Error| cfg!(target_os = "macos") && cause.raw_os_error() == Some(45);
+    file.as_file().sync_all().or_else(|cause| if is_unsupported(&cause) { Ok(()) } else { Err(cause) })?;
+    // On Windows, `persist` would fail on a long path, and on a file that another run is reading.
+    std::fs::rename(file.path(), place).map(|()| file.disable_cleanup(true))
 }
 
 /// Lets `write` fill a file that then takes the place of `path`. On any failure, a full disk too, that is left as it was.
