@@ -70,5 +70,9 @@ fn wait(mut child: Child, is_overdue: &mut dyn FnMut() -> bool) -> std::io::Resu
         }
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
+    // Windows has no `Guard`, so what the renderer started is found through the renderer, while that lives.
+    if cfg!(windows) {
+        _ = Command::new("taskkill").args(["/F", "/T", "/PID", &child.id().to_string()]).output();
+    }
     child.kill().and_then(|()| child.wait()).map(|_| None)
 }
