@@ -38,9 +38,10 @@ fn load() -> Result<Oidn, String> {
         return Oidn::load(file.as_ref().unwrap_or(&named))
             .map_err(|cause| format!("{}, which {VARIABLE} names, cannot be used ({cause})", named.display()));
     }
-    // A conda environment is not among the places that the system's loader knows.
-    let environment = std::env::var_os("CONDA_PREFIX").map(PathBuf::from);
-    let mut candidates = NAMES.iter().map(PathBuf::from).chain(environment.iter().flat_map(|prefix| files_in(prefix)));
+    // A conda environment and Homebrew are not among the places that the system's loader knows.
+    let prefixes = [std::env::var_os("CONDA_PREFIX"), cfg!(target_os = "macos").then(|| "/opt/homebrew".into())];
+    let installed = prefixes.iter().flatten().flat_map(|prefix| files_in(prefix.as_ref()));
+    let mut candidates = NAMES.iter().map(PathBuf::from).chain(installed);
     candidates.find_map(|file| Oidn::load(&file).ok()).ok_or_else(|| "this system has none that works".to_owned())
 }
 

@@ -91,7 +91,7 @@ impl Oidn {
             None => error.to_string(),
         };
         // SAFETY: this runs the library's initialisers. The user or the system has named it as Open Image Denoise.
-        let oidn = unsafe { Library::new(file).and_then(|library| Oidn::bind(library)) }.map_err(explain)?;
+        let oidn = unsafe { open(file).and_then(|library| Oidn::bind(library)) }.map_err(explain)?;
         let tried = Device::new(&oidn, 1).map(drop);
         if let Err(problem) = tried {
             // It may have started threads, which would crash if their code were unloaded.
@@ -138,6 +138,16 @@ impl Oidn {
         device.check()?;
         Ok(format!("{}.{}.{}", version / 10_000, version / 100 % 100, version % 100))
     }
+}
+
+/// Windows looks beside a library for those that it needs only when asked, and only given a full path.
+unsafe fn open(file: &Path) -> Result<Library, libloading::Error> {
+    #[cfg(windows)]
+    if let (true, Ok(file)) = (file.components().count() > 1, std::path::absolute(file)) {
+        use libloading::os::windows::{LOAD_WITH_ALTERED_SEARCH_PATH, Library};
+        return unsafe { Library::load_with_flags(&file, LOAD_WITH_ALTERED_SEARCH_PATH) }.map(Into::into);
+    }
+    unsafe { Library::new(file) }
 }
 
 /// A process has one C++ runtime. If it took the system's first, that may be too old for a library that brings its own.
