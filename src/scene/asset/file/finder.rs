@@ -47,10 +47,13 @@ impl Finder {
         // Of a path on its author's own drive, only the last part can be of any use.
         let has_drive = matches!(proper.trim_start_matches('/').as_bytes(), [_, b':', b'/' | b'\\', ..]);
         let last = proper.rsplit(['/', '\\']).next().filter(|_| has_drive).unwrap_or_default().to_owned();
+        // `file:///C:/a.png` has a slash before its drive.
+        let proper = if cfg!(windows) && has_drive { proper.trim_start_matches('/').to_owned() } else { proper };
         let spellings = [proper.clone(), uri.to_owned(), without_query, unescaped(&uri.replace('+', " ")), last];
-        let spellings = spellings.map(|name| PathBuf::from(name.replace('\\', "/")));
-        let spellings = || spellings.iter().filter(|name| !name.as_os_str().is_empty());
-        for name in spellings().cloned().chain(spellings().map(|name| self.alike(folder, name))) {
+        // On Windows no file has `?` in its name, and `\??\` leads to devices and to other hosts.
+        let is_possible = |name: &&String| !(name.is_empty() || (cfg!(windows) && name.contains('?')));
+        let spellings = || spellings.iter().filter(is_possible).map(|name| PathBuf::from(name.replace('\\', "/")));
+        for name in spellings().chain(spellings().map(|name| self.alike(folder, &name))) {
             let path = folder.join(&name);
             self.confine(&path)?;
             let respelled = Some(name).filter(|name| name != Path::new(&proper));
@@ -109,7 +112,10 @@ fn resolved(mut real: PathBuf, path: &Path, links: &mut usize) -> std::io::Resul
             Component::ParentDir => drop(real.pop()),
             _ => real.push(part),
         }
-        if let Ok(canonical) = real.canonicalize() {
+        if !real.has_root() {
+            // A bare `C:` stands for the current folder of that drive.
+            continue;
+        } else if let Ok(canonical) = real.canonicalize() {
             real = canonical;
         } else if let Ok(target) = real.read_link() {
             *links += 1;
