@@ -50,6 +50,15 @@ def interrupt(processes, spy, done, *arguments, by=signal.SIGINT):
     assert is_gone(render)
 
 
+def test_ctrl_c_stops_a_job_whose_loop_has_no_signal_handlers_as_on_windows(processes, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import asyncio\nasyncio.SelectorEventLoop.add_signal_handler = asyncio.AbstractEventLoop.add_signal_handler\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    interrupt(processes, Spy(Path("../spy"), stall_after=1), 1, *STILL, "-o", "out.exr", "--shards", 2)
+    assert len(list(Path().glob("out.exr.farm/v1/*/*.shard"))) == 1
+
+
 def test_a_restart_keeps_only_sound_shards_of_its_own_job(processes):
     spy = Spy(Path("../spy"), stall_after=5)
     Path("out.exr").write_text("the last good picture")

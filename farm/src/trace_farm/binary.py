@@ -12,7 +12,8 @@ from .console import FarmError
 
 def find(name: str | None) -> str:
     """The command for `--trace`. The default is on PATH, or else beside Python, where pip puts it."""
-    for command in [name] if name else ["trace", str(Path(sys.executable).with_name("trace"))]:
+    beside = Path(sys.executable).with_name("trace.exe" if sys.platform == "win32" else "trace")
+    for command in [name] if name else ["trace", str(beside)]:
         if shutil.which(command):
             return command
     raise FarmError(f"there is no program {name or 'trace on PATH'}; install trace, or name it with --trace")

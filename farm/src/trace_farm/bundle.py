@@ -31,7 +31,7 @@ def pack(plan: Plan) -> Bundle:
     routes = {path: route for path, route in routes.items() if not route.is_absolute()}
     folder = PurePosixPath("scene", *["nested"] * max(map(_climb, routes.values())))
 
-    files = {str(folder / route): path.read_bytes() for path, route in routes.items()}
+    files = {str(folder / route.as_posix()): path.read_bytes() for path, route in routes.items()}
     environment = None
     if plan.environment:
         environment = f"environment/{plan.environment.name}"

@@ -1,6 +1,7 @@
 """Feeds a job's tasks to the cluster, and takes in their results."""
 
 import asyncio
+import contextlib
 import signal
 from collections import deque
 from collections.abc import Sequence
@@ -25,8 +26,10 @@ def render(job: Job) -> signal.Signals | None:
             received.append(number)
             work.cancel()
 
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, stop, number)
+        # Windows has no such handlers. There, asyncio itself cancels the work on Ctrl-C, and raises KeyboardInterrupt.
+        with contextlib.suppress(NotImplementedError):
+            for number in (signal.SIGINT, signal.SIGTERM):
+                asyncio.get_running_loop().add_signal_handler(number, stop, number)
         await work
 
     try:

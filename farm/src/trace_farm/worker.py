@@ -25,7 +25,8 @@ from distributed import Reschedule, Scheduler, SchedulerPlugin, Status, Worker, 
 INPUTS = "../inputs"
 """Where the scene's files are, as seen from the folder that a task runs in."""
 
-DISK_FAULTS = [errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO]
+DISK_FAULTS = ["ENOSPC", "EDQUOT", "EFBIG", "EROFS", "EIO"]
+"""By name, since the worker's system may number them otherwise than the client's."""
 
 
 class Result(TypedDict):
@@ -99,9 +100,9 @@ class Studio(WorkerPlugin):
             )
             if process.returncode != 0:
                 message = process.stderr.partition("error: ")[2].strip()
-                if process.returncode == -signal.SIGXFSZ:
+                if sys.platform != "win32" and process.returncode == -signal.SIGXFSZ:
                     raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
-                if any(os.strerror(fault) in (message or process.stderr) for fault in DISK_FAULTS):
+                if any(os.strerror(getattr(errno, fault)) in (message or process.stderr) for fault in DISK_FAULTS):
                     raise OSError(message or process.stderr.strip())
                 ending = f"signal {-process.returncode}" if process.returncode < 0 else f"status {process.returncode}"
                 raise RuntimeError(f"on worker {self._worker}: {message or f'trace ended with {ending}'}")
@@ -129,8 +130,11 @@ class Studio(WorkerPlugin):
                 path.write_bytes(data)
 
     @contextlib.contextmanager
-    def _guarded_group(self) -> Iterator[int]:
+    def _guarded_group(self) -> Iterator[int | None]:
         """A process group that dies with this worker, even by SIGKILL: its leader waits for our pipe to close."""
+        if sys.platform == "win32":  # It has no such groups, so a task that has begun runs to its end.
+            yield None
+            return
         with self._lock:
             self._check_open()
             guard = subprocess.Popen(
