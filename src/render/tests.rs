@@ -163,8 +163,8 @@ fn light_paths_leave_only_the_lamps_that_show() {
     for material in [glowing([1.0; 3], 90.0), glowing([1.0; 3], 60.0), cover] {
         gltf.object(&Mesh::square(), merged(material, json!({ "doubleSided": true })), place.clone());
     }
-    let settings = Settings { environment: Environment::None, bounces: Some(3), ..Settings::new(16, 16, 512) };
-    let check = Check { reference_samples: 1024, cuts: 1, resolution: 0.05 };
+    let settings = Settings { environment: Environment::None, bounces: Some(3), ..Settings::new(16, 16, 1024) };
+    let check = Check { reference_samples: 2048, cuts: 1, resolution: 0.05 };
     assert_agree(&posed(&gltf), &settings, &[Estimator::Bsdf, Estimator::LightPathsAlone], check);
 }
 

@@ -109,3 +109,22 @@ fn an_update_renders_an_old_reference_again_only_if_it_was_drawn_wrongly() {
     assert_contains(folder.run(0, "test tests/wrong.toml --update").0, &["updated"]);
     assert!(!folder.run(0, "test tests/wrong.toml --update").0.contains("version 0.1"));
 }
+
+/// Version 0.2 stored both references. It drew the sheets wrongly, and had itself corrected the volume.
+#[test]
+fn only_the_corrections_since_its_own_release_count_against_a_reference() {
+    let folder = Folder::new();
+    let copy = |from: &str, name: &str| {
+        folder.write(name, std::fs::read(format!("{}/tests/{from}/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap())
+    };
+    for name in ["suite.toml", "references/sheets.exr", "references/volume.exr"] {
+        copy("stored/corrected", name);
+    }
+    for name in ["back-to-back-blend.glb", "double-sided-volume.gltf"] {
+        copy("failing", name);
+    }
+    assert_contains(folder.run(1, "test suite.toml").0, &["version 0.2", "lie in the same place", "1 failed"]);
+    let log = folder.run(0, "test suite.toml --update").0;
+    assert_contains(&log, &["sheets (reference updated)"]);
+    assert_eq!(log.matches("updated").count(), 1);
+}
