@@ -42,7 +42,13 @@ const SPEAKERS: &[(&str, &[&str])] = &[
 ];
 
 /// These quote a stamp, which is the flags that an image was rendered with, and advise nothing.
-const QUOTING: [&str; 3] = ["judge/suite/changes.rs", "judge/suite/baselines.rs", "judge/compare/coverage.rs"];
+const QUOTING: [&str; 5] = [
+    "judge/compare/noise/shutter.rs",
+    "judge/compare/noise/side.rs",
+    "judge/suite/changes.rs",
+    "judge/suite/baselines.rs",
+    "judge/compare/coverage.rs",
+];
 
 /// Each `--name` that begins a word.
 fn flags_in(text: &str) -> impl Iterator<Item = &str> {

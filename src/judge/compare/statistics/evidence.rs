@@ -120,8 +120,8 @@ impl<'a> NoiseModel<'a> {
             format!("the {role} has no sample in a brief event within its shutter, so any light that it lacks is forgiven; give it more samples")
         });
         let is_unmeasured = !self.pair.sides.iter().any(Side::has_factors);
-        let unmeasured = "neither image says how its errors go together under --shutter, so much is allowed for that; \
-                          render the reference again, with --aov variance";
+        let unmeasured = "neither image says how its errors go together in a blur, so much is allowed for that; \
+                          render the reference again, with `trace SCENE --aov variance`";
         missed.chain(is_unmeasured.then(|| unmeasured.to_owned())).collect()
     }
 
