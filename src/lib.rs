@@ -60,5 +60,6 @@ pub use render::{Focus, Progress, Renderer, Stats};
 pub use scene::asset::{Asset, LoadOptions};
 pub use scene::environment::EnvironmentMap;
 pub use scene::pose::{AnimationInfo, Animations, CameraInfo, Info, LightInfo, Pose, Scene, Selector};
-pub use settings::Brdf;
-pub use settings::{Backfaces, Background, Camera, Environment, Filter, GlassShadows, Settings, Transport};
+pub use settings::{Backfaces, Background, Brdf, Camera, Environment, Filter, GlassShadows, Settings, Transport};
+#[doc(hidden)]
+pub use settings::{Form, Group, SETTINGS, Setting, Stamp};

@@ -1,6 +1,9 @@
 """The types of the keywords, for type checkers and editors. Nothing reads these when a program runs.
 
 Each keyword is a flag of the command, which `--help` describes. None is as if it were not given.
+
+The keywords of loading, display and rendering are generated from `src/settings/table.rs`, by
+`TRACE_UPDATE=1 cargo test --test all settings`.
 """
 
 from collections.abc import Sequence
@@ -44,6 +47,7 @@ class DisplayKeywords(TypedDict, total=False):
 class RenderKeywords(DisplayKeywords, total=False):
     """Of `Asset.render`."""
 
+    # Layers
     aov: str | Sequence[str] | None
     denoise: Switch | None
     # Pose

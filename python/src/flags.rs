@@ -1,7 +1,6 @@
-//! The command's flags. They are the only list of the keywords.
+//! The table of settings, which is the only list of the keywords.
 
-use clap::{Arg, ArgAction};
-use gltf_trace::Options;
+use gltf_trace::{Form, Group, Options, SETTINGS, Setting};
 use pyo3::prelude::*;
 
 /// Flags that were given, each as its name and its text.
@@ -16,35 +15,38 @@ pub fn parse(given: &Given) -> gltf_trace::Result<Options> {
 pub struct Flag {
     /// Without its dashes.
     name: String,
-    /// How the help shows its value, such as `WxH|W`. A switch has none.
+    /// How the help shows its value, such as `WxH|W`. It is empty unless the value is free text.
     form: String,
     /// Whether it may be given many times.
     repeats: bool,
 }
 
-fn describe(flags: Vec<Arg>) -> Vec<Flag> {
-    let describe = |flag: &Arg| Flag {
-        name: flag.get_id().to_string(),
-        form: flag.get_value_names().unwrap_or_default().join(" "),
-        repeats: matches!(flag.get_action(), ArgAction::Append),
+fn describe(is_wanted: impl Fn(Group) -> bool) -> Vec<Flag> {
+    let describe = |setting: &Setting| Flag {
+        name: setting.name.to_owned(),
+        form: match setting.form {
+            Form::Value(form) | Form::Repeated(form) | Form::File(form) => form.to_owned(),
+            Form::Switch | Form::Folder | Form::OneOf(_) | Form::AnyOf(_) => String::new(),
+        },
+        repeats: matches!(setting.form, Form::Repeated(_) | Form::AnyOf(_)),
     };
-    flags.iter().map(describe).collect()
+    SETTINGS.iter().filter(|setting| is_wanted(setting.group)).map(describe).collect()
 }
 
 /// Every flag that `Options::parse` reads.
 #[pyfunction]
 pub fn setting_flags() -> Vec<Flag> {
-    describe(gltf_trace_command::setting_flags().all)
+    describe(|_| true)
 }
 
 /// Those among them that say how far a file is trusted.
 #[pyfunction]
 pub fn load_flags() -> Vec<Flag> {
-    describe(gltf_trace_command::setting_flags().safety)
+    describe(|group| group == Group::Safety)
 }
 
 /// Those among them that say how light becomes 8 bits.
 #[pyfunction]
 pub fn display_flags() -> Vec<Flag> {
-    describe(gltf_trace_command::setting_flags().display)
+    describe(|group| group == Group::Display)
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use gltf_trace::{Criteria, respell_flags};
+use gltf_trace::{Criteria, Setting, respell_flags};
 use pyo3::prelude::*;
 use serde_json::Value;
 
@@ -50,8 +50,7 @@ pub fn all_respelled(messages: impl IntoIterator<Item = impl Display>) -> Vec<St
 }
 
 fn is_keyword(name: &str) -> bool {
-    let is_setting = gltf_trace_command::setting_flags().all.iter().any(|flag| flag.get_id() == name);
-    is_setting || Criteria::NAMES.contains(&name) || AUDIT_FLAGS.contains(&name)
+    Setting::named(name).is_some() || Criteria::NAMES.contains(&name) || AUDIT_FLAGS.contains(&name)
 }
 
 /// For a message such as `'agz' is not one of: aces, agx`, the choice that was likely meant.

@@ -21,7 +21,6 @@ def typed(*kinds):
 
 
 def test_the_typed_keywords_are_the_commands_flags():
-    """After adding a flag, give it a type in `gltf_trace/keywords.py`."""
     of_files = {"output", *_flags.COMMAND_ONLY}
     assert typed(keywords.LoadKeywords, keywords.RenderKeywords) == flags_in_help() - of_files
     assert typed(keywords.LoadKeywords) == flags_in_help("info")

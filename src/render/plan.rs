@@ -12,17 +12,14 @@ use crate::engine::sensor::View;
 use crate::scene::asset::LightKind;
 use crate::scene::environment::{from_cube, studio};
 use crate::scene::pose::Scene;
-use crate::settings::{Background, Environment, GlassShadows, Settings};
+use crate::settings::text::list;
+use crate::settings::{Environment, Resolved, SETTINGS, Settings, Stamp};
 
 pub(crate) struct Plan {
     pub view: View,
     /// Never `Auto`.
     pub environment: Environment,
     pub job: Job,
-}
-
-fn list<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
-    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(",")
 }
 
 impl Plan {
@@ -53,10 +50,18 @@ impl Plan {
         let mut layers: Vec<String> = settings.layers.iter().map(|layer| layer.to_string()).collect();
         sorting::sort(&mut layers);
         layers.dedup();
+        let resolved = Resolved {
+            settings,
+            choices: &scene.choices,
+            camera: describe(&view),
+            size: [view.width, view.height],
+            environment: &environment,
+            layers: &layers,
+        };
         let job = Job {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             inputs: inputs.finalize().to_hex().to_string(),
-            settings: describe(scene, settings, &view, &environment, &layers),
+            settings: stamp(&resolved),
             region,
             layers,
             origin: scene.origin.into(),
@@ -119,66 +124,20 @@ impl Plan {
     }
 }
 
-/// Each setting that changes a pixel, by the name of its flag. The camera is given as it was resolved.
-fn describe(
-    scene: &Scene,
-    settings: &Settings,
-    view: &View,
-    environment: &Environment,
-    layers: &[String],
-) -> BTreeMap<String, String> {
-    let choices = &scene.choices;
-    let playing = choices.time.filter(|_| !choices.animations.is_empty());
-    let environment = match environment {
-        Environment::Studio => "studio".to_owned(),
-        Environment::Constant(color) => list(color),
-        Environment::Map(_) => "file".to_owned(),
-        _ => "none".to_owned(),
-    };
-    let background = match settings.background {
-        Background::Environment => "env".to_owned(),
-        Background::Transparent => "transparent".to_owned(),
-        Background::Color(color) => list(color),
-    };
+/// Each setting that is a part of the job's identity, by the name of its flag.
+fn stamp(job: &Resolved) -> BTreeMap<String, String> {
+    let entries = SETTINGS.iter().filter_map(|setting| match setting.stamp {
+        Stamp::Picture(print) | Stamp::Noise(print) => Some((setting.name.to_owned(), print(job)?)),
+        Stamp::InCamera | Stamp::Samples | Stamp::EightBits | Stamp::NoPixel => None,
+    });
+    entries.collect()
+}
+
+/// The camera as it is stamped.
+fn describe(view: &View) -> String {
     let projection = if view.orthographic { "orthographic" } else { "perspective" };
-    let position = list(view.position);
-    let forward = list(view.forward);
-    let up = list(view.up);
+    let [position, forward, up] = [view.position, view.forward, view.up].map(list);
     let half_size = list(view.half_size);
     let depths = list([view.znear, view.zfar.unwrap_or(f64::INFINITY)]);
-    let has_lens = settings.aperture > 0.0;
-    let is_open = playing.is_some() && settings.shutter > 0.0;
-    let entries = [
-        ("scene", Some(choices.scene.to_string())),
-        ("variant", choices.variant.map(|variant| variant.to_string())),
-        ("time", playing.map(|time| time.to_string())),
-        ("animation", playing.map(|_| list(&choices.animations))),
-        (
-            "camera",
-            Some(format!("{projection}(at={position};forward={forward};up={up};half={half_size};depth={depths})")),
-        ),
-        ("size", Some(format!("{}x{}", view.width, view.height))),
-        ("aperture", has_lens.then(|| settings.aperture.to_string())),
-        ("focus", settings.focus.filter(|_| has_lens).map(|focus| focus.to_string())),
-        ("shutter", is_open.then(|| settings.shutter.to_string())),
-        ("loop", (choices.period.is_some() && is_open).then(|| true.to_string())),
-        ("crop", settings.crop.map(list)),
-        ("bounces", settings.bounces.map(|bounces| bounces.to_string())),
-        ("seed", Some(settings.seed.to_string())),
-        ("env", Some(environment)),
-        ("env-intensity", Some(settings.environment_intensity.to_string())),
-        ("env-rotation", Some(settings.environment_rotation.to_string())),
-        ("background", Some(background)),
-        ("filter", Some(settings.filter.to_string())),
-        ("brdf", Some(settings.brdf.to_string())),
-        ("backfaces", Some(settings.backfaces.to_string())),
-        ("transport", Some(settings.transport.to_string())),
-        (
-            "glass-shadows",
-            (settings.glass_shadows == GlassShadows::Straight).then(|| settings.glass_shadows.to_string()),
-        ),
-        ("denoise", settings.denoise.then(|| true.to_string())),
-        ("aov", Some(list(layers)).filter(|layers| !layers.is_empty())),
-    ];
-    entries.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+    format!("{projection}(at={position};forward={forward};up={up};half={half_size};depth={depths})")
 }

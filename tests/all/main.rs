@@ -56,6 +56,7 @@ mod poses;
 mod precision;
 mod refusals;
 mod same_bits;
+mod settings;
 mod shutter;
 mod sloppy_values;
 mod stored;

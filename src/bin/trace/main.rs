@@ -38,21 +38,6 @@ fn run(words: &[OsString]) -> Outcome {
     }
 }
 
-/// The flags that `Options::parse` reads, and two groups among them.
-pub struct SettingFlags {
-    /// Every one.
-    pub all: Vec<clap::Arg>,
-    /// How far a file is trusted.
-    pub safety: Vec<clap::Arg>,
-    /// How light becomes 8 bits.
-    pub display: Vec<clap::Arg>,
-}
-
-/// The Python package takes its keywords from these.
-pub fn setting_flags() -> SettingFlags {
-    SettingFlags { all: flags::shared::settings(), safety: flags::safety(), display: flags::display() }
-}
-
 /// Runs this process's own command line.
 pub fn main() -> ExitCode {
     main_with(&std::env::args_os().collect::<Vec<_>>())

@@ -8,7 +8,7 @@ use crate::base::typography::plain;
 use crate::image::Image;
 use crate::image::output::{Display, Exposure, Tonemap};
 use crate::judge::digits::rounded;
-use crate::options::{exposure, number_or_percent, whole};
+use crate::settings::text::{exposure, number_or_percent, whole};
 
 keywords! {
     /// How noisy an image is taken to be, if it does not say.

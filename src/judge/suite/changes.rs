@@ -13,9 +13,8 @@ use crate::render::Plan;
 use crate::render::compat::could_have;
 use crate::render::film::Job;
 use crate::scene::pose::Scene;
-
-/// The settings that leave the expected picture alone. The comparison itself tells of a denoised one.
-const NOISE: [&str; 4] = ["seed", "spp", "aov", "denoise"];
+use crate::settings::text::list;
+use crate::settings::{Setting, Stamp};
 
 /// The most input files that a message names.
 const MOST_NAMED: usize = 6;
@@ -66,7 +65,7 @@ pub(super) fn of_picture(reference: &Image, wanted: &Wanted) -> Result<Vec<Strin
 /// All that a reference's stamp says of which picture it shows, as flags.
 pub(super) fn picture_of(reference: &Image) -> Option<String> {
     let mut stamped = flags(reference.attribute("settings")?);
-    stamped.retain(|name, _| !NOISE.contains(name));
+    stamped.retain(|name, _| !is_noise(name));
     stamped.insert("inputs", reference.attribute("inputs")?);
     stamped.extend(["exposure", "tonemap"].into_iter().filter_map(|name| Some((name, reference.attribute(name)?))));
     Some(stamped.iter().map(|(name, value)| format!("--{name} {value}")).collect::<Vec<_>>().join(" "))
@@ -75,6 +74,11 @@ pub(super) fn picture_of(reference: &Image) -> Option<String> {
 /// Both are from [`picture_of`].
 pub(super) fn is_same_picture(was: &str, now: &str) -> bool {
     of_settings(&flags(was), &flags(now)).is_empty()
+}
+
+/// Whether a setting leaves the expected picture alone. The comparison itself tells of a denoised one.
+fn is_noise(name: &str) -> bool {
+    Setting::named(name).is_some_and(|setting| matches!(setting.stamp, Stamp::Noise(_) | Stamp::Samples))
 }
 
 fn change(name: &str, was: Option<&str>, now: Option<&str>) -> String {
@@ -89,7 +93,7 @@ fn flags(text: &str) -> BTreeMap<&str, &str> {
 fn of_settings(stamped: &BTreeMap<&str, &str>, wanted: &BTreeMap<&str, &str>) -> Vec<String> {
     let names: BTreeSet<&str> = stamped.keys().chain(wanted.keys()).copied().collect();
     let mut changes = Vec::new();
-    for name in names.into_iter().filter(|name| !NOISE.contains(name)) {
+    for name in names.into_iter().filter(|name| !is_noise(name)) {
         match (stamped.get(name).copied(), wanted.get(name).copied()) {
             (Some(was), Some(now)) if name == "camera" => changes.extend(of_camera(was, now)),
             (Some(was), Some(now)) if are_alike(was, now) => {}
@@ -134,10 +138,10 @@ fn are_alike(was: &str, now: &str) -> bool {
 }
 
 /// A list of numbers, to seven digits or so.
-fn shortened(list: &str) -> String {
+fn shortened(text: &str) -> String {
     // Adding zero takes the sign off -0.
-    let short = |value: f64| (value as f32 + 0.0).to_string();
-    numbers(list).map_or(list.to_owned(), |values| values.into_iter().map(short).collect::<Vec<_>>().join(","))
+    let short = |value: f64| value as f32 + 0.0;
+    numbers(text).map_or(text.to_owned(), |values| list(values.into_iter().map(short)))
 }
 
 fn input_files(wanted: &Wanted) -> String {

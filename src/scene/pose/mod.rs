@@ -13,6 +13,7 @@ mod scene;
 mod select;
 mod timeline;
 
+pub(crate) use animation::choices::Choices;
 pub(crate) use events::Event;
 pub(crate) use flow::Flow;
 pub(crate) use geometry::{Extent, Geometry, Instance, Look, NO_INSTANCE, Style, Triangle, vertex};

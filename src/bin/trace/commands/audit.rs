@@ -45,7 +45,7 @@ pub fn command() -> Command {
             flags::report().help("Write a page that shows each failure's probe, and plots it"),
             flags::path("junit", "FILE", "Write JUnit XML").long("junit"),
             folder("keep", "Leave the probes and the renderer's images in this folder"),
-            flags::threads(),
+            flags::setting("threads"),
             flags::quiet().help("Print only the checks that fail"),
         ])
         .group(ArgGroup::new("source").args(["command", "write", "read", "list"]).required(true))

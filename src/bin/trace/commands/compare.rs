@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command, ValueHint};
-use gltf_trace::{Comparison, Criteria, Image, MemoryLimit, Report, check_writable, write_atomically};
+use gltf_trace::{Comparison, Criteria, Group, Image, MemoryLimit, Report, check_writable, write_atomically};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
@@ -18,12 +18,12 @@ pub fn command() -> Command {
             flags::path("image", "IMAGE", "The image under test").required(true),
             flags::switch("json", "Print JSON"),
             flags::report(),
-            flags::threads(),
+            flags::setting("threads"),
             flags::memory_limit(),
             flags::quiet().help("Print nothing but errors, and a denoised reference; the exit status tells"),
         ])
         .next_help_heading("To hold an 8-bit image against a linear one (if trace wrote it, its own are the defaults)")
-        .args(flags::display())
+        .args(flags::group(Group::Display))
         .next_help_heading("For renderers that are not meant to be exact")
         .args(criteria_flags())
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
-use gltf_trace::{Exposure, Format, Image, MemoryLimit, check_writable};
+use gltf_trace::{Exposure, Format, Group, Image, MemoryLimit, check_writable};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
@@ -20,7 +20,7 @@ pub fn command() -> Command {
             flags::memory_limit(),
             flags::quiet(),
         ])
-        .args(flags::display())
+        .args(flags::group(Group::Display))
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command};
-use gltf_trace::{Format, Options, Scenario, check_writable, respell_flags};
+use gltf_trace::{Format, Group, Scenario, check_writable, respell_flags};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
@@ -18,8 +18,8 @@ pub fn command() -> Command {
                 .required(true)
                 .help("The scenario and the output file, or a file that holds them"),
         )
-        .args(flags::sampling())
-        .args(flags::light().into_iter().filter(|flag| flag.get_id() == "brdf"))
+        .args(flags::group(Group::Sampling))
+        .arg(flags::setting("brdf"))
         .arg(flags::memory_limit())
         .arg(flags::quiet())
 }
@@ -37,19 +37,12 @@ fn scenario_key(flag: &str) -> Option<String> {
 fn render(matches: &ArgMatches) -> Outcome {
     let request = matches.get_one::<String>("request").map_or("", String::as_str);
     let is_json = request.contains('{') && !std::path::Path::new(request).is_file();
-    let Scenario { model, mut options, output, .. } =
+    let Scenario { model, options, output, .. } =
         if is_json { Scenario::parse(request)? } else { Scenario::load(request)? };
-    let Options { load, settings: given, .. } = flags::options(matches)?;
-    options.load.memory_limit = load.memory_limit;
+    let mut options = flags::options_over(options, matches)?;
     let settings = &mut options.settings;
-    settings.samples = given.samples;
-    settings.target_error = given.target_error;
-    settings.time_limit = given.time_limit;
-    settings.seed = given.seed;
-    settings.simd = given.simd;
-    settings.brdf = given.brdf;
     memory::watch(matches)?;
-    threads::start(given.threads)?;
+    threads::start(settings.threads.take())?;
     Format::of(&output)?.check_size(settings.width, settings.height.unwrap_or(settings.width))?;
     let asset = options.open(&model)?;
     Inputs::new(asset.files().iter().chain(&options.environment_file)).spare_from([&output])?;

@@ -1,7 +1,7 @@
 //! `trace info`.
 
 use clap::{ArgMatches, Command};
-use gltf_trace::{Info, printable};
+use gltf_trace::{Group, Info, printable};
 
 use crate::outcome::Outcome;
 use crate::{console, flags, memory};
@@ -10,7 +10,7 @@ pub fn command() -> Command {
     Command::new("info")
         .about("List what a file holds")
         .args([flags::scene(), flags::switch("json", "Print JSON")])
-        .args(flags::safety())
+        .args(flags::group(Group::Safety))
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::{ArgMatches, Command};
-use gltf_trace::{Exposure, Format, MemoryLimit, check_writable};
+use gltf_trace::{Exposure, Format, Group, MemoryLimit, check_writable};
 
 use crate::files::Inputs;
 use crate::outcome::Outcome;
@@ -18,7 +18,7 @@ pub fn command() -> Command {
             flags::memory_limit(),
             flags::quiet(),
         ])
-        .args(flags::display())
+        .args(flags::group(Group::Display))
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {

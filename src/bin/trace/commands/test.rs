@@ -23,7 +23,7 @@ pub fn command() -> Command {
         flags::path("keep", "DIR", "Leave the images under test in this folder")
             .long("keep")
             .value_hint(ValueHint::DirPath),
-        flags::threads(),
+        flags::setting("threads"),
         flags::quiet().help("Print only the cases that do not pass"),
     ])
 }

@@ -17,7 +17,9 @@ use crate::judge::compare::Criteria;
 use crate::judge::renderer::{Template, Timeout};
 use crate::judge::suite::case::{Case, Subject};
 use crate::judge::suite::file_names::file_name;
-use crate::options::{Options, number, whole};
+use crate::options::Options;
+use crate::settings::text::{seconds, whole};
+use crate::settings::{Form, Group, Setting};
 
 const VERSION: u32 = 1;
 
@@ -211,11 +213,14 @@ impl Reader<'_> {
         let mut flags = Vec::new();
         let mut criteria = Vec::new();
         for (key, entry) in entries {
+            let setting = Setting::named(key);
+            // These shape both the reference and the verdict.
+            if setting.is_some_and(|setting| setting.group == Group::Display) {
+                criteria.push((key.clone(), entry.text()));
+            }
             let (name, values) = match key.as_str() {
                 "scene-index" => ("scene", vec![entry.text()]),
                 "size" => ("size", vec![entry.items.join("x")]),
-                "animation" => ("animation", entry.items.clone()),
-                "env" | "root" => (key.as_str(), vec![entry.path()]),
                 "shard" | "frames" | "fps" | "resume" | "stats" | "quiet" | "plan" => {
                     return Err(
                         entry.blame(Error::usage(format!("{key}: a case is one whole picture; leave this out")))
@@ -231,12 +236,11 @@ impl Reader<'_> {
                     criteria.push((key.clone(), entry.text()));
                     continue;
                 }
-                // These shape both the reference and the verdict.
-                name @ ("exposure" | "tonemap") => {
-                    criteria.push((key.clone(), entry.text()));
-                    (name, vec![entry.text()])
-                }
-                name => (name, vec![entry.text()]),
+                name => match setting.map(|setting| setting.form) {
+                    Some(Form::Repeated(_)) => (name, entry.items.clone()),
+                    Some(Form::File(_) | Form::Folder) => (name, vec![entry.path()]),
+                    _ => (name, vec![entry.text()]),
+                },
             };
             // Each is tried alone first, so that a fault gets its own line.
             Options::parse(values.iter().map(|value| (name, value.as_str())), "")
@@ -274,9 +278,4 @@ impl Entry {
 /// By its name, or by a file's suffix such as `.jpeg`.
 fn format(text: &str) -> Result<Format> {
     Format::of(format!("image.{}", plain(text))).or_else(|_| text.parse())
-}
-
-fn seconds(text: &str) -> Result<Duration> {
-    let duration = Duration::try_from_secs_f64(number(text)?).ok().filter(|duration| !duration.is_zero());
-    duration.ok_or_else(|| Error::usage(format!("'{text}' is not a number of seconds above 0")))
 }

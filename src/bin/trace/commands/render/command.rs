@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{ArgMatches, Command};
-use gltf_trace::{Asset, Environment, Exposure, Options, check_writable};
+use gltf_trace::{Asset, Environment, Exposure, Group, Options, check_writable};
 
 use super::frames::Frames;
 use super::outputs::Outputs;
@@ -29,7 +29,7 @@ pub fn add_flags(program: Command) -> Command {
         .conflicts_with("time"),
         flags::option("fps", "N", "Frames a second, such as 30 or 30000/1001 [default: 24]").requires("frames"),
         flags::switch("resume", "Keep a checkpoint beside the output, and go on from one that is there"),
-        flags::shard(),
+        flags::setting("shard"),
         flags::switch("plan", "Render nothing, and print the job's files and frames as JSON"),
     ];
     program
@@ -39,20 +39,21 @@ pub fn add_flags(program: Command) -> Command {
             flags::output()
                 .help("An .exr, .png, .webp, .jpg or .hdr file; may repeat [default: the scene's name, with .png]"),
         )
-        .args(flags::display())
-        .args([flags::aov(), flags::denoise(), stats, flags::quiet()])
+        .args(flags::group(Group::Display))
+        .args(flags::group(Group::Layers))
+        .args([stats, flags::quiet()])
         .next_help_heading("Pose")
-        .args(flags::pose())
+        .args(flags::group(Group::Pose))
         .next_help_heading("Camera")
-        .args(flags::camera())
+        .args(flags::group(Group::Camera))
         .next_help_heading("Light")
-        .args(flags::light())
+        .args(flags::group(Group::Light))
         .next_help_heading("Sampling")
-        .args(flags::sampling())
+        .args(flags::group(Group::Sampling))
         .next_help_heading("Long jobs")
         .args(long_jobs)
         .next_help_heading("Untrusted files")
-        .args(flags::safety())
+        .args(flags::group(Group::Safety))
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
