@@ -1,4 +1,4 @@
-//! Enums that know their values: by names, which the command line, suites and image headers share, or as a list.
+//! Enums whose values have names, shared by the command line, suites and image headers.
 
 /// Declares a public enum with `name`, `NAMES`, `Display` and `FromStr`.
 macro_rules! keywords {
@@ -41,18 +41,3 @@ macro_rules! keywords {
     };
 }
 pub(crate) use keywords;
-
-/// Declares an enum with `ALL`, its values in order.
-macro_rules! listed {
-    ($(#[$meta:meta])* $visibility:vis enum $type:ident { $($(#[$variant_meta:meta])* $variant:ident,)* }) => {
-        $(#[$meta])*
-        $visibility enum $type {
-            $($(#[$variant_meta])* $variant,)*
-        }
-
-        impl $type {
-            pub const ALL: [$type; [$(stringify!($variant)),*].len()] = [$($type::$variant),*];
-        }
-    };
-}
-pub(crate) use listed;

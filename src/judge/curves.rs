@@ -5,22 +5,21 @@
 use glam::Vec3;
 
 use super::digits::figure;
-use crate::base::keyword::listed;
+use super::listed::listed;
 use crate::image::output::Tonemap;
 use crate::image::srgb;
 
 listed! {
     /// A tone mapper.
-    #[derive(Clone, Copy, Debug, PartialEq)]
     pub(super) enum Mapper {
-        None,
-        Neutral,
-        Aces,
-        Agx,
-        Reinhard,
-        Narkowicz,
-        Hable,
-        Exponential,
+        None = "no tone mapper",
+        Neutral = "Khronos PBR Neutral",
+        Aces = "ACES (Hill's fit)",
+        Agx = "AgX",
+        Reinhard = "Reinhard's tone mapper",
+        Narkowicz = "ACES (Narkowicz's fit)",
+        Hable = "Hable's filmic curve (Uncharted 2)",
+        Exponential = "an exponential tone mapper",
     }
 }
 
@@ -37,19 +36,6 @@ impl Mapper {
     /// Ours, if `--tonemap` has it.
     pub fn tonemap(self) -> Option<Tonemap> {
         [Tonemap::Neutral, Tonemap::Aces, Tonemap::Agx, Tonemap::None].into_iter().find(|&own| Mapper::of(own) == self)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Mapper::None => "no tone mapper",
-            Mapper::Neutral => "Khronos PBR Neutral",
-            Mapper::Aces => "ACES (Hill's fit)",
-            Mapper::Agx => "AgX",
-            Mapper::Reinhard => "Reinhard's tone mapper",
-            Mapper::Narkowicz => "ACES (Narkowicz's fit)",
-            Mapper::Hable => "Hable's filmic curve (Uncharted 2)",
-            Mapper::Exponential => "an exponential tone mapper",
-        }
     }
 
     fn apply(self, light: Vec3) -> Vec3 {

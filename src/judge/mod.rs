@@ -6,6 +6,7 @@ pub(crate) mod compare;
 mod curves;
 mod digits;
 pub(crate) mod fidelity;
+mod listed;
 mod renderer;
 pub(crate) mod report;
 mod search;

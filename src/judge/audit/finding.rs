@@ -191,6 +191,11 @@ impl Findings {
         self.0.push((id, verdict.unwrap_or_else(Finding::skipped)));
     }
 
+    /// Records [`Finding::of`] the points, if they could be read.
+    pub fn judge(&mut self, id: &'static str, points: Result<Vec<Point>, Skip>, if_right: &str) {
+        self.record(id, points.and_then(|points| Finding::of(points, if_right)));
+    }
+
     pub fn get(&self, id: &str) -> Option<&Finding> {
         self.0.iter().find(|(own, _)| *own == id).map(|(_, finding)| finding)
     }

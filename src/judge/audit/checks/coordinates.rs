@@ -167,7 +167,7 @@ impl Coordinates {
             return ids[1..].iter().for_each(|id| findings.record(id, Err(in_the_way("texture.coordinates"))));
         }
         let wraps = self.wraps.iter().map(|lookup| lookup.point(evidence, &greys)).collect::<Result<_, _>>();
-        findings.record(ids[1], wraps.and_then(|points| Finding::of(points, "all three wrap modes work on both axes")));
+        findings.judge(ids[1], wraps, "all three wrap modes work on both axes");
         findings.record(ids[2], self.transform(evidence, &greys));
     }
 

@@ -17,6 +17,10 @@ struct Covering {
     mistake: &'static str,
 }
 
+fn covering(what: &str, cell: Cell, right: f64, mistake: &'static str) -> Covering {
+    Covering { label: format!("the coverage of {what}"), cell, right, mistake }
+}
+
 /// The ends of the scale that coverings are read on.
 struct Scale {
     empty: Cell,
@@ -54,40 +58,23 @@ impl Coverage {
                 Some(_) => "alphaCutoff is ignored",
                 None => "MASK is ignored, or its default cutoff is not 0.5",
             };
-            let label = format!("the coverage of an alpha of {alpha} at a cutoff of {}", cutoff.unwrap_or(0.5));
-            masks.push(Covering {
-                label,
-                cell: sheet.show(material),
-                right: f64::from(alpha >= cutoff.unwrap_or(0.5)),
-                mistake,
-            });
+            let cutoff = cutoff.unwrap_or(0.5);
+            let what = format!("an alpha of {alpha} at a cutoff of {cutoff}");
+            masks.push(covering(&what, sheet.show(material), f64::from(alpha >= cutoff), mistake));
         }
         let clear = sheet.uniform_texture([255, 255, 255, 20]);
         let cell =
             sheet.show(textured(with_alpha(1.0, 1.0, json!({ "alphaMode": "MASK" })), "baseColorTexture", clear));
-        masks.push(Covering {
-            label: "the coverage of a clear texel".to_owned(),
-            cell,
-            right: 0.0,
-            mistake: "the texture's alpha is ignored",
-        });
+        masks.push(covering("a clear texel", cell, 0.0, "the texture's alpha is ignored"));
 
         let blend = || json!({ "alphaMode": "BLEND" });
-        let mut blends: Vec<Covering> = [0.25, 0.5, 0.75]
-            .map(|alpha| Covering {
-                label: format!("the coverage of a blended alpha of {alpha}"),
-                cell: sheet.show(with_alpha(1.0, alpha, blend())),
-                right: alpha,
-                mistake: "",
-            })
-            .into();
+        let mut blends = Vec::new();
+        for alpha in [0.25, 0.5, 0.75] {
+            let cell = sheet.show(with_alpha(1.0, alpha, blend()));
+            blends.push(covering(&format!("a blended alpha of {alpha}"), cell, alpha, ""));
+        }
         let cell = sheet.show(with_alpha(1.0, 0.3, json!({})));
-        blends.push(Covering {
-            label: "the coverage of an OPAQUE alpha of 0.3".to_owned(),
-            cell,
-            right: 1.0,
-            mistake: "alpha is not ignored in OPAQUE mode",
-        });
+        blends.push(covering("an OPAQUE alpha of 0.3", cell, 1.0, "alpha is not ignored in OPAQUE mode"));
         let [veiled, unveiled] = [(); 2].map(|()| sheet.add(Swatch { distance: 1.05, ..Swatch::new(paint(1.0)) }));
         sheet.draw(&veiled, Swatch::new(with_alpha(0.0, 0.5, blend())));
         let lit = Scale { empty: sheet.next_cell(), full: palette.white };
@@ -106,12 +93,7 @@ impl Coverage {
         ];
         let faces = faces.map(|(name, facing, is_double_sided, right, mistake)| {
             let material = merged(marker(0.2), json!({ "doubleSided": is_double_sided }));
-            Covering {
-                label: format!("the coverage of {name}"),
-                cell: sheet.add(Swatch { facing, ..Swatch::new(material) }),
-                right,
-                mistake,
-            }
+            covering(name, sheet.add(Swatch { facing, ..Swatch::new(material) }), right, mistake)
         });
         let glowing = Scale { empty: sheet.next_cell(), full: sheet.show(marker(0.2)) };
         Coverage { lit, masks, blends, veiled, unveiled, black: palette.black, glowing, faces: faces.into() }
@@ -119,16 +101,10 @@ impl Coverage {
 
     pub fn judge(&self, evidence: &Evidence, findings: &mut Findings) {
         let masks = self.lit.points(evidence, &self.masks);
-        findings.record(
-            "alpha.cutoff",
-            masks.and_then(|points| Finding::of(points, "MASK keeps what has an alpha of alphaCutoff or more")),
-        );
+        findings.judge("alpha.cutoff", masks, "MASK keeps what has an alpha of alphaCutoff or more");
         findings.record("alpha.blend", self.blend(evidence));
         let faces = self.glowing.points(evidence, &self.faces);
-        findings.record(
-            "culling",
-            faces.and_then(|points| Finding::of(points, "back faces are culled, unless they are double-sided")),
-        );
+        findings.judge("culling", faces, "back faces are culled, unless they are double-sided");
     }
 
     fn blend(&self, evidence: &Evidence) -> Verdict {

@@ -46,18 +46,15 @@ fn solid(volume: Value) -> Value {
     with(glass(1.0, 0.0, 1.0), "volume", volume)
 }
 
+fn backdrop(grey: f64, distance: f64, half_size: DVec2) -> Swatch {
+    Swatch { distance, half_size: Some(half_size), ..Swatch::new(marker(grey)) }
+}
+
 fn before_ramp(sheet: &mut Sheet, material: Option<Value>) -> Cell {
     let cell = sheet.next_cell();
     for pixels in (-12..=4).map(|strip| 2.0 * f64::from(strip)) {
         let strip = Cell { centre: cell.centre + DVec2::X * pixels, ..cell };
-        sheet.draw(
-            &strip,
-            Swatch {
-                distance: RAMP_DISTANCE,
-                half_size: Some(DVec2::new(1.02, 20.0)),
-                ..Swatch::new(marker(ramp(pixels)))
-            },
-        );
+        sheet.draw(&strip, backdrop(ramp(pixels), RAMP_DISTANCE, DVec2::new(1.02, 20.0)));
     }
     if let Some(material) = material {
         sheet.draw(
@@ -91,6 +88,12 @@ fn rasterised(ior: f64) -> f64 {
     through_prism(ior, PRISM_THICKNESS / refracted(1.5).cos(), 1.1)
 }
 
+/// The finding on an `extension`, if the renderer ignores the one that it `needs`.
+fn lacking(findings: &Findings, needs: &str, extension: &str) -> Option<Finding> {
+    let is_ignored = findings.has(&format!("material.{needs}"), CheckStatus::Unsupported);
+    is_ignored.then(|| Finding::unsupported(&format!("KHR_materials_{needs}, and so KHR_materials_{extension}")))
+}
+
 impl Glass {
     pub fn plan(sheets: &mut Sheets) -> Glass {
         let sheet = sheets.get(SheetId::Prism);
@@ -105,13 +108,10 @@ impl Glass {
         let walls = [glass(1.0, 0.0, 1.0), glass(1.0, 0.0, 0.5), glass(0.5, 0.0, 1.0), air(0.0), air(0.6)];
         let [clear, half, tinted, smooth_air, rough_air] = walls.map(|material| sheet.show(material));
         for cell in [&smooth_air, &rough_air] {
-            sheet.draw(cell, Swatch { distance: 1.25, half_size: Some(DVec2::splat(8.5)), ..Swatch::new(marker(0.0)) });
+            sheet.draw(cell, backdrop(0.0, 1.25, DVec2::splat(8.5)));
         }
         let everywhere = sheet.cell_at(DVec2::ZERO);
-        sheet.draw(
-            &everywhere,
-            Swatch { distance: 1.35, half_size: Some(DVec2::splat(600.0)), ..Swatch::new(marker(0.3)) },
-        );
+        sheet.draw(&everywhere, backdrop(0.3, 1.35, DVec2::splat(600.0)));
         let mut slab = |grey: f64, distance: f64, scale: f64| {
             let volume = json!({ "thicknessFactor": SLAB / scale, "attenuationColor": [grey, grey, grey], "attenuationDistance": distance });
             sheet.add(Swatch { thickness: SLAB, scale, ..Swatch::new(solid(volume)) })
@@ -132,20 +132,10 @@ impl Glass {
             return ids.into_iter().for_each(|id| findings.record(id, Err(in_the_way("specular.roughness"))));
         }
         findings.record("material.transmission", self.transmission(evidence, findings, measured));
-        let has_transmission = !findings.has("material.transmission", CheckStatus::Unsupported);
-        let volume = if has_transmission {
-            self.volume(evidence, findings)
-        } else {
-            Ok(Finding::unsupported("KHR_materials_transmission, and so KHR_materials_volume"))
-        };
+        let volume = lacking(findings, "transmission", "volume").map_or_else(|| self.volume(evidence, findings), Ok);
         findings.record("material.volume", volume);
-        let has_volume = !findings.has("material.volume", CheckStatus::Unsupported);
-        let dispersion = if has_volume {
-            self.dispersion(evidence, findings)
-        } else {
-            Ok(Finding::unsupported("KHR_materials_volume, and so KHR_materials_dispersion"))
-        };
-        findings.record("material.dispersion", dispersion);
+        let lack = lacking(findings, "volume", "dispersion");
+        findings.record("material.dispersion", lack.map_or_else(|| self.dispersion(evidence, findings), Ok));
     }
 
     fn transmission(&self, evidence: &Evidence, findings: &Findings, measured: &Measured) -> Verdict {

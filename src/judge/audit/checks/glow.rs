@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::ladder::{GREYS, MIDDLE};
+use super::ladder::{GREYS, Ladder, MIDDLE};
 use super::output::Output;
 use crate::image::srgb;
 use crate::judge::audit::finding::{Finding, Findings, Point, Verdict, in_the_way, too_bright};
@@ -23,6 +23,16 @@ pub(super) struct Glow {
     strengths: [Cell; 2],
     /// An unlit material under a lamp.
     unlit_in_light: Cell,
+}
+
+/// A point for each grey of a ladder that can be read, but for the darkest.
+fn radiances(evidence: &Evidence, ladder: &Ladder, source: &str, if_decoded: &'static str) -> Vec<Point> {
+    let point = |(cell, grey): (&Cell, f64)| {
+        let label = format!("the radiance of {source} of {}", figure(grey));
+        let point = Point::relative(label, evidence.read(cell).ok()?, grey, 0.04);
+        Some(point.at(grey).mistake(srgb::decode(grey), if_decoded))
+    };
+    ladder.cells.iter().zip(GREYS).skip(4).filter_map(point).collect()
 }
 
 impl Glow {
@@ -54,13 +64,7 @@ impl Glow {
     fn emission(&self, evidence: &Evidence, output: &Output) -> Verdict {
         let plain = evidence.read(&output.emitted.cells[MIDDLE])?;
         let on_white = evidence.read(&self.on_white)?;
-        let mut points = Vec::new();
-        for (cell, grey) in output.emitted.cells.iter().zip(GREYS).skip(4) {
-            let Ok(found) = evidence.read(cell) else { continue };
-            let point =
-                Point::relative(format!("the radiance of an emissiveFactor of {}", figure(grey)), found, grey, 0.04);
-            points.push(point.at(grey).mistake(srgb::decode(grey), "emissiveFactor is decoded as sRGB"));
-        }
+        let mut points = radiances(evidence, &output.emitted, "an emissiveFactor", "emissiveFactor is decoded as sRGB");
         let others = [
             ("the emission of a white material", &self.on_white, GREY),
             ("the emission of a metal", &self.on_metal, GREY),
@@ -123,12 +127,7 @@ impl Glow {
         if is_mapped && shape.follows(&Curve::PLAIN) {
             return Finding::of(points, "an unlit material shows its base colour, straight on the screen");
         }
-        for (cell, grey) in output.unlit.cells.iter().zip(GREYS).skip(4) {
-            let Ok(found) = evidence.read(cell) else { continue };
-            let point =
-                Point::relative(format!("the radiance of an unlit base colour of {}", figure(grey)), found, grey, 0.04);
-            points.push(point.at(grey).mistake(srgb::decode(grey), "the base colour is decoded as sRGB"));
-        }
+        points.extend(radiances(evidence, &output.unlit, "an unlit base colour", "the base colour is decoded as sRGB"));
         Finding::of(points, "an unlit material shows its base colour, whatever the light")
     }
 }

@@ -199,7 +199,7 @@ impl Poses {
         ];
         for (id, lanes, if_right) in checks {
             let points = lanes.iter().map(|lane| lane.point(evidence)).collect::<Result<_, _>>();
-            findings.record(id, points.and_then(|points| Finding::of(points, if_right)));
+            findings.judge(id, points, if_right);
         }
         findings.record("material.variants", self.variants(evidence));
     }

@@ -2,8 +2,9 @@
 //!
 //! The camera is at the origin, and looks down -Z. Places are in pixels from the picture's centre, with Y up.
 
-use crate::base::keyword::listed;
 use glam::{DMat3, DVec2, DVec3};
+
+use crate::judge::listed::listed;
 
 pub(in crate::judge::audit) const WIDTH: u32 = 192;
 pub(in crate::judge::audit) const HEIGHT: u32 = 144;
@@ -12,7 +13,6 @@ pub(in crate::judge::audit) const HEIGHT: u32 = 144;
 pub(in crate::judge::audit) const FOCAL_LENGTH: f64 = 408.0;
 
 listed! {
-    #[derive(Clone, Copy, Debug, PartialEq)]
     pub(in crate::judge::audit) enum SheetId {
         /// Discs, through each kind of camera.
         Perspective,

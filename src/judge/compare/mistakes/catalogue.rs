@@ -6,6 +6,7 @@ use super::likely::Likely;
 use crate::image::srgb;
 use crate::judge::curves::{Curve, Mapper, Transfer};
 use crate::judge::digits::{figure, percent};
+use crate::judge::listed::listed;
 
 /// What is wrongly done with alpha.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,19 +30,15 @@ pub(crate) struct Account {
     pub alpha: Alpha,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
-    Flip,
-    Shift,
-    Transfer,
-    Tonemap,
-    Gain,
-    Premultiplied,
-}
-
-impl Kind {
-    pub const ALL: [Kind; 6] =
-        [Kind::Flip, Kind::Shift, Kind::Transfer, Kind::Tonemap, Kind::Gain, Kind::Premultiplied];
+listed! {
+    pub(crate) enum Kind {
+        Flip,
+        Shift,
+        Transfer,
+        Tonemap,
+        Gain,
+        Premultiplied,
+    }
 }
 
 impl Account {

@@ -6,16 +6,15 @@ use super::albedo::Albedo;
 use super::fresnel::Fresnel;
 use super::lobe::Cosines;
 use super::samples::{ROUGHNESSES, Sample};
-use crate::base::keyword::listed;
 use crate::judge::audit::finding::{Finding, Point, Verdict, too_bright};
 use crate::judge::audit::reading::{Estimate, Evidence};
+use crate::judge::listed::listed;
 use crate::judge::search::{least, median};
 
 const TOLERANCE: f64 = 0.04;
 
 listed! {
     /// What Lambert's `N·L / π` is multiplied by.
-    #[derive(Clone, Copy, PartialEq)]
     enum Model {
         /// The renderer's own Fresnel term, and the specification's.
         OwnFresnel,

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::DVec3;
 
 use super::albedo::Albedo;
-use crate::base::keyword::listed;
+use crate::judge::listed::listed;
 
 /// The cosines between the normal, the view, the light and their half vector.
 #[derive(Clone, Copy)]
@@ -23,27 +23,17 @@ impl Cosines {
     }
 }
 
-/// `D`.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Distribution {
-    Ggx,
-    Beckmann,
-    BlinnPhong,
-    Berry,
+listed! {
+    /// `D`.
+    pub(super) enum Distribution {
+        Ggx = "GGX",
+        Beckmann = "Beckmann's",
+        BlinnPhong = "Blinn-Phong",
+        Berry = "Berry's (GTR1)",
+    }
 }
 
 impl Distribution {
-    pub const ALL: [Distribution; 4] = [Self::Ggx, Self::Beckmann, Self::BlinnPhong, Self::Berry];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ggx => "GGX",
-            Self::Beckmann => "Beckmann's",
-            Self::BlinnPhong => "Blinn-Phong",
-            Self::Berry => "Berry's (GTR1)",
-        }
-    }
-
     fn at(self, n_h: f64, alpha: f64) -> f64 {
         let a2 = alpha * alpha;
         let c2 = n_h * n_h;
@@ -59,39 +49,21 @@ impl Distribution {
 
 listed! {
     /// `V`, which is `G / (4 N·L N·V)`.
-    #[derive(Clone, Copy, PartialEq)]
     pub(super) enum Masking {
-        HeightCorrelated,
-        Separable,
-        SchlickGgx,
-        Karis,
-        Hammon,
-        Kelemen,
-        Neumann,
-        CookTorrance,
-        Implicit,
-        Missing,
+        HeightCorrelated = "height-correlated Smith",
+        Separable = "separable Smith, as in the earlier specification (`trace SCENE --brdf spec-separable` draws it)",
+        SchlickGgx = "Schlick-GGX with k = α / 2",
+        Karis = "Schlick-GGX with k = (roughness + 1)² / 8, as in Unreal Engine 4",
+        Hammon = "Hammon's linear approximation of height-correlated Smith",
+        Kelemen = "Kelemen's",
+        Neumann = "Neumann's",
+        CookTorrance = "Cook and Torrance's",
+        Implicit = "implicit: V is a constant 1/4",
+        Missing = "missing: G is 1",
     }
 }
 
 impl Masking {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::HeightCorrelated => "height-correlated Smith",
-            Self::Separable => {
-                "separable Smith, as in the earlier specification (`trace SCENE --brdf spec-separable` draws it)"
-            }
-            Self::SchlickGgx => "Schlick-GGX with k = α / 2",
-            Self::Karis => "Schlick-GGX with k = (roughness + 1)² / 8, as in Unreal Engine 4",
-            Self::Hammon => "Hammon's linear approximation of height-correlated Smith",
-            Self::Kelemen => "Kelemen's",
-            Self::Neumann => "Neumann's",
-            Self::CookTorrance => "Cook and Torrance's",
-            Self::Implicit => "implicit: V is a constant 1/4",
-            Self::Missing => "missing: G is 1",
-        }
-    }
-
     fn at(self, &Cosines { n_v, n_l, n_h, v_h }: &Cosines, alpha: f64) -> f64 {
         let root = |cosine: f64| (alpha * alpha + (1.0 - alpha * alpha) * cosine * cosine).sqrt();
         let schlick = |k: f64| 0.25 / ((n_v * (1.0 - k) + k) * (n_l * (1.0 - k) + k));
@@ -110,27 +82,14 @@ impl Masking {
     }
 }
 
-/// What is done about the light that masking takes.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Compensation {
-    None,
-    /// Kulla and Conty 2017.
-    AddedLobe,
-    /// Turquin 2019.
-    Scaled,
-}
-
-impl Compensation {
-    pub const ALL: [Compensation; 3] = [Self::None, Self::AddedLobe, Self::Scaled];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::None => "no energy compensation, as in `trace SCENE --brdf spec`",
-            Self::AddedLobe => "energy compensation by an added lobe, as in `trace SCENE --brdf physical`",
-            Self::Scaled => {
-                "energy compensation by scaling the lobe, which keeps the energy of `trace SCENE --brdf physical`"
-            }
-        }
+listed! {
+    /// What is done about the light that masking takes.
+    pub(super) enum Compensation {
+        None = "no energy compensation, as in `trace SCENE --brdf spec`",
+        /// Kulla and Conty 2017.
+        AddedLobe = "energy compensation by an added lobe, as in `trace SCENE --brdf physical`",
+        /// Turquin 2019.
+        Scaled = "energy compensation by scaling the lobe, which keeps the energy of `trace SCENE --brdf physical`",
     }
 }
 
