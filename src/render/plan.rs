@@ -47,28 +47,22 @@ impl Plan {
             crate::base::error::tolerate(map.warnings().to_vec(), scene.asset.0.strict)?;
             inputs.update(map.hash.as_bytes());
         }
-        let mut layers: Vec<String> = settings.layers.iter().map(|layer| layer.to_string()).collect();
-        sorting::sort(&mut layers);
+        let mut layers = settings.layers.clone();
+        sorting::sort_by_key(&mut layers, |layer| layer.name());
         layers.dedup();
-        let resolved = Resolved {
-            settings,
-            choices: &scene.choices,
-            camera: describe(&view),
-            size: [view.width, view.height],
-            environment: &environment,
-            layers: &layers,
-        };
+        let settings =
+            Settings { width: view.width, height: Some(view.height), environment, layers, ..settings.clone() };
         let job = Job {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             inputs: inputs.finalize().to_hex().to_string(),
-            settings: stamp(&resolved),
+            settings: stamp(&Resolved { settings: &settings, choices: &scene.choices, camera: describe(&view) }),
             region,
-            layers,
+            layers: settings.layers.iter().map(ToString::to_string).collect(),
             origin: scene.origin.into(),
             corrections: Vec::new(),
             shutter: None,
         };
-        Ok(Plan { view, environment, job })
+        Ok(Plan { view, environment: settings.environment, job })
     }
 
     /// `earlier` is that of another moment of the scene, whose map need not be made again.

@@ -1,6 +1,7 @@
 //! What to render, and how. Each setting is one row of `table.rs`.
 
 mod kinds;
+#[doc(hidden)]
 mod row;
 mod rules;
 mod table;

@@ -1,7 +1,6 @@
 //! What a row of the table of settings is made of.
 
 /// The settings that stand together in the help. A command takes whole groups.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Group {
     Display,
@@ -15,7 +14,6 @@ pub enum Group {
 }
 
 /// What follows a flag. A text is the value's name in the help.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub enum Form {
     Switch,
@@ -31,7 +29,6 @@ pub enum Form {
 
 /// A setting's part in a job's identity. What a `Printer` gives is stamped on the job's files, and a film goes on or
 /// joins another only if that is the same. One that gives `None` leaves its setting out, as a new one must by default.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub enum Stamp<Printer> {
     /// It changes the expected picture, and so makes a suite's reference stale.

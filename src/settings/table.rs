@@ -52,14 +52,12 @@ pub(crate) struct Draft {
     pub orbit: Option<Vec<f64>>,
 }
 
-/// What the rows print from: the settings, and what a scene has made of them.
+/// What the rows print from.
 pub struct Resolved<'a> {
+    /// With a height, an environment that is not `Auto`, and each layer once, in the order of their names.
     pub(crate) settings: &'a Settings,
     pub(crate) choices: &'a Choices,
     pub(crate) camera: String,
-    pub(crate) size: [u32; 2],
-    pub(crate) environment: &'a Environment,
-    pub(crate) layers: &'a [String],
 }
 
 impl Resolved<'_> {
@@ -136,7 +134,7 @@ settings! {
     height: Option<u32> = None,
     "size": Value("WxH|W"), "With W alone, the height follows the camera's aspect ratio [default: 1024]",
         |Draft { settings, .. }, size| text::size(size).map(|size| (settings.width, settings.height) = size),
-        "Whole | Numbers", Picture(|job| Some(format!("{}x{}", job.size[0], job.size[1])));
+        "Whole | Numbers", Picture(|job| Some(format!("{}x{}", job.settings.width, job.settings.height?)));
     /// Left, top, width and height of the only part to render. Its pixels equal those of the whole.
     crop: Option<[u32; 4]> = None,
     "crop": Value("X,Y,W,H"), "Only this part of the image, with the same pixels",
@@ -154,7 +152,7 @@ settings! {
         |Draft { settings, environment_file, folder, .. }, env| {
             text::environment(env, folder).map(|found| (settings.environment, *environment_file) = found)
         },
-        "FilePath | Number | Numbers | _ImageLike", Picture(|job| Some(text::of_environment(job.environment)));
+        "FilePath | Number | Numbers | _ImageLike", Picture(|job| Some(text::of_environment(&job.settings.environment)));
     /// Multiplies the environment.
     environment_intensity: f32 = 1.0,
     "env-intensity": Value("K"), "Multiplies the environment [default: 1]",
@@ -235,7 +233,7 @@ settings! {
     layers: Vec<Layer> = Vec::new(),
     "aov": AnyOf(Layer::NAMES), "Extra EXR layers, comma-separated, or all",
         |draft, names| text::add_layers(names, &mut draft.settings.layers), "str | Sequence[str]",
-        Noise(|job| unless(list(job.layers).as_str(), ""));
+        Noise(|job| unless(list(&job.settings.layers).as_str(), ""));
     /// Adds the layer `denoised`, which every format but EXR then shows. It needs the library Open Image Denoise.
     denoise: bool = false,
     "denoise": Switch, "Denoise the picture with Open Image Denoise; an EXR keeps its own, and gains a layer",

@@ -72,6 +72,7 @@ fn color(text: &str) -> Result<[f32; 3]> {
 /// Such as `16G`, `512MiB` or `1.5`. A bare number is in GiB.
 pub(super) fn bytes(text: &str) -> Result<u64> {
     let text = &plain(text);
+    let not_a_size = || malformed(text, "a size such as 512M or 16G");
     let (digits, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.to_ascii_uppercase().trim_end_matches(['B', 'I']) {
         "K" => 10,
@@ -79,10 +80,9 @@ pub(super) fn bytes(text: &str) -> Result<u64> {
         "G" => 30,
         "T" => 40,
         "" if unit.is_empty() => 30,
-        _ => return Err(malformed(text, "a size such as 512M or 16G")),
+        _ => return Err(not_a_size()),
     };
-    let size =
-        number(digits).ok().filter(|&size| size > 0.0).ok_or_else(|| malformed(text, "a size such as 512M or 16G"))?;
+    let size = number(digits).ok().filter(|&size| size > 0.0).ok_or_else(not_a_size)?;
     Ok((size * (1u64 << power) as f64) as u64)
 }
 

@@ -15,7 +15,6 @@ mod threads;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use crate::commands::{audit, compare, completions, convert, fidelity, info, man, merge, render, test};
 use crate::outcome::Outcome;
 
 #[global_allocator]
@@ -24,18 +23,7 @@ static ALLOCATOR: gltf_trace::HugePages = gltf_trace::HugePages;
 fn run(words: &[OsString]) -> Outcome {
     let Some(matches) = program::read(words) else { return Ok(ExitCode::from(2)) };
     interrupt::survive_full_files()?;
-    match matches.subcommand() {
-        None => render::run(&matches),
-        Some(("info", matches)) => info::run(matches),
-        Some(("audit", matches)) => audit::run(matches),
-        Some(("compare", matches)) => compare::run(matches),
-        Some(("convert", matches)) => convert::run(matches),
-        Some(("test", matches)) => test::run(matches),
-        Some(("fidelity", matches)) => fidelity::run(matches),
-        Some(("merge", matches)) => merge::run(matches),
-        Some(("completions", matches)) => completions::run(matches, program::command()),
-        Some((_, _)) => man::run(&program::command()),
-    }
+    program::run(&matches)
 }
 
 /// Runs this process's own command line.

@@ -8,6 +8,7 @@ use clap::{ArgMatches, Command};
 use crate::commands::{audit, compare, completions, convert, fidelity, info, man, merge, render, test};
 use crate::console;
 use crate::flags::mistyped_flag;
+use crate::outcome::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +24,21 @@ Examples:
 
 Exit status: 0 success or a match, 1 the images differ, 2 bad usage or bad input.";
 
+/// A command's flags, and what runs it.
+type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Outcome);
+
+const SUBCOMMANDS: [Subcommand; 9] = [
+    (info::command, info::run),
+    (compare::command, compare::run),
+    (convert::command, convert::run),
+    (test::command, test::run),
+    (audit::command, audit::run),
+    (fidelity::command, fidelity::run),
+    (merge::command, merge::run),
+    (completions::command, |matches| completions::run(matches, command())),
+    (man::command, |_| man::run(&command())),
+];
+
 pub fn command() -> Command {
     let program = Command::new("trace")
         .version(env!("CARGO_PKG_VERSION"))
@@ -33,18 +49,12 @@ pub fn command() -> Command {
         .args_conflicts_with_subcommands(true)
         .subcommand_negates_reqs(true)
         .args_override_self(true);
-    let subcommands = [
-        info::command(),
-        compare::command(),
-        convert::command(),
-        test::command(),
-        audit::command(),
-        fidelity::command(),
-        merge::command(),
-        completions::command(),
-        man::command(),
-    ];
-    render::add_flags(program).subcommands(subcommands.map(|command| command.args_override_self(true)))
+    render::add_flags(program).subcommands(SUBCOMMANDS.map(|(command, _)| command().args_override_self(true)))
+}
+
+pub fn run(matches: &ArgMatches) -> Outcome {
+    let given = |(command, run): Subcommand| matches.subcommand_matches(command().get_name()).map(run);
+    SUBCOMMANDS.into_iter().find_map(given).unwrap_or_else(|| render::run(matches))
 }
 
 /// The command line, or `None` once its fault has been reported. Help ends the process.

@@ -8,6 +8,7 @@ use crate::base::typography::plain;
 use crate::image::Image;
 use crate::image::output::{Display, Exposure, Tonemap};
 use crate::judge::digits::rounded;
+use crate::settings::Form::{self, File, Value};
 use crate::settings::text::{exposure, number_or_percent, whole};
 
 keywords! {
@@ -57,20 +58,32 @@ pub struct Criteria {
 }
 
 impl Criteria {
-    /// The names that [`Criteria::set`] takes, beside `exposure` and `tonemap`.
-    pub const NAMES: &[&str] = &[
-        "tolerance",
-        "outliers",
-        "max-flip",
-        "max-rmse",
-        "max-relmse",
-        "min-psnr",
-        "max-abs",
-        "mask",
-        "layer",
-        "image-spp",
-        "image-noise",
+    /// The name, the form and the help of each flag.
+    #[doc(hidden)]
+    pub const FLAGS: [(&str, Form, &str); 11] = [
+        ("tolerance", Value("SHARE"), "Allow this much more difference anywhere, such as 0.05 or 5%"),
+        ("outliers", Value("SHARE"), "Leave out this share of the pixels, the worst ones"),
+        ("max-flip", Value("X"), "They match if the mean FLIP is at most X"),
+        ("max-rmse", Value("X"), "They match if the RMSE is at most X"),
+        ("max-relmse", Value("X"), "They match if the relative MSE is at most X"),
+        ("min-psnr", Value("DB"), "They match if the PSNR is at least DB"),
+        ("max-abs", Value("X"), "They match if no value is further off than X"),
+        ("mask", File("FILE"), "Count only the pixels where this image is white"),
+        ("image-spp", Value("N"), "The samples a pixel of a noisy image that trace did not render"),
+        ("image-noise", Value("none|unknown"), "none says that the image has no noise, as a rasteriser's has not"),
+        ("layer", Value("NAME"), "Compare a layer, such as normal, in place of the colour"),
     ];
+
+    /// The names that [`Criteria::set`] takes, beside `exposure` and `tonemap`.
+    pub const NAMES: &[&str] = &{
+        let mut names = [""; Criteria::FLAGS.len()];
+        let mut index = 0;
+        while index < names.len() {
+            names[index] = Criteria::FLAGS[index].0;
+            index += 1;
+        }
+        names
+    };
 
     /// Reads one flag of `trace compare`, named without its dashes. The path of a mask starts from `folder`.
     pub fn set(&mut self, name: &str, text: &str, folder: impl AsRef<Path>) -> Result<()> {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use super::placeholders::{JOBS, Job, PLACEHOLDERS};
+use super::placeholders::{JOBS, Job};
 use super::process;
+use super::settings_file::placeholders;
 use crate::base::error::{Error, Result};
 use crate::base::io::{Budget, read_file};
 use crate::image::output::Format;
@@ -73,8 +74,8 @@ impl Template {
         for word in &words {
             fill(word, |name| {
                 names.push(name.to_owned());
-                let unknown = || Error::usage(format!("{{{name}}} is not one of: {}, {JOBS}", PLACEHOLDERS.join(", ")));
-                (name == JOBS || PLACEHOLDERS.contains(&name)).then(String::new).ok_or_else(unknown)
+                let unknown = || Error::usage(format!("{{{name}}} is not one of: {}", placeholders().join(", ")));
+                placeholders().contains(&name).then(String::new).ok_or_else(unknown)
             })?;
         }
         if !names.iter().any(|name| ["output", "settings", JOBS].contains(&name.as_str())) {

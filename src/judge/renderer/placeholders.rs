@@ -1,47 +1,10 @@
-//! The names in braces that a renderer's command may hold, and their values for one image.
+//! What the names in braces in a renderer's command stand for, for one image.
 
 use std::path::PathBuf;
 
 use serde_json::Value;
 
 use crate::base::error::{Error, Result};
-
-/// `settings` is a JSON file with all the others, under the same names with `_` for `-`.
-pub(super) const PLACEHOLDERS: &[&str] = &[
-    "settings",
-    "name",
-    "scene",
-    "output",
-    "width",
-    "height",
-    "size",
-    "crop",
-    "scene-index",
-    "variant",
-    "time",
-    "animations",
-    "projection",
-    "look-from",
-    "look-at",
-    "forward",
-    "up",
-    "fov",
-    "aperture",
-    "focus",
-    "shutter",
-    "half-size",
-    "znear",
-    "zfar",
-    "camera-matrix",
-    "env",
-    "env-file",
-    "env-intensity",
-    "env-rotation",
-    "background",
-    "filter",
-    "exposure",
-    "tonemap",
-];
 
 /// A JSON file with a list of settings, one for each image.
 pub(super) const JOBS: &str = "jobs";

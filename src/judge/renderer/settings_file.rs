@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use glam::{DMat4, DVec3};
 use serde_json::{Value, json};
 
-use super::placeholders::Job;
+use super::placeholders::{JOBS, Job};
 use crate::base::error::Result;
 use crate::base::io::atomic::write_atomically;
 use crate::engine::sensor::View;
@@ -13,7 +13,7 @@ use crate::image::Image;
 use crate::options::Options;
 use crate::render::{Plan, Renderer};
 use crate::scene::environment::studio_image;
-use crate::scene::pose::Scene;
+use crate::scene::pose::{Choices, Scene};
 use crate::settings::{Background, Environment, Settings};
 
 /// The version of the file behind `{settings}`.
@@ -31,6 +31,66 @@ pub(in crate::judge) struct Request<'a> {
     pub output: PathBuf,
 }
 
+/// A request, with every default resolved.
+struct Facts<'a> {
+    request: &'a Request<'a>,
+    settings: &'a Settings,
+    choices: &'a Choices,
+    view: View,
+    region: [u32; 4],
+    depths: [f64; 2],
+    focus: Option<f64>,
+    env: Value,
+    env_file: Option<String>,
+}
+
+/// A name in braces, and its value. The file behind `{settings}` has them all, with `_` for `-`.
+type Placeholder = (&'static str, fn(&Facts) -> Value);
+
+const PLACEHOLDERS: &[Placeholder] = &[
+    ("name", |own| json!(own.request.name)),
+    ("scene", |own| json!(own.request.scene_file.map(absolute))),
+    ("output", |own| json!(absolute(&own.request.output))),
+    ("width", |own| json!(own.view.width)),
+    ("height", |own| json!(own.view.height)),
+    ("size", |own| json!(format!("{}x{}", own.view.width, own.view.height))),
+    ("crop", |own| json!(own.region)),
+    ("scene-index", |own| json!(own.choices.scene)),
+    ("variant", |own| json!(own.choices.variant)),
+    ("time", |own| json!(own.choices.time.map(decimal))),
+    ("animations", |own| json!(own.choices.time.map_or(&[][..], |_| &own.choices.animations))),
+    ("projection", |own| json!(if own.view.orthographic { "orthographic" } else { "perspective" })),
+    ("look-from", |own| json!(own.view.position)),
+    ("look-at", |own| json!(look_at(&own.view, own.depths))),
+    ("forward", |own| json!(own.view.forward)),
+    ("up", |own| json!(own.view.up)),
+    ("fov", |own| json!((!own.view.orthographic).then(|| own.view.fov()))),
+    ("aperture", |own| json!(own.settings.aperture)),
+    ("focus", |own| json!(own.focus)),
+    ("shutter", |own| json!(own.settings.shutter)),
+    ("half-size", |own| json!(own.view.half_size)),
+    ("znear", |own| json!(own.depths[0])),
+    ("zfar", |own| json!(own.depths[1])),
+    ("camera-matrix", |own| json!(placement(&own.view).to_cols_array())),
+    ("env", |own| json!(own.env)),
+    ("env-file", |own| json!(own.env_file)),
+    ("env-intensity", |own| json!(decimal(own.settings.environment_intensity))),
+    ("env-rotation", |own| json!(own.settings.environment_rotation)),
+    ("background", |own| match own.settings.background {
+        Background::Color(color) => json!(color.map(decimal)),
+        Background::Transparent => json!("transparent"),
+        Background::Environment => json!("env"),
+    }),
+    ("filter", |own| json!(own.settings.filter.name())),
+    ("exposure", |own| json!(decimal(own.request.stops))),
+    ("tonemap", |own| json!(own.request.options.display.tonemap.name())),
+];
+
+/// Every name that a command may hold in braces.
+pub(super) fn placeholders() -> Vec<&'static str> {
+    ["settings"].into_iter().chain(PLACEHOLDERS.iter().map(|(name, _)| *name)).chain([JOBS]).collect()
+}
+
 /// Writes the file behind `{jobs}`.
 pub(in crate::judge) fn write_jobs(path: &Path, jobs: &[&Job]) -> Result<()> {
     let list = Value::Array(jobs.iter().map(|job| job.values.clone()).collect());
@@ -38,11 +98,10 @@ pub(in crate::judge) fn write_jobs(path: &Path, jobs: &[&Job]) -> Result<()> {
 }
 
 /// Writes the files that the renderer reads.
-pub(in crate::judge) fn write_job(Request { name, scene_file, scene, options, stops, output }: Request) -> Result<Job> {
+pub(in crate::judge) fn write_job(request: Request) -> Result<Job> {
+    let Request { scene, options, ref output, .. } = request;
     let settings = &options.settings;
-    let choices = &scene.choices;
     let Plan { view, environment, job } = Plan::new(scene, settings)?;
-    let absolute = |path: &Path| std::path::absolute(path).unwrap_or(path.into()).to_string_lossy().into_owned();
     let as_file = |image: Image| {
         let path = output.with_extension("env.hdr");
         image.save(&path).map(|()| Some(absolute(&path)))
@@ -55,53 +114,28 @@ pub(in crate::judge) fn write_job(Request { name, scene_file, scene, options, st
         }
         _ => (json!("none"), None),
     };
-    let background = match settings.background {
-        Background::Color(color) => json!(color.map(decimal)),
-        Background::Transparent => json!("transparent"),
-        Background::Environment => json!("env"),
-    };
-    let eye = DVec3::from(view.position);
-    let axes = view.axes();
-    let [znear, zfar] = depth_range(scene, &view);
-    let placement = DMat4::from_translation(eye) * DMat4::from_mat3(axes);
-    let values = json!({
-        "version": VERSION,
-        "name": name,
-        "scene": scene_file.map(absolute),
-        "output": absolute(&output),
-        "width": view.width,
-        "height": view.height,
-        "size": format!("{}x{}", view.width, view.height),
-        "crop": job.region,
-        "scene_index": choices.scene,
-        "variant": choices.variant,
-        "time": choices.time.map(decimal),
-        "animations": choices.time.map_or(&[][..], |_| &choices.animations),
-        "projection": if view.orthographic { "orthographic" } else { "perspective" },
-        "look_from": view.position,
-        "look_at": (eye - axes.z_axis * ((znear + zfar) / 2.0).min(eye.length().max(1.0))).to_array(),
-        "forward": view.forward,
-        "up": view.up,
-        "fov": (!view.orthographic).then(|| view.fov()),
-        "aperture": settings.aperture,
-        "focus": focus(scene, settings)?,
-        "shutter": settings.shutter,
-        "half_size": view.half_size,
-        "znear": znear,
-        "zfar": zfar,
-        "camera_matrix": placement.to_cols_array(),
-        "env": env,
-        "env_file": env_file,
-        "env_intensity": decimal(settings.environment_intensity),
-        "env_rotation": settings.environment_rotation,
-        "background": background,
-        "filter": settings.filter.name(),
-        "exposure": decimal(stops),
-        "tonemap": options.display.tonemap.name(),
-    });
+    let depths = depth_range(scene, &view);
+    let focus = focus(scene, settings)?;
+    let choices = &scene.choices;
+    let facts = Facts { request: &request, settings, choices, view, region: job.region, depths, focus, env, env_file };
+    let mut values = json!({ "version": VERSION });
+    PLACEHOLDERS.iter().for_each(|(name, value)| values[name.replace('-', "_")] = value(&facts));
     let settings = output.with_extension("json");
     write_atomically(&settings, format!("{values:#}\n").as_bytes())?;
-    Ok(Job { values, output, settings })
+    Ok(Job { values, output: request.output, settings })
+}
+
+fn absolute(path: &Path) -> String {
+    std::path::absolute(path).unwrap_or(path.into()).to_string_lossy().into_owned()
+}
+
+fn look_at(view: &View, [znear, zfar]: [f64; 2]) -> [f64; 3] {
+    let eye = DVec3::from(view.position);
+    (eye - view.axes().z_axis * ((znear + zfar) / 2.0).min(eye.length().max(1.0))).to_array()
+}
+
+fn placement(view: &View) -> DMat4 {
+    DMat4::from_translation(view.position.into()) * DMat4::from_mat3(view.axes())
 }
 
 /// The depth at which the lens is sharp. `None` for a pinhole, and for a focus at infinity.

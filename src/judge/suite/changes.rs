@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::base::error::Result;
 use crate::image::Image;
 use crate::image::layer::Layer;
+use crate::image::output::{Format, stamp};
 use crate::options::Options;
 use crate::render::Plan;
 use crate::render::compat::could_have;
@@ -164,13 +165,11 @@ fn of_bare_hash(reference: &Image, job: &Job, wanted: &Wanted) -> String {
 
 /// An 8-bit reference has been through an exposure and a tone mapper, too.
 fn of_display(reference: &Image, wanted: &Wanted) -> Vec<String> {
-    let display = &wanted.options.display;
-    let exposure = display.exposure.to_string();
-    let changed = [("exposure", exposure.as_str()), ("tonemap", display.tonemap.name())].map(|(name, now)| {
-        let was = reference.attribute(name).filter(|was| !are_alike(was, now))?;
-        Some(change(&format!("--{name}"), Some(was), Some(now)))
+    let changed = stamp::of_display(Format::Png, &wanted.options.display).into_iter().filter_map(|(name, now)| {
+        let was = reference.attribute(&name).filter(|was| !are_alike(was, &now))?;
+        Some(change(&format!("--{name}"), Some(was), Some(&now)))
     });
-    changed.into_iter().flatten().collect()
+    changed.collect()
 }
 
 fn of_samples(reference: &Image, wanted: &Wanted) -> Option<String> {

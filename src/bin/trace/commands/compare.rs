@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Arg, ArgMatches, Command, ValueHint};
+use clap::{ArgMatches, Command};
 use gltf_trace::{Comparison, Criteria, Group, Image, MemoryLimit, Report, check_writable, write_atomically};
 
 use crate::files::Inputs;
@@ -25,28 +25,7 @@ pub fn command() -> Command {
         .next_help_heading("To hold an 8-bit image against a linear one (if trace wrote it, its own are the defaults)")
         .args(flags::group(Group::Display))
         .next_help_heading("For renderers that are not meant to be exact")
-        .args(criteria_flags())
-}
-
-fn criteria_flags() -> Vec<Arg> {
-    vec![
-        flags::option("tolerance", "SHARE", "Allow this much more difference anywhere, such as 0.05 or 5%"),
-        flags::option("outliers", "SHARE", "Leave out this share of the pixels, the worst ones"),
-        flags::option("max-flip", "X", "They match if the mean FLIP is at most X"),
-        flags::option("max-rmse", "X", "They match if the RMSE is at most X"),
-        flags::option("max-relmse", "X", "They match if the relative MSE is at most X"),
-        flags::option("min-psnr", "DB", "They match if the PSNR is at least DB"),
-        flags::option("max-abs", "X", "They match if no value is further off than X"),
-        flags::option("mask", "FILE", "Count only the pixels where this image is white")
-            .value_hint(ValueHint::FilePath),
-        flags::option("image-spp", "N", "The samples a pixel of a noisy image that trace did not render"),
-        flags::option(
-            "image-noise",
-            "none|unknown",
-            "none says that the image has no noise, as a rasteriser's has not",
-        ),
-        flags::option("layer", "NAME", "Compare a layer, such as normal, in place of the colour"),
-    ]
+        .args(Criteria::FLAGS.map(|(name, form, help)| flags::flag(name, form, help)))
 }
 
 fn read_criteria(matches: &ArgMatches) -> gltf_trace::Result<Criteria> {

@@ -6,6 +6,6 @@ mod spelling;
 mod values;
 
 pub use kinds::{option, path, switch};
-pub use shared::{group, memory_limit, output, quiet, report, scene, setting};
+pub use shared::{flag, group, memory_limit, output, quiet, report, scene, setting};
 pub use spelling::mistyped_flag;
 pub use values::{given, options, options_over, paths, required};

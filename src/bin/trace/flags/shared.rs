@@ -7,14 +7,15 @@ use gltf_trace::{Form, Group, SETTINGS, Setting};
 use super::kinds::{option, path, switch};
 
 pub fn group(group: Group) -> impl Iterator<Item = Arg> {
-    SETTINGS.iter().filter(move |setting| setting.group == group).map(flag)
+    SETTINGS.iter().filter(move |setting| setting.group == group).map(|own| flag(own.name, own.form, own.help))
 }
 
 pub fn setting(name: &str) -> Arg {
-    flag(Setting::named(name).expect("the table has this setting"))
+    let setting = Setting::named(name).expect("the table has this setting");
+    flag(setting.name, setting.form, setting.help)
 }
 
-fn flag(&Setting { name, form, help, .. }: &Setting) -> Arg {
+pub fn flag(name: &'static str, form: Form, help: &'static str) -> Arg {
     match form {
         Form::Switch => switch(name, help),
         Form::Value(value) => option(name, value, help),
