@@ -80,7 +80,7 @@ fn fingerprint(asset: &Asset, flags: &str) -> String {
     asset.pose(&pose).unwrap().fingerprint(&settings).unwrap()
 }
 
-/// The settings that an image is stamped with. It is not denoised, since that needs a library.
+/// The settings that an image is stamped with.
 fn stamp(asset: &Asset, flags: &str) -> BTreeMap<String, String> {
     let Options { pose, settings, .. } = options(flags);
     let scene = asset.pose(&pose).unwrap();
@@ -114,8 +114,8 @@ fn a_setting_that_is_said_to_change_no_pixel_changes_none() {
 fn what_is_parsed_is_printed_as_it_was_given() {
     let asset = asset();
     let printed = examples().filter(|(setting, _)| matches!(setting.stamp, Stamp::Picture(_) | Stamp::Noise(_)));
-    // The camera is stamped as it was resolved, which is no value of its flag.
-    for (setting, value) in printed.filter(|(setting, _)| setting.name != "camera") {
+    // The camera is stamped as it was resolved, which is no value of its flag. To denoise needs a library.
+    for (setting, value) in printed.filter(|(setting, _)| !["camera", "denoise"].contains(&setting.name)) {
         assert_eq!(stamp(&asset, &format!("{BASE} {}={value}", setting.name))[setting.name], value);
     }
 }
