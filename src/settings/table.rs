@@ -72,7 +72,7 @@ impl Resolved<'_> {
     }
 }
 
-// A row starts with its field of `Settings`, unless it sets another part of the draft:
+// A row starts with its field of `Settings`, unless it sets another part of the draft. `and` joins two:
 //
 //     /// The field's documentation.
 //     field: Type = default,
@@ -152,7 +152,8 @@ settings! {
         |Draft { settings, environment_file, folder, .. }, env| {
             text::environment(env, folder).map(|found| (settings.environment, *environment_file) = found)
         },
-        "FilePath | Number | Numbers | _ImageLike", Picture(|job| Some(text::of_environment(&job.settings.environment)));
+        "FilePath | Number | Numbers | _ImageLike",
+        Picture(|job| Some(text::of_environment(&job.settings.environment)));
     /// Multiplies the environment.
     environment_intensity: f32 = 1.0,
     "env-intensity": Value("K"), "Multiplies the environment [default: 1]",
