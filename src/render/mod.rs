@@ -13,7 +13,6 @@ mod renderer;
 mod scheduler;
 mod shortcuts;
 mod stats;
-mod unseen;
 
 pub use focus::Focus;
 pub(crate) use plan::Plan;

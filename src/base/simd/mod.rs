@@ -13,11 +13,11 @@
 
 pub(crate) mod cdf;
 mod eight;
-mod float;
+pub(crate) mod float;
 mod int;
 mod lanes;
 mod level;
-mod mask;
+pub(crate) mod mask;
 mod math;
 mod memory;
 pub(crate) mod record;
@@ -33,6 +33,6 @@ pub use level::SimdLevel;
 pub(crate) use level::{Engine, dispatch};
 pub(crate) use mask::{Mask, Spread};
 pub(crate) use memory::{Row, gather, gather_int, load_rows, rows_at};
-pub(crate) use record::{MOST_ROWS, OneOf, Packed, Pair, Record, Vec3Pair, record};
+pub(crate) use record::{Pair, Record, Vec3Pair, record};
 pub(crate) use table::{Group, Table};
 pub(crate) use vec3::{Frame, Vec3};

@@ -101,19 +101,21 @@ macro_rules! record {
     ) => {
         $(#[$meta])*
         #[derive(Clone, Copy)]
-        $visibility struct $name<S: $crate::base::simd::Simd> {
-            $(pub $mask: $crate::base::simd::Mask<S>,)?
+        $visibility struct $name<S: fearless_simd::Simd> {
+            $(pub $mask: $crate::base::simd::mask::Mask<S>,)?
             $($(#[$field_meta])* pub $field: $type<S>,)*
         }
 
         $(#[$one_meta])*
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         $visibility struct $one {
-            $($(#[$field_meta])* pub $field: $crate::base::simd::OneOf<$type<fearless_simd::Fallback>>,)*
+            $($(#[$field_meta])* pub $field: $crate::base::simd::record::OneOf<$type<fearless_simd::Fallback>>,)*
         }
 
         const _: () = {
-            use $crate::base::simd::{Float, MOST_ROWS, OneOf, Packed, Record, Simd};
+            use fearless_simd::Simd;
+            use $crate::base::simd::float::Float;
+            use $crate::base::simd::record::{MOST_ROWS, OneOf, Packed, Record};
 
             assert!(<$one>::ROWS <= MOST_ROWS);
             /// Where each field starts.
@@ -144,7 +146,7 @@ macro_rules! record {
                 #[inline(always)]
                 fn from_columns(columns: &[Float<S>]) -> Self {
                     $name {
-                        $($mask: $crate::base::simd::Mask::splat(columns[0].token(), true),)?
+                        $($mask: $crate::base::simd::mask::Mask::splat(columns[0].token(), true),)?
                         $($field: Record::from_columns(&columns[AT.$field..]),)*
                     }
                 }

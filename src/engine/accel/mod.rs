@@ -7,6 +7,7 @@ mod hierarchy;
 mod intersector;
 mod order;
 mod overlap;
+mod plane;
 mod query;
 mod ray;
 #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
+use super::plane::PlaneHit;
 use super::ray::flag;
-use super::traversal::intersect::PlaneHit;
 
 /// Of the surfaces in one place, the greatest shows.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

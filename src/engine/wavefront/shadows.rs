@@ -187,8 +187,10 @@ impl Shadows {
             self.went_straight |= passage.is_bent && through != glam::Vec3::ZERO && self.goes_straight(world, index);
             if light.is_delta && world.settings.brdf != Brdf::Physical {
                 // This is `punctual_scale`, times what the extension's refraction would have gained by bending the ray.
-                let at_light = passage.media.refracting_ior(materials).min(start.receiver_ior);
-                through *= (at_light / start.refracting_ior(materials)).powi(2);
+                // A distant light is in no solid, though it may be beyond an open sheet.
+                let at_start = start.refracting_ior(materials);
+                let at_receiver = if ray.reach.is_finite() { start.receiver_ior } else { at_start };
+                through *= (passage.media.refracting_ior(materials).min(at_receiver) / at_start).powi(2);
             }
             if passage.optical_depth != glam::Vec3::ZERO {
                 through *= (-passage.optical_depth).exp();

@@ -10,4 +10,5 @@ pub(crate) mod passes;
 pub(crate) mod schedule;
 pub(crate) mod shutter;
 mod shutter_pass;
+pub(crate) mod unseen;
 mod workers;

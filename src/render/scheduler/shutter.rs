@@ -3,12 +3,12 @@
 use std::sync::Mutex;
 
 use super::moments::Moments;
+use super::unseen::hidden_error;
 use crate::base::error::Result;
 use crate::base::io::Budget;
 use crate::engine::{Production, Stage, World};
 use crate::render::film::{Film, ShutterRecord};
 use crate::render::plan::Plan;
-use crate::render::unseen::hidden_error;
 use crate::scene::pose::{Event, Scene, Timeline};
 
 pub(crate) struct Shutter {

@@ -89,8 +89,8 @@ fn a_cube_is_whole_in_an_environment_and_its_first_face_in_a_texture() {
     let folder = Folder::new();
     let path = folder.write("cube.ktx2", cube().bytes());
     assert_eq!(EnvironmentMap::load(&path).unwrap().warnings(), []);
-    // The front, +Z, is the fifth face, and the right is the first.
-    for (towards, face) in [("1,0,0", 5.0), ("0,0,1", 1.0), ("-1,0,0", 6.0), ("0.01,1,0", 3.0)] {
+    // The faces are +X, -X, +Y, -Y, +Z and -Z.
+    for (towards, face) in [("1,0,0", 1.0), ("0,0,1", 5.0), ("-1,0,0", 2.0), ("0.01,1,0", 3.0)] {
         let flags = format!("size=1 look-from=0,0,0 look-at={towards} env={}", path.display());
         assert_close(mean(&render(&Gltf::new(), &flags)), [face / 8.0, 0.0, 0.0], 1e-5);
     }

@@ -1,12 +1,13 @@
 //! The rays in flight with their stacks, and the steps that move one of them through the hierarchy.
 
-use super::intersect::{PlaneHit, PreparedRay};
+use super::intersect::PreparedRay;
 use super::kernels::{Interval, ROUNDING};
 use super::ray_state::{RayState, WorldTriangle};
 use crate::base::simd::{Group, LANES, chosen_first, kernel, permute8, unpack_order};
 use crate::engine::accel::hierarchy::bvh::Bvh;
 use crate::engine::accel::hierarchy::layout::{WIDTH, link};
 use crate::engine::accel::order::{HitOrder, Rank};
+use crate::engine::accel::plane::PlaneHit;
 use crate::engine::accel::query::{Crossings, Filter, Query};
 use crate::engine::accel::ray::{Hit, NOTHING, Ray, flag};
 use fearless_simd::prelude::*;

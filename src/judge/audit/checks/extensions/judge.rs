@@ -2,6 +2,7 @@
 //! that error is the core material's, and has its own check.
 
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 use glam::DVec3;
 
@@ -27,7 +28,10 @@ struct Planned {
     cases: Vec<Placed>,
 }
 
-pub(in crate::judge::audit::checks) struct Extensions(Vec<Planned>);
+pub(in crate::judge::audit::checks) struct Extensions {
+    planned: Vec<Planned>,
+    references: OnceLock<Vec<Reference>>,
+}
 
 /// What the renderer drew of a case, with the scale of its light undone.
 struct Drawn<'a> {
@@ -62,11 +66,11 @@ impl Extensions {
             };
             planned.push(Planned { id, if_right, cases: cases.into_iter().map(place).collect() });
         }
-        Extensions(planned)
+        Extensions { planned, references: OnceLock::new() }
     }
 
     pub fn ids(&self) -> impl Iterator<Item = &'static str> {
-        self.0.iter().map(|planned| planned.id)
+        self.planned.iter().map(|planned| planned.id)
     }
 
     /// This renders references of its own.
@@ -77,8 +81,12 @@ impl Extensions {
         measured: &Measured,
         environment_scale: Option<f64>,
     ) -> Result<()> {
-        let references = if measured.light_scale.is_ok() { Reference::all(evidence, measured)? } else { Vec::new() };
-        for planned in &self.0 {
+        let references = if measured.light_scale.is_ok() {
+            Reference::all(evidence, measured, &self.references)?
+        } else {
+            Vec::new()
+        };
+        for planned in &self.planned {
             let drawn = planned.read(evidence, findings, measured, environment_scale);
             findings.record(planned.id, drawn.and_then(|drawn| planned.judge(&drawn, &references, measured)));
         }

@@ -1,5 +1,7 @@
 //! What `trace` draws of the extensions' sheets, in each of the ways that a renderer may be right in.
 
+use std::sync::{Arc, OnceLock};
+
 use glam::{DAffine2, DVec3};
 use serde_json::Value;
 
@@ -28,27 +30,26 @@ pub(super) struct Variant {
 }
 
 /// Radiance for each unit of light, in place of codes.
+#[derive(Clone)]
 pub(super) struct Reference {
     pub variant: Variant,
-    pictures: Vec<(SheetId, Picture)>,
+    pictures: Arc<[(SheetId, Picture)]>,
 }
 
 impl Reference {
-    pub fn all(evidence: &Evidence, measured: &Measured) -> Result<Vec<Reference>> {
-        let remaps: &[Remapped] = if measured.remaps_roughness() {
-            &[Remapped::Base, Remapped::Everything, Remapped::Nothing]
-        } else {
-            &[Remapped::Nothing]
+    /// Those that no remapping alters depend only on the probes, so they are `kept` for the next renderer.
+    pub fn all(evidence: &Evidence, measured: &Measured, kept: &OnceLock<Vec<Reference>>) -> Result<Vec<Reference>> {
+        let with = |remapped: Remapped| -> Result<Vec<Reference>> {
+            let variants = [Brdf::Spec, Brdf::Physical]
+                .map(|brdf| [true, false].map(|has_extensions| Variant { brdf, remapped, has_extensions }));
+            variants.as_flattened().iter().map(|&variant| Reference::new(evidence, measured, variant)).collect()
         };
-        let mut references = Vec::new();
-        for &remapped in remaps {
-            for brdf in [Brdf::Spec, Brdf::Physical] {
-                for has_extensions in [true, false] {
-                    references.push(Reference::new(evidence, measured, Variant { brdf, remapped, has_extensions })?);
-                }
-            }
+        let plain = kept.get().cloned().map_or_else(|| with(Remapped::Nothing), Ok)?;
+        _ = kept.set(plain.clone());
+        if !measured.remaps_roughness() {
+            return Ok(plain);
         }
-        Ok(references)
+        Ok([with(Remapped::Base)?, with(Remapped::Everything)?, plain].concat())
     }
 
     fn new(evidence: &Evidence, measured: &Measured, variant: Variant) -> Result<Reference> {
@@ -83,7 +84,7 @@ impl Reference {
             let codes = image.pixels.iter().map(|pixel| glam::Vec3::from_slice(pixel) / probe.level as f32).collect();
             pictures.push((sheet, Picture { codes }));
         }
-        Ok(Reference { variant, pictures })
+        Ok(Reference { variant, pictures: pictures.into() })
     }
 
     pub fn at(&self, cell: &Cell) -> DVec3 {

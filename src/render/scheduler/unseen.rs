@@ -1,9 +1,9 @@
 //! What a render's samples may all have missed, or all have got wrong alike, judged from the scene and not from them.
 
-use super::film::{GROUPS, covariance_factors, group_of};
-use super::scheduler::moments::Moments;
+use super::moments::Moments;
 use crate::engine::World;
 use crate::engine::light::Radiance;
+use crate::render::film::{GROUPS, covariance_factors, group_of};
 use crate::scene::pose::{Event, Scene};
 
 /// An event with more moments than this has its share of them, as nearly as matters.
@@ -51,7 +51,7 @@ pub(super) fn hidden_error(scene: &Scene, events: &[Event], moments: &Moments, s
 }
 
 /// About the most that one sample can bring, in nits: a lamp or the sky seen directly, or a white surface near a light.
-pub(super) fn brightest_sample(world: &World) -> f32 {
+pub(crate) fn brightest_sample(world: &World) -> f32 {
     let sky = &world.lights.sky;
     let of_sky = match sky.radiance {
         Radiance::Constant(color) => color.max_element(),
