@@ -8,11 +8,15 @@ pub use writer::*;
 
 use super::shapes::Mesh;
 
+/// Exactly Lambertian.
+pub fn matte(color: [f64; 3]) -> Value {
+    with(pbr(color, 0.0, 1.0), "specular", json!({ "specularFactor": 0 }))
+}
+
 /// Glows, and reflects nothing.
 pub fn glowing(color: [f64; 3], strength: f64) -> Value {
-    let black = with(pbr([0.0; 3], 0.0, 1.0), "specular", json!({ "specularFactor": 0 }));
     with(
-        merged(black, json!({ "emissiveFactor": color })),
+        merged(matte([0.0; 3]), json!({ "emissiveFactor": color })),
         "emissive_strength",
         json!({ "emissiveStrength": strength }),
     )
@@ -24,6 +28,16 @@ pub fn aimed(from: [f64; 3], at: [f64; 3]) -> Value {
     let right = glam::DVec3::Y.cross(back).normalize_or(glam::DVec3::X);
     let rotation = glam::DQuat::from_mat3(&glam::DMat3::from_cols(right, back.cross(right), back));
     json!({ "translation": from, "rotation": rotation.to_array() })
+}
+
+/// The target of an animation's channel: a property of a node.
+pub fn of_node(node: usize, path: &str) -> Value {
+    json!({ "node": node, "path": path })
+}
+
+/// The target of an animation's channel: whatever a JSON pointer names.
+pub fn pointer(pointer: &str) -> Value {
+    json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": { "pointer": pointer } } })
 }
 
 impl Gltf {

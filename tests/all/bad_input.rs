@@ -33,7 +33,7 @@ fn with_value(pointer: &str, value: Value) -> Vec<u8> {
     let mut scene = card(white_glow());
     let map = texel(&mut scene, [255; 4]);
     amend(&mut scene, json!({ "emissiveTexture": map }));
-    scene.animate(0, json!({ "node": 1, "path": "scale" }), "LINEAR", &[0.0, 1.0], &[[1.0; 3]; 2]);
+    scene.animate(0, of_node(1, "scale"), "LINEAR", &[0.0, 1.0], &[[1.0; 3]; 2]);
     let (owner, key) = pointer.rsplit_once('/').unwrap();
     match scene.json.pointer_mut(pointer) {
         Some(old) => *old = value,

@@ -86,7 +86,7 @@ fn the_automatic_camera_shows_all_of_the_posed_scene_and_fills_the_frame() {
     ] {
         let mut scene = Gltf::new();
         let node = scene.object(&Mesh::cube(), white_glow(), json!({ "scale": scale }));
-        scene.animate(0, json!({ "node": node, "path": "translation" }), "STEP", &[0.0], &[[40.0, -7.0, 3.0]]);
+        scene.animate(0, of_node(node, "translation"), "STEP", &[0.0], &[[40.0, -7.0, 3.0]]);
         let image = render(&scene, &format!("time=0 size={size}"));
         let lit: Vec<[f64; 2]> = (0..image.width() * image.height())
             .map(|i| (i % image.width(), i / image.width()))

@@ -10,13 +10,6 @@ use crate::support::*;
 
 const BOTH_WAYS: [&str; 2] = ["filter=box spp=256", "filter=point spp=256"];
 
-/// It reflects nothing, but for total reflection.
-fn glass(ior: f64) -> Value {
-    let wall = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
-    let wall = with(with(wall, "specular", json!({ "specularFactor": 0 })), "ior", json!({ "ior": ior }));
-    with(wall, "volume", json!({ "thicknessFactor": 1 }))
-}
-
 /// A white floor at z = 0. The camera looks down on the square from `-half` to `half`, from a `height`.
 fn floor(half: f64, height: f64) -> Gltf {
     let mut scene = Gltf::new();
@@ -78,7 +71,7 @@ fn a_point_light_has_an_image_in_a_mirror() {
 #[test]
 fn a_slab_shifts_a_sunbeam() {
     let mut scene = floor(1.0, 0.5);
-    scene.object(&Mesh::cube(), glass(1.5), json!({ "translation": [0, 0, 1.5], "scale": [9, 9, 0.5] }));
+    scene.object(&Mesh::cube(), unreflecting_glass(1.5), json!({ "translation": [0, 0, 1.5], "scale": [9, 9, 0.5] }));
     // Without the slab, the edge of this roof's shadow would be at x = 0.
     scene.object(&Mesh::square(), matte([0.0; 3]), json!({ "translation": [13, 0, 3], "scale": [10, 20, 1] }));
     sun(&mut scene, [1.0, 0.0, 1.0], 2f64.sqrt());
@@ -95,7 +88,7 @@ fn a_slab_shifts_a_sunbeam() {
 fn a_ball_focuses_the_sun_ring_by_ring() {
     let height = 2.2;
     let mut scene = floor(1.2, 0.5);
-    scene.object(&Mesh::sphere(96), glass(1.5), json!({ "translation": [0, 0, height] }));
+    scene.object(&Mesh::sphere(96), unreflecting_glass(1.5), json!({ "translation": [0, 0, height] }));
     sun(&mut scene, [0.0, 0.0, 1.0], 1.0);
     let expected = forward_traced(32, 1.2, 1.2, |x, y| {
         if x * x + y * y >= 1.0 {
@@ -138,13 +131,14 @@ fn ripples_draw_lines_whether_they_are_modelled_or_mapped() {
         DVec3::new(x, y, z) + inside * (z / -inside.z)
     });
     let mut modelled = floor(0.5, 0.5);
-    modelled.object(&modelled_ripples(), glass(1.33), json!({}));
+    modelled.object(&modelled_ripples(), unreflecting_glass(1.33), json!({}));
 
     let mut mapped = floor(0.5, 0.5);
     let code = |value: f64| (value * 127.5 + 128.0) as u8;
     let texel = |i: i32| ripple((f64::from(i) + 0.5) / 64.0 - 2.0).1.to_array().map(code);
     let texels: Vec<[u8; 4]> = (0..256).map(texel).map(|[x, y, z]| [x, y, z, 255]).collect();
-    let material = merged(glass(1.33), json!({ "normalTexture": mapped.texture(256, &texels, json!({})) }));
+    let material =
+        merged(unreflecting_glass(1.33), json!({ "normalTexture": mapped.texture(256, &texels, json!({})) }));
     mapped.object(&Mesh::square(), material, json!({ "translation": [0, 0, 3], "scale": [2, 2, 1] }));
 
     for mut scene in [modelled, mapped] {
@@ -179,7 +173,7 @@ fn the_lines_that_ripples_draw_are_seen_through_them() {
     let seen = along_a_wave().map(|x| on_floor[bin(x, DVec3::NEG_Z)]).sum::<f64>() / RAYS as f64;
 
     let mut scene = floor(0.5, 9.0);
-    scene.object(&modelled_ripples(), glass(1.33), json!({}));
+    scene.object(&modelled_ripples(), unreflecting_glass(1.33), json!({}));
     sun(&mut scene, [0.28, 0.0, 0.96], 1.0);
     let image = render(&scene, "size=32 bounces=3 filter=box spp=256");
     assert_close([irradiance(&image, |_, _| true)], [seen / 1.33 / 1.33], 0.03);
@@ -188,7 +182,7 @@ fn the_lines_that_ripples_draw_are_seen_through_them() {
 #[test]
 fn a_pool_s_floor_is_seen_through_its_water() {
     let mut scene = floor(1.0, 9.0);
-    let water = with(glass(1.33), "specular", json!({ "specularFactor": 1 }));
+    let water = with(unreflecting_glass(1.33), "specular", json!({ "specularFactor": 1 }));
     let water = with(water, "volume", json!({ "attenuationColor": [0.8, 0.8, 0.8], "attenuationDistance": 1 }));
     scene.object(&Mesh::cube(), water, json!({ "scale": [15, 15, 1] }));
     sun(&mut scene, [0.6, 0.0, 0.8], 1.0);
@@ -224,12 +218,12 @@ fn lamp_in(balls: &[(Value, f64)]) -> Gltf {
 
 #[test]
 fn a_light_keeps_its_power_through_nested_and_frosted_glass() {
-    let frosted = merged(glass(1.5), json!({ "pbrMetallicRoughness": { "roughnessFactor": 0.6 } }));
+    let frosted = merged(unreflecting_glass(1.5), json!({ "pbrMetallicRoughness": { "roughnessFactor": 0.6 } }));
     // Rough glass loses what its microfacets mask.
     for (balls, expected) in [
-        (vec![(glass(1.33), 1.4), (glass(1.7), 0.3)], 0.97..1.03),
+        (vec![(unreflecting_glass(1.33), 1.4), (unreflecting_glass(1.7), 0.3)], 0.97..1.03),
         (vec![(frosted.clone(), 1.4)], 0.7..1.0),
-        (vec![(frosted, 1.4), (glass(1.8), 0.3)], 0.7..1.0),
+        (vec![(frosted, 1.4), (unreflecting_glass(1.8), 0.3)], 0.7..1.0),
     ] {
         for flags in BOTH_WAYS {
             let found = irradiance(&render(&lamp_in(&balls), &format!("size=4 bounces=3 {flags}")), |_, _| true);
@@ -243,7 +237,7 @@ fn a_light_shines_fully_on_what_is_in_the_same_glass() {
     // The camera is outside the first block, and inside the second.
     for height in [0.4, 3.0] {
         let mut scene = floor(0.01, 0.5);
-        scene.object(&Mesh::cube(), glass(1.5), json!({ "scale": [9, 9, height] }));
+        scene.object(&Mesh::cube(), unreflecting_glass(1.5), json!({ "scale": [9, 9, height] }));
         scene.light(json!({ "type": "point", "intensity": 0.09 }), json!({ "translation": [0, 0, 0.3] }));
         assert_close([irradiance(&render(&scene, "size=2 bounces=2 spp=4096"), |_, _| true)], [1.0], 0.01);
     }

@@ -35,7 +35,7 @@ fn two_sided(material: Value) -> Value {
 
 /// A smooth thin wall that reflects nothing.
 fn pane(tint: f64) -> Value {
-    let wall = with(pbr([tint; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
+    let wall = thin_glass([tint; 3], 0.0);
     with(wall, "specular", json!({ "specularFactor": 0 }))
 }
 
@@ -146,7 +146,7 @@ fn a_lamp_gives_as_much_light_as_is_seen_of_it() {
 fn a_cover_that_appears_while_the_shutter_is_open_hides_its_lamp() {
     let mut scene = under(&[down(glowing([1.0; 3], 1.0)), down(gauze(0.75))], 0.5);
     let open = brightness(under(&[down(glowing([1.0; 3], 1.0))], 0.5), "bounces=1");
-    scene.animate(0, json!({ "node": 3, "path": "translation" }), "STEP", &[0.0, 0.5], &[[9.0, 0.0, 0.0], [0.0; 3]]);
+    scene.animate(0, of_node(3, "translation"), "STEP", &[0.0, 0.5], &[[9.0, 0.0, 0.0], [0.0; 3]]);
     assert_close([brightness(scene, "bounces=1 shutter=1") / open], [0.625], 0.02);
 }
 

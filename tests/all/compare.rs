@@ -200,7 +200,7 @@ fn the_assertion_passes_a_match_and_panics_with_the_reason() {
 #[test]
 fn each_command_says_what_was_assumed_of_the_images_that_it_read() {
     let folder = Folder::new();
-    let wide = std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/rec2020.exr")).unwrap();
+    let wide = std::fs::read(failing_file("rec2020.exr")).unwrap();
     folder.write("wide.exr", wide);
     folder.write("suite.toml", "[[case]]\nreference = 'wide.exr'\nimage = 'wide.exr'");
     let warning = folder.image("wide.exr").warnings()[0].to_string();

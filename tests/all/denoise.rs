@@ -98,8 +98,7 @@ fn codes_shown(folder: &Folder, name: &str) -> [u8; 2] {
 #[ignore = "needs Open Image Denoise"]
 fn the_noise_of_alpha_stays_out_of_the_colour() {
     let folder = Folder::new();
-    folder
-        .write("streak.glb", std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/streak.glb")).unwrap());
+    folder.write("streak.glb", std::fs::read(failing_file("streak.glb")).unwrap());
     let unlit = |alpha: f64| {
         let color =
             json!({ "pbrMetallicRoughness": { "baseColorFactor": [0.3, 0.3, 0.3, alpha] }, "alphaMode": "BLEND" });
@@ -152,7 +151,7 @@ fn a_lit_surface_with_alpha_is_denoised_and_keeps_its_light() {
 #[ignore = "needs Open Image Denoise"]
 fn a_pane_shows_less_noise_than_before_and_keeps_its_light() {
     for (tint, least_gain) in [([1.0; 3], 1.0), ([1.0, 0.6, 0.3], 5.0)] {
-        let pane = card(with(pbr(tint, 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 })));
+        let pane = card(thin_glass(tint, 0.0));
         let both = render(&pane, "size=64 spp=8 filter=box env=0.3,0.3,0.3 background=transparent denoise");
         let noisy: Vec<f32> = both.pixels().iter().map(|pixel| pixel[0]).collect();
         let denoised = both.channel("denoised.R").unwrap();

@@ -273,7 +273,7 @@ fn a_physical_white_sphere_vanishes_in_a_white_furnace() {
     let white = |metallic, roughness| pbr([1.0; 3], metallic, roughness);
     for roughness in [0.0, 0.05, 0.15, 0.3, 0.5, 0.75, 1.0] {
         let thin = with(white(0.0, roughness), "transmission", json!({ "transmissionFactor": 1 }));
-        let solid = with(thin.clone(), "volume", json!({ "thicknessFactor": 1 }));
+        let solid = filled(thin.clone());
         let materials = [
             ("metal", white(1.0, roughness)),
             ("dielectric", white(0.0, roughness)),
@@ -342,7 +342,7 @@ fn so_does_one_with_anisotropy_or_a_film_in_every_colour() {
             }
             // Glass is several times as noisy, so only its mean tells.
             let thin = with(plastic, "transmission", json!({ "transmissionFactor": 1 }));
-            let solid = with(thin.clone(), "volume", json!({ "thicknessFactor": 1 }));
+            let solid = filled(thin.clone());
             for material in [thin].into_iter().chain((roughness < 0.9).then_some(solid)) {
                 let found = mean(&sphere(&material, "spp=16384"));
                 assert!(found.iter().all(|value| (value - 1.0).abs() < 0.015), "{material}: {found:?}");
@@ -369,7 +369,7 @@ fn and_so_does_a_wall_under_a_steep_normal_map() {
 #[test]
 fn and_rough_glass_under_one() {
     for (thickness, roughness) in [(0, 0.6), (0, 1.0), (1, 0.6), (1, 1.0)] {
-        let thin = with(pbr([1.0; 3], 0.0, roughness), "transmission", json!({ "transmissionFactor": 1 }));
+        let thin = thin_glass([1.0; 3], roughness);
         let mut scene = stage();
         scene.object(&Mesh::sphere(48), with(thin, "volume", json!({ "thicknessFactor": thickness })), json!({}));
         let map = texel(&mut scene, [218, 128, 218, 255]);
@@ -383,8 +383,8 @@ fn and_rough_glass_under_one() {
 #[test]
 fn so_does_a_diamond() {
     for roughness in [0.0, 0.05, 0.15, 0.3] {
-        let thin = with(pbr([1.0; 3], 0.0, roughness), "transmission", json!({ "transmissionFactor": 1 }));
-        let solid = with(thin, "volume", json!({ "thicknessFactor": 1 }));
+        let thin = thin_glass([1.0; 3], roughness);
+        let solid = filled(thin);
         let mut scene = stage();
         scene.object(&Mesh::sphere(48), with(solid, "ior", json!({ "ior": 2.42 })), json!({}));
         let image = render(&scene, "size=10 crop=5,5,5,1 spp=65536 filter=box env=1,1,1 brdf=physical");

@@ -10,10 +10,6 @@ use crate::bad_input::assert_refused;
 use crate::poses::{bounds, marker, position};
 use crate::support::*;
 
-fn pointer(pointer: &str) -> Value {
-    json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": { "pointer": pointer } } })
-}
-
 #[test]
 fn every_encoding_of_the_figure_gives_its_picture() {
     let picture = |path: std::path::PathBuf| {
@@ -261,7 +257,7 @@ fn catmull_rom_splines() {
     let mut scene = marker([0.0; 3]);
     // Values of k², with the tangents of k² at the ends. Central differences are exact for that.
     let values = [0.0, 0.0, 1.0, 4.0, 9.0, 6.0].map(|x| [x, 0.0, 0.0]);
-    scene.animate(0, json!({ "node": 0, "path": "translation" }), "CATMULLROMSPLINE", &[0.0, 1.0, 2.0, 3.0], &values);
+    scene.animate(0, of_node(0, "translation"), "CATMULLROMSPLINE", &[0.0, 1.0, 2.0, 3.0], &values);
     assert_close(
         [0.5, 1.25, 2.5, 7.0].map(|time| position(&scene, &format!("time={time}"))[0]),
         [0.25, 1.5625, 6.25, 9.0],

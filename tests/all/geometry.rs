@@ -60,7 +60,7 @@ fn quaternions_are_normalized_and_zero_is_no_turn() {
         let [fixed, twin] = [given, meant].map(|q| cube(&|scene| scene.json["nodes"][1]["rotation"] = json!(q)));
         assert_twin(fixed.glb(), &twin, &["/nodes/1/rotation", "quaternion"]);
 
-        let target = json!({ "node": 1, "path": "rotation" });
+        let target = of_node(1, "rotation");
         let [animated, twin] = [given, meant].map(|q| {
             cube(&|scene| scene.animate(0, target.clone(), "LINEAR", &[0.0, 1.0], &[[0.0, 0.6, 0.0, 0.8], q]))
         });
@@ -165,7 +165,7 @@ fn a_scale_of_zero_hides_a_mesh_or_flattens_it() {
 fn min_and_max_are_not_believed() {
     let mut twin = Gltf::new();
     twin.object(&Mesh::cube(), Value::Null, json!({}));
-    twin.animate(0, json!({ "node": 0, "path": "scale" }), "LINEAR", &[0.0, 1.0], &[[1.0; 3], [1.0, 2.0, 3.0]]);
+    twin.animate(0, of_node(0, "scale"), "LINEAR", &[0.0, 1.0], &[[1.0; 3], [1.0, 2.0, 3.0]]);
     for (min, max) in
         [(json!([0, 0, 0]), json!([0.1, 0.1, 0.1])), (json!([1e38]), json!([-1e38])), (Value::Null, Value::Null)]
     {
@@ -200,14 +200,14 @@ fn skin_weights_are_rescaled_and_a_vertex_with_none_follows_its_first_joint() {
 fn at_a_repeated_key_time_the_value_jumps() {
     let (times, values) = ([0.0, 0.5, 0.5, 1.0], [0.0, 0.25, -1.0, 0.0].map(|x| [x, 0.0, 0.0]));
     let mut scene = bumpy(&Mesh::square());
-    scene.animate(0, json!({ "node": 1, "path": "translation" }), "LINEAR", &times, &values);
+    scene.animate(0, of_node(1, "translation"), "LINEAR", &times, &values);
     let twin = with_node(json!({ "translation": [-0.5, 0, 0] }));
     assert_twin(scene.glb(), &twin, &["/animations/0/samplers/0/input", "repeated"]);
 
     let with_flat_tangents: Vec<[f32; 3]> = values.iter().flat_map(|&value| [[0.0; 3], value, [0.0; 3]]).collect();
     for (mode, values) in [("LINEAR", &values[..]), ("CUBICSPLINE", &with_flat_tangents)] {
         let mut scene = marker([0.0; 3]);
-        scene.animate(0, json!({ "node": 0, "path": "translation" }), mode, &times, values);
+        scene.animate(0, of_node(0, "translation"), mode, &times, values);
         assert_eq!([0.25, 0.5, 0.75].map(|time| position(&scene, &format!("time={time}"))[0]), [0.125, -1.0, -0.5]);
     }
 }

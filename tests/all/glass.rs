@@ -4,14 +4,13 @@ use std::f64::consts::PI;
 
 use crate::support::*;
 
-fn thin(color: Rgb) -> Value {
-    with(pbr(color, 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }))
-}
-
 /// A solid that reflects nothing, and leaves `tint` after one metre.
 fn solid(ior: f64, tint: Rgb) -> Value {
-    let glass = with(with(thin([1.0; 3]), "specular", json!({ "specularFactor": 0 })), "ior", json!({ "ior": ior }));
-    with(glass, "volume", json!({ "thicknessFactor": 123, "attenuationColor": tint, "attenuationDistance": 1 }))
+    with(
+        unreflecting_glass(ior),
+        "volume",
+        json!({ "thicknessFactor": 123, "attenuationColor": tint, "attenuationDistance": 1 }),
+    )
 }
 
 /// A wide slab between two heights.
@@ -91,7 +90,7 @@ fn absorption_follows_beer_s_law_over_the_real_distance() {
 #[test]
 fn a_slab_reflects_and_transmits_all_that_it_gets() {
     let mut scene = Gltf::new();
-    slab(&mut scene, with(thin([1.0; 3]), "volume", json!({ "thicknessFactor": 1 })), [1.0, 2.0], 50.0);
+    slab(&mut scene, glass(), [1.0, 2.0], 50.0);
     scene.object(&Mesh::square(), white_glow(), json!({ "scale": [50, 50, 1] }));
     let (reflectance, flags) =
         (0.04 + 0.96 * (1.0 - 0.5f64.sqrt()).powi(5), "size=1 spp=65536 look-from=8,0,8 look-at=0,0,0");
@@ -102,7 +101,11 @@ fn a_slab_reflects_and_transmits_all_that_it_gets() {
 #[test]
 fn every_light_shines_straight_through_a_thin_window_at_no_bounce() {
     let mut scene = card(matte([1.0; 3]));
-    scene.object(&Mesh::square(), thin([1.0, 0.5, 0.25]), json!({ "translation": [0, 0, 11], "scale": [99, 99, 1] }));
+    scene.object(
+        &Mesh::square(),
+        thin_glass([1.0, 0.5, 0.25], 0.0),
+        json!({ "translation": [0, 0, 11], "scale": [99, 99, 1] }),
+    );
     let mut lamp = scene.clone();
     sun(&mut scene, [0.0, 0.0, 1.0], PI);
     assert_close(mean(&render(&scene, "bounces=1")), [0.96, 0.48, 0.24], 1e-5);
@@ -121,7 +124,7 @@ fn every_light_shines_straight_through_a_thin_window_at_no_bounce() {
 fn on_request_a_punctual_light_goes_straight_through_a_solid_tinted_and_the_run_says_so() {
     let (mut scene, folder) = (card(matte([1.0; 3])), Folder::new());
     let glass = with(
-        thin([1.0, 1.0, 0.5]),
+        thin_glass([1.0, 1.0, 0.5], 0.0),
         "volume",
         json!({ "thicknessFactor": 1, "attenuationColor": [0.5, 1, 1], "attenuationDistance": 1 }),
     );

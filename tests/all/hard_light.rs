@@ -6,11 +6,6 @@ use gltf_trace::{Environment, EnvironmentMap, Pose, Renderer};
 
 use crate::support::*;
 
-fn glass() -> Value {
-    let wall = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
-    with(wall, "volume", json!({ "thicknessFactor": 1 }))
-}
-
 /// A white floor that fills the view, from a camera just above it.
 fn floor() -> Gltf {
     let mut scene = card(matte([1.0; 3]));
@@ -128,7 +123,7 @@ fn threads_levels_crops_shards_and_resuming_keep_the_same_bits() {
     let folder = folder_with_everything();
     let rays = |flags: &str| {
         folder.run(0, &format!("{JOB} {flags} --stats stats.json"));
-        serde_json::from_slice::<Value>(&folder.read("stats.json")).unwrap()["rays"].as_f64().unwrap()
+        folder.rays()
     };
     let all = rays("--spp 20 -o whole.exr");
     rays("--spp 20 --threads 1 --simd scalar -o other.exr");

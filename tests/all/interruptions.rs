@@ -23,7 +23,7 @@ fn under_way(folder: &Folder) -> Child {
 
 fn rays(folder: &Folder, flags: &str) -> f64 {
     folder.run(0, &format!("{JOB} {flags} --stats stats.json"));
-    serde_json::from_slice::<Value>(&folder.read("stats.json")).unwrap()["rays"].as_f64().unwrap()
+    folder.rays()
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn a_dielectric_splits_as_appendix_b_does() {
 #[test]
 fn the_first_surface_decides_whatever_comes_after_and_whichever_path_finds_it() {
     let mirror = pbr([0.9; 3], 1.0, 0.0);
-    let pane = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
+    let pane = thin_glass([1.0; 3], 0.0);
     // A lamp shines at a mirror behind the camera, and so lights the card by a caustic alone.
     let lit = |material: Value| {
         let mut scene = card(material);

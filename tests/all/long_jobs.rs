@@ -22,7 +22,7 @@ fn a_frame_of_a_sequence_is_that_time_alone() {
 fn the_automatic_camera_holds_still_and_frames_the_whole_motion() {
     let (folder, mut scene) = (Folder::new(), Gltf::new());
     let node = scene.object(&Mesh::cube(), white_glow(), json!({}));
-    let target = json!({ "node": node, "path": "translation" });
+    let target = of_node(node, "translation");
     scene.animate(0, target, "LINEAR", &[0.0, 1.0], &[[-6.0, 0.0, 0.0], [6.0, 0.0, 0.0]]);
     folder.write("slide.glb", scene.glb());
     folder.run(0, "slide.glb --size 48 --spp 1 --env none --frames 0:1.25 --fps 4 -o #.exr");
@@ -69,7 +69,7 @@ fn shards_take_about_equal_work() {
     let folder = Folder::with("materials");
     let rays = [0, 1, 2, 3, 4].map(|index| {
         folder.run(0, &format!("materials.glb --size 320 --spp 2 --shard {index}/5 -o part.shard --stats stats.json"));
-        serde_json::from_slice::<Value>(&folder.read("stats.json")).unwrap()["rays"].as_f64().unwrap()
+        folder.rays()
     });
     assert_close(rays, [rays.iter().sum::<f64>() / 5.0; 5], 0.05);
 }

@@ -4,7 +4,7 @@
 use std::process::Stdio;
 use std::time::Duration;
 
-use crate::movers::{self, fine_square, pointer, slide};
+use crate::movers::{self, fine_square, slide};
 use crate::support::*;
 
 /// What the manual allows beyond the limit, in MiB.
@@ -90,7 +90,7 @@ fn a_mesh_that_appears_while_the_shutter_is_open_counts() {
     let node = scene.object(&fine_square(200), white_glow(), json!({ "extensions": { "KHR_node_visibility": {} } }));
     let points = primitive(&mut scene)["attributes"]["POSITION"].clone();
     primitive(&mut scene)["targets"] = json!([{ "POSITION": points }]);
-    scene.animate(0, movers::of_node(node, "weights"), "LINEAR", &[0.0, 1.0], &[[0.0], [1.0]]);
+    scene.animate(0, of_node(node, "weights"), "LINEAR", &[0.0, 1.0], &[[0.0], [1.0]]);
     let visible = pointer("/nodes/1/extensions/KHR_node_visibility/visible");
     scene.animate(0, visible, "STEP", &[0.0, 0.01], &[[0.0], [1.0]]);
     assert_keeps_to_any_limit(&holding(&scene), "scene.glb --size 8 --spp 4 --shutter 1 --threads 4 -o out.exr");

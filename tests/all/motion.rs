@@ -1,6 +1,6 @@
 //! The `motion` layer, against where things are in two frames.
 
-use crate::movers::{self, of_node, slide, spin};
+use crate::movers::{self, slide, spin};
 use crate::support::*;
 
 fn motion(image: &Image, x: u32, y: u32) -> [f64; 2] {

@@ -4,14 +4,6 @@ use crate::support::*;
 
 const KEYS: [f32; 2] = [0.0, 1.0];
 
-pub fn of_node(node: usize, path: &str) -> Value {
-    json!({ "node": node, "path": path })
-}
-
-pub fn pointer(pointer: &str) -> Value {
-    json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": { "pointer": pointer } } })
-}
-
 pub fn spin(scene: &mut Gltf, node: usize, axis: [f64; 3], degrees: f64) {
     let turns = [0.0, degrees].map(|degrees| turn(axis, degrees).map(|value| value as f32));
     scene.animate(0, of_node(node, "rotation"), "LINEAR", &KEYS, &turns);
@@ -81,8 +73,7 @@ pub fn surfaces(material: &Value) -> Vec<(&'static str, Gltf)> {
 /// A ball of glass slides over a floor, under a point light. Its caustic takes light paths.
 pub fn caustic() -> Gltf {
     let mut scene = Gltf::new();
-    let glass = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
-    let ball = scene.object(&Mesh::sphere(16), with(glass, "volume", json!({ "thicknessFactor": 1 })), json!({}));
+    let ball = scene.object(&Mesh::sphere(16), glass(), json!({}));
     slide(&mut scene, ball, [0.0; 3], [0.5, 0.0, 0.0]);
     scene.object(&Mesh::cube(), matte([0.5; 3]), json!({ "scale": [4, 0.1, 4], "translation": [0, -1.5, 0] }));
     scene.light(json!({ "type": "point", "intensity": 30 }), json!({ "translation": [1, 4, 0] }));
@@ -129,8 +120,7 @@ pub fn appearances() -> Vec<(&'static str, Gltf)> {
         slide(scene, lamp, [-0.8, 0.0, 0.0], [0.0, -0.8, 0.0]);
     };
     let glass_carried = |scene: &mut Gltf| {
-        let glass = with(pbr([1.0, 0.5, 0.5], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
-        let glass = with(glass, "volume", json!({ "thicknessFactor": 1 }));
+        let glass = filled(thin_glass([1.0, 0.5, 0.5], 0.0));
         let slab = scene.object(&Mesh::cube(), glass, json!({ "scale": [0.3, 0.3, 0.05] }));
         slide(scene, slab, [-0.8, 0.0, 0.3], [0.0, -0.8, 0.3]);
     };

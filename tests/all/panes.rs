@@ -5,12 +5,12 @@ use std::f64::consts::PI;
 use crate::support::*;
 
 fn thin(color: Rgb, roughness: f64, ior: f64) -> Value {
-    let wall = with(pbr(color, 0.0, roughness), "transmission", json!({ "transmissionFactor": 1 }));
+    let wall = thin_glass(color, roughness);
     with(wall, "ior", json!({ "ior": ior }))
 }
 
 fn solid(roughness: f64, ior: f64) -> Value {
-    with(thin([1.0; 3], roughness, ior), "volume", json!({ "thicknessFactor": 1 }))
+    filled(thin([1.0; 3], roughness, ior))
 }
 
 fn at_depth(z: f64) -> Value {

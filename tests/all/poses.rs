@@ -22,15 +22,6 @@ pub fn position(scene: &Gltf, flags: &str) -> [f64; 3] {
     bounds(scene, flags)[..3].try_into().unwrap()
 }
 
-/// A file of `tests/failing`.
-pub fn failing(name: &str) -> std::path::PathBuf {
-    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)
-}
-
-fn target(node: usize, path: &str) -> Value {
-    json!({ "node": node, "path": path })
-}
-
 #[test]
 fn scale_then_rotation_then_translation_then_the_parent() {
     let mut scene = marker([1.0, 1.0, 0.0]);
@@ -72,7 +63,7 @@ fn step_and_linear_clamp_and_loop() {
         scene.json["nodes"][0]["translation"] = json!([-5, 0, 0]);
         scene.animate(
             0,
-            target(0, "translation"),
+            of_node(0, "translation"),
             interpolation,
             &[0.1, 1.1, 4.0],
             &[[1.0, 0.0, 0.0], [3.0, 0.0, 0.0], [32.0, 0.0, 0.0]],
@@ -89,7 +80,7 @@ fn rotations_take_the_short_way_at_an_even_pace() {
     for sign in [1.0, -1.0] {
         let mut scene = marker([1.0, 0.0, 0.0]);
         let keys = [[0.0, 0.0, 0.0, 1.0], turn([0.0, 0.0, 1.0], 160.0).map(|value| value as f32 * sign)];
-        scene.animate(0, target(0, "rotation"), "LINEAR", &[0.0, 1.0], &keys);
+        scene.animate(0, of_node(0, "rotation"), "LINEAR", &[0.0, 1.0], &keys);
         assert_close(position(&scene, "time=0.25"), [40f64.to_radians().cos(), 40f64.to_radians().sin(), 0.0], 1e-6);
     }
 }
@@ -100,7 +91,7 @@ fn a_cubic_spline_reproduces_a_cubic_and_normalizes_rotations() {
     let mut scene = marker([1.0, 0.0, 0.0]);
     scene.animate(
         0,
-        target(0, "scale"),
+        of_node(0, "scale"),
         "CUBICSPLINE",
         &[1.0, 3.0],
         &[99.0, 1.0, 3.0, 27.0, 27.0, 99.0].map(|value| [value; 3]),
@@ -109,7 +100,7 @@ fn a_cubic_spline_reproduces_a_cubic_and_normalizes_rotations() {
 
     let mut scene = marker([1.0, 0.0, 0.0]);
     let keys = [[0.0; 4], [0.0, 0.0, 0.0, 1.0], [0.0, 0.0, 2.0, 0.0], [0.0; 4], [0.0, 0.0, 1.0, 0.0], [0.0; 4]];
-    scene.animate(0, target(0, "rotation"), "CUBICSPLINE", &[0.0, 1.0], &keys);
+    scene.animate(0, of_node(0, "rotation"), "CUBICSPLINE", &[0.0, 1.0], &keys);
     assert_close(
         position(&scene, "time=0.5"),
         (DQuat::from_xyzw(0.0, 0.0, 0.75, 0.5).normalize() * DVec3::X).into(),
@@ -120,9 +111,9 @@ fn a_cubic_spline_reproduces_a_cubic_and_normalizes_rotations() {
 #[test]
 fn by_default_an_animation_plays_unless_an_earlier_one_moves_the_same_thing() {
     let mut scene = marker([0.0, 1.0, 0.0]);
-    scene.animate(0, target(0, "translation"), "STEP", &[0.0], &[[1.0, 0.0, 0.0]]);
-    scene.animate(1, target(0, "translation"), "STEP", &[0.0], &[[2.0, 0.0, 0.0]]);
-    scene.animate(2, target(0, "scale"), "STEP", &[0.0], &[[3.0; 3]]);
+    scene.animate(0, of_node(0, "translation"), "STEP", &[0.0], &[[1.0, 0.0, 0.0]]);
+    scene.animate(1, of_node(0, "translation"), "STEP", &[0.0], &[[2.0, 0.0, 0.0]]);
+    scene.animate(2, of_node(0, "scale"), "STEP", &[0.0], &[[3.0; 3]]);
     scene.json["animations"][1]["name"] = "run".into();
     let found = ["", "animation=run", "animation=all", "animation=1 animation=0"]
         .map(|flags| position(&scene, &format!("time=0 {flags}")));
@@ -133,9 +124,9 @@ fn by_default_an_animation_plays_unless_an_earlier_one_moves_the_same_thing() {
 fn cameras_and_lights_are_animated() {
     let mut scene = card(matte([1.0; 3]));
     let light = sun(&mut scene, [0.0, 0.0, 1.0], std::f64::consts::PI * 1.2);
-    scene.animate(0, target(0, "translation"), "LINEAR", &[0.0, 2.0], &[[0.0, 0.0, 10.0], [2.0, 0.0, 10.0]]);
+    scene.animate(0, of_node(0, "translation"), "LINEAR", &[0.0, 2.0], &[[0.0, 0.0, 10.0], [2.0, 0.0, 10.0]]);
     let turned = turn([0.0, 1.0, 0.0], 120.0).map(|value| value as f32);
-    scene.animate(0, target(light, "rotation"), "LINEAR", &[0.0, 2.0], &[[0.0, 0.0, 0.0, 1.0], turned]);
+    scene.animate(0, of_node(light, "rotation"), "LINEAR", &[0.0, 2.0], &[[0.0, 0.0, 0.0, 1.0], turned]);
     let image = render(&scene, "size=2 time=1");
     assert_close([rgb(&image, 0, 0)[0], rgb(&image, 1, 0)[0]], [0.6, 0.0], 1e-5);
 }
@@ -150,7 +141,7 @@ fn morph_weights_come_from_the_mesh_the_node_or_an_animation() {
     assert_eq!(position(&scene, ""), [2.0, 2.0, 1.0]);
     scene.json["nodes"][0]["weights"] = json!([-1, 0, 2]);
     assert_eq!(position(&scene, ""), [-1.0, 9.0, 1.0]);
-    scene.animate(0, target(0, "weights"), "LINEAR", &[0.0, 1.0], &[[0.0], [0.0], [1.0], [3.0], [0.0], [-2.0]]);
+    scene.animate(0, of_node(0, "weights"), "LINEAR", &[0.0, 1.0], &[[0.0], [0.0], [1.0], [3.0], [0.0], [-2.0]]);
     assert_eq!(position(&scene, "time=0.5"), [4.0, -1.0, 1.0]);
 }
 
@@ -226,7 +217,7 @@ fn instance(scene: &mut Gltf, attributes: Value) {
 
 #[test]
 fn instances_move_a_skinned_mesh_as_a_whole() {
-    let asset = Asset::load(failing("skinned-instances.gltf")).unwrap();
+    let asset = failing("skinned-instances.gltf");
     assert_eq!(mean(&try_render(&asset, "").unwrap()), [0.1875; 3]);
 
     let mut scene = on_a_joint(json!({ "translation": [5, 0, 0] }));
@@ -272,7 +263,7 @@ fn between_joints_a_triangle_winds_as_most_of_its_corners_do() {
 fn channels_that_move_nothing_get_one_warning() {
     let mut scene = card(white_glow());
     for node in [0, 1] {
-        scene.animate(0, target(node, "weights"), "STEP", &[0.0], &[[1.0]]);
+        scene.animate(0, of_node(node, "weights"), "STEP", &[0.0], &[[1.0]]);
     }
     crate::twins::assert_twin(scene.glb(), &card(white_glow()), &["/nodes/0/weights", "1 more", "ignored"]);
 }

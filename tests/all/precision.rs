@@ -122,7 +122,7 @@ fn decals_that_lie_exactly_on_a_surface() {
             json!({ "alphaMode": "BLEND", "pbrMetallicRoughness": { "baseColorFactor": [1, 1, 1, alpha] } }),
         )
     };
-    let glass = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
+    let glass = thin_glass([1.0; 3], 0.0);
     for (seed, first) in [(1, false), (2, true)] {
         let cases = [
             (blended(0.0), 0.5),

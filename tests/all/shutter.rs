@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use crate::movers::{self, fine_square, of_node, slide, spin};
+use crate::movers::{self, fine_square, slide, spin};
 use crate::support::*;
 
 #[test]

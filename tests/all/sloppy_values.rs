@@ -9,7 +9,7 @@ fn tidy() -> Gltf {
     let map = scene.texture(2, &[[255, 0, 0, 255], [0, 255, 0, 255]], json!({}));
     amend(&mut scene, json!({ "emissiveTexture": map, "emissiveFactor": [1, 0.5, 1] }));
     primitive(&mut scene)["targets"] = json!([{ "POSITION": scene.floats(&[[0.5, 0.0, 0.0]; 4]) }]);
-    scene.animate(0, json!({ "node": 1, "path": "weights" }), "STEP", &[0.0, 1.0], &[[0.5], [1.0]]);
+    scene.animate(0, of_node(1, "weights"), "STEP", &[0.0, 1.0], &[[0.5], [1.0]]);
     scene.root(json!({ "children": [3] }));
     scene.push("nodes", json!({ "mesh": 0, "translation": [-1.5, 0, 1] }));
     scene

@@ -29,10 +29,9 @@ fn deformed() -> Gltf {
     let sparse = json!({ "count": 1, "indices": indices, "values": { "bufferView": scene.view(bytemuck::bytes_of(&[0.25f32; 3])) } });
     let moved = scene.push("accessors", json!({ "componentType": 5126, "count": 4, "type": "VEC3", "sparse": sparse }));
     primitive(&mut scene)["targets"] = json!([{ "POSITION": moved, "NORMAL": moved, "TANGENT": moved }]);
-    let target = |node: usize, path: &str| json!({ "node": node, "path": path });
-    scene.animate(0, target(tip, "rotation"), "LINEAR", &[0.0, 1.0], &[[0.0, 0.0, 0.0, 1.0], [0.0, 0.6, 0.0, 0.8]]);
-    scene.animate(0, target(0, "translation"), "CUBICSPLINE", &[0.0, 1.0], &[[0.0, 0.0, 5.0]; 6]);
-    scene.animate(1, target(1, "weights"), "STEP", &[0.0, 0.25], &[[0.0], [1.0]]);
+    scene.animate(0, of_node(tip, "rotation"), "LINEAR", &[0.0, 1.0], &[[0.0, 0.0, 0.0, 1.0], [0.0, 0.6, 0.0, 0.8]]);
+    scene.animate(0, of_node(0, "translation"), "CUBICSPLINE", &[0.0, 1.0], &[[0.0, 0.0, 5.0]; 6]);
+    scene.animate(1, of_node(1, "weights"), "STEP", &[0.0, 0.25], &[[0.0], [1.0]]);
     scene
 }
 
@@ -83,8 +82,8 @@ fn layered() -> Gltf {
         json!({}),
     );
     sun(&mut scene, [1.0, 2.0, 3.0], 2.0);
-    let pointer = json!({ "KHR_animation_pointer": { "pointer": "/materials/0/extensions/KHR_materials_ior/ior" } });
-    scene.animate(0, json!({ "path": "pointer", "extensions": pointer }), "LINEAR", &[0.0, 1.0], &[[1.2], [2.0]]);
+    let ior = pointer("/materials/0/extensions/KHR_materials_ior/ior");
+    scene.animate(0, ior, "LINEAR", &[0.0, 1.0], &[[1.2], [2.0]]);
     scene
 }
 

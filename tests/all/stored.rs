@@ -25,16 +25,12 @@ fn stored_films() -> Folder {
     folder
 }
 
-fn rays(folder: &Folder) -> f64 {
-    serde_json::from_slice::<Value>(&folder.read("stats.json")).unwrap()["rays"].as_f64().unwrap()
-}
-
 #[test]
 fn an_old_checkpoint_keeps_its_samples_and_takes_more() {
     let folder = stored_films();
     let old = folder.image("room.exr");
     folder.run(0, &format!("{ROOM} --spp 8 --resume -o room.exr --stats stats.json"));
-    assert!(rays(&folder) == 0.0 && bits(&folder.image("room.exr")) == bits(&old));
+    assert!(folder.rays() == 0.0 && bits(&folder.image("room.exr")) == bits(&old));
 
     assert_contains(folder.run(0, &format!("{ROOM} --spp 512 --resume -o room.exr")).1, &["has 8 samples"]);
     folder.run(0, &format!("{ROOM} --spp 512 --seed 1 -o fresh.exr"));
@@ -72,7 +68,7 @@ fn an_old_film_of_a_wrong_picture_is_named_and_left_alone() {
 #[test]
 fn an_old_film_under_a_misread_environment_is_named() {
     let folder = stored_films();
-    let map = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/rec2020.exr");
+    let map = failing_file("rec2020.exr").display().to_string();
     folder.write("sky.exr", std::fs::read(map).unwrap());
     let log = folder.run(2, "room.glb --size 4 --env sky.exr --spp 2 --resume -o sky-lit.exr").1;
     assert_contains(log, &["wrongly", "environment's header"]);
@@ -99,7 +95,7 @@ fn checkpoints_of_versions_2_and_3_keep_their_samples_and_take_more() {
         std::fs::remove_file(folder.path(&format!("{name}.exr"))).unwrap();
         let job = format!("{flags} --size 16x8");
         folder.run(0, &format!("{job} --spp 8 --resume -o {name}.exr --stats stats.json"));
-        assert!(rays(&folder) == 0.0 && bits(&folder.image(&format!("{name}.exr"))) == bits(&old), "{name}");
+        assert!(folder.rays() == 0.0 && bits(&folder.image(&format!("{name}.exr"))) == bits(&old), "{name}");
 
         assert_contains(folder.run(0, &format!("{job} --spp 64 --resume -o {name}.exr")).1, &["has 8 samples"]);
         folder.run(0, &format!("{job} --spp 64 --seed 1 -o fresh.exr"));
@@ -141,8 +137,7 @@ fn an_old_film_that_is_to_be_denoised_opens_whole() {
 #[test]
 fn an_old_reference_under_a_shutter_raises_no_false_alarm_and_sees_a_fault() {
     let folder = stored_films();
-    folder
-        .write("pop-in.glb", std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/failing/pop-in.glb")).unwrap());
+    folder.write("pop-in.glb", std::fs::read(failing_file("pop-in.glb")).unwrap());
     let (printed, _) = folder.run(0, "compare pop-in-0.exr pop-in-3.exr --json");
     assert_contains(printed, &["render the reference again"]);
     let job = "pop-in.glb --env none --size 64 --aov variance -o new.exr";

@@ -7,7 +7,7 @@ pub use gltf_trace::{Asset, Image};
 use gltf_trace::{Options, Result};
 pub use serde_json::{Value, json};
 
-pub use crate::gltf::{Gltf, aimed, glowing, merged, pbr, turn, with};
+pub use crate::gltf::{Gltf, aimed, glowing, matte, merged, of_node, pbr, pointer, turn, with};
 pub use crate::shapes::Mesh;
 
 pub type Rgb = [f64; 3];
@@ -39,8 +39,12 @@ pub fn our_scene(name: &str) -> PathBuf {
 }
 
 /// One of the small files in `tests/failing/`, which some release drew wrongly.
+pub fn failing_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)
+}
+
 pub fn failing(name: &str) -> Asset {
-    Asset::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)).unwrap()
+    Asset::load(failing_file(name)).unwrap()
 }
 
 /// An empty scene whose orthographic camera looks down -Z at the square from -1 to 1.
@@ -62,9 +66,24 @@ pub fn white_glow() -> Value {
     glowing([1.0; 3], 1.0)
 }
 
-/// Exactly Lambertian.
-pub fn matte(color: Rgb) -> Value {
-    with(pbr(color, 0.0, 1.0), "specular", json!({ "specularFactor": 0 }))
+/// A wall that lets light through, and has no inside.
+pub fn thin_glass(color: Rgb, roughness: f64) -> Value {
+    with(pbr(color, 0.0, roughness), "transmission", json!({ "transmissionFactor": 1 }))
+}
+
+/// The same material as the surface of a volume.
+pub fn filled(wall: Value) -> Value {
+    with(wall, "volume", json!({ "thicknessFactor": 1 }))
+}
+
+/// Solid, smooth and clear.
+pub fn glass() -> Value {
+    filled(thin_glass([1.0; 3], 0.0))
+}
+
+/// It reflects nothing, but for total reflection.
+pub fn unreflecting_glass(ior: f64) -> Value {
+    with(with(glass(), "specular", json!({ "specularFactor": 0 })), "ior", json!({ "ior": ior }))
 }
 
 /// Shines from the direction `from`.
@@ -159,6 +178,16 @@ impl Folder {
 
     pub fn image(&self, name: &str) -> Image {
         Image::load(self.path(name)).unwrap()
+    }
+
+    /// What the last run with `--stats stats.json` wrote.
+    pub fn stats(&self) -> Value {
+        serde_json::from_slice(&self.read("stats.json")).unwrap()
+    }
+
+    /// How many rays that run cast.
+    pub fn rays(&self) -> f64 {
+        self.stats()["rays"].as_f64().unwrap()
     }
 
     /// With one of our scenes in it.

@@ -10,7 +10,7 @@ const NAME: &str = "\x1b[2J\x1b]0;x\x07\r\nerror: \u{9b}31m\x7f\u{202e}";
 fn control_characters_in_names_are_escaped_wherever_they_are_shown() {
     let mut scene = showing(&png());
     sun(&mut scene, [0.0, 0.0, 1.0], 1.0);
-    scene.animate(0, json!({ "node": 1, "path": "scale" }), "STEP", &[0.0], &[[1.0; 3]]);
+    scene.animate(0, of_node(1, "scale"), "STEP", &[0.0], &[[1.0; 3]]);
     scene.json["extensions"]["KHR_materials_variants"] = json!({ "variants": [{ "name": NAME }] });
     scene.json["extensions"][NAME] = json!({});
     scene.json["images"][0] = json!({ "uri": format!("./{NAME}") });

@@ -5,10 +5,6 @@ use crate::support::*;
 
 const AT_ONCE: &str = "--time-limit 1e-9 --threads 2";
 
-fn stats(folder: &Folder) -> Value {
-    serde_json::from_slice(&folder.read("stats.json")).unwrap()
-}
-
 #[test]
 fn the_first_sample_is_cut_short_and_resumes_to_the_same_bits() {
     let folder = Folder::new();
@@ -31,8 +27,8 @@ fn the_first_sample_is_cut_short_and_resumes_to_the_same_bits() {
         assert_contains(said, &["warning", "first sample", &format!("{clear} of 36864 pixels")]);
         assert_eq!((cut.attribute("samples"), cut.error()), (Some("0"), Some(f64::INFINITY)));
         assert_contains(&cut.warnings()[0], &["first sample"]);
-        assert_eq!(stats(&folder)["error"], Value::Null);
-        assert_eq!(stats(&folder)["light_paths"].as_f64().unwrap() > 0.0, has_light_paths, "{scene}");
+        assert_eq!(folder.stats()["error"], Value::Null);
+        assert_eq!(folder.stats()["light_paths"].as_f64().unwrap() > 0.0, has_light_paths, "{scene}");
 
         folder.run(0, &format!("{job} {AT_ONCE} --resume -o out.exr"));
         assert!(bits(&folder.image("out.exr")) != bits(&cut), "{scene} does not go on");

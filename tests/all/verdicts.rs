@@ -18,7 +18,7 @@ fn compare(reference: &Image, image: &Image) -> Comparison {
 }
 
 fn failing_image(name: &str) -> Image {
-    Image::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)).unwrap()
+    Image::load(failing_file(name)).unwrap()
 }
 
 /// A ribbed ball before a wall, under a lamp and a dim sky.

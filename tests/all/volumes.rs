@@ -5,10 +5,8 @@ use glam::{Vec3, vec3};
 use crate::support::*;
 
 /// It reflects nothing, and leaves a half after each metre.
-fn glass(ior: f64) -> Value {
-    let wall = with(pbr([1.0; 3], 0.0, 0.0), "transmission", json!({ "transmissionFactor": 1 }));
-    let wall = with(with(wall, "specular", json!({ "specularFactor": 0 })), "ior", json!({ "ior": ior }));
-    with(wall, "volume", json!({ "thicknessFactor": 1, "attenuationColor": [0.5, 0.5, 0.5], "attenuationDistance": 1 }))
+fn grey_glass(ior: f64) -> Value {
+    with(unreflecting_glass(ior), "volume", json!({ "attenuationColor": [0.5, 0.5, 0.5], "attenuationDistance": 1 }))
 }
 
 /// A stage with a glowing wall far behind the origin, so that there is much air on both sides.
@@ -41,7 +39,7 @@ fn assert_seen(scene: &Gltf, expected: f64, warning: Option<&str>) {
 
 fn backlit_with(mesh: &Mesh) -> Gltf {
     let mut scene = backlit();
-    scene.object(mesh, glass(1.5), json!({}));
+    scene.object(mesh, grey_glass(1.5), json!({}));
     scene
 }
 
@@ -88,7 +86,7 @@ fn a_solid_may_be_closed_by_other_nodes_by_opaque_parts_or_with_t_junctions() {
     let front = with_faces(Mesh::cube(), |corners| is_at_z(corners, 1.0));
     let rest = with_faces(Mesh::cube(), |corners| !is_at_z(corners, 1.0));
     let mut scene = backlit_with(&rest);
-    scene.object(&front, glass(1.5), json!({}));
+    scene.object(&front, grey_glass(1.5), json!({}));
     assert_seen(&scene, 0.25, None);
 
     let fine = Mesh::surface(3, 3, |u, v| (vec3(2.0 * u - 1.0, 1.0 - 2.0 * v, 1.0), vec3(0.0, 0.0, 1.0)));
@@ -104,7 +102,7 @@ fn a_solid_may_be_closed_by_other_nodes_by_opaque_parts_or_with_t_junctions() {
 fn a_volume_with_alpha_absorbs_only_where_it_is() {
     let mut scene = backlit();
     let half_there = json!({ "alphaMode": "BLEND", "pbrMetallicRoughness": { "baseColorFactor": [1, 1, 1, 0.5] } });
-    scene.object(&Mesh::cube(), merged(glass(1.5), half_there), json!({}));
+    scene.object(&Mesh::cube(), merged(grey_glass(1.5), half_there), json!({}));
     // One ray in four misses both faces. The others cross two metres of glass.
     assert_close(mean(&render(&scene, "size=1 spp=65536")), [0.25 + 0.75 * 0.25; 3], 0.01);
 }
@@ -113,7 +111,7 @@ fn a_volume_with_alpha_absorbs_only_where_it_is() {
 fn instanced_volumes_are_repaired_too() {
     let mut scene = backlit();
     let open = with_faces(Mesh::sphere(32), |corners| corners.iter().all(|corner| corner[1] < 0.9));
-    let mesh = scene.mesh(&open.inside_out(), glass(1.0));
+    let mesh = scene.mesh(&open.inside_out(), grey_glass(1.0));
     for i in 0..1200 {
         scene.root(json!({ "mesh": mesh, "translation": [5 * i, 0, 0] }));
     }
@@ -160,7 +158,7 @@ fn a_solid_whose_parts_were_rounded_apart_is_one_solid() {
         for depth in [1.0, 0.004] {
             let mut scene = backlit();
             for part in in_parts(&Mesh::cube(), vec3(1.0, 0.7, depth), bits) {
-                scene.object(&part, glass(1.5), json!({}));
+                scene.object(&part, grey_glass(1.5), json!({}));
             }
             assert_seen(&scene, 0.5f64.powf(2.0 * f64::from(depth)), None);
         }
@@ -171,7 +169,7 @@ fn a_solid_whose_parts_were_rounded_apart_is_one_solid() {
 fn no_ray_slips_through_the_seams_of_a_rounded_ball() {
     let ball = in_parts(&Mesh::sphere(12), Vec3::ONE, 8).into_iter().fold(Mesh::default(), Mesh::joined);
     let mut scene = backlit();
-    scene.object(&ball, glass(1.0), json!({}));
+    scene.object(&ball, grey_glass(1.0), json!({}));
     assert!(load(&scene).pose(&gltf_trace::Pose::default()).unwrap().warnings().is_empty());
     // A ray that left unseen would be absorbed all the way to the wall.
     let image = render(&scene, "size=256 spp=8");

@@ -3,7 +3,7 @@
 use glam::{Mat4, Vec3};
 
 use crate::bad_input::assert_refused;
-use crate::poses::{failing, marker, position};
+use crate::poses::{marker, position};
 use crate::support::*;
 use crate::twins::*;
 
@@ -25,7 +25,7 @@ fn skinned() -> Gltf {
 
 #[test]
 fn an_accessor_has_its_own_stride() {
-    let asset = Asset::load(failing("draft-stride.gltf")).unwrap();
+    let asset = failing("draft-stride.gltf");
     assert_eq!(mean(&try_render(&asset, "").unwrap()), [1.0; 3]);
 
     let corners = [[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0f32]];

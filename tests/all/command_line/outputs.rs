@@ -74,7 +74,7 @@ fn automatic_exposure_is_one_for_a_sequence_however_it_is_rendered() {
     let mut scene = card(matte([0.5; 3]));
     let node = sun(&mut scene, [0.0, 0.0, 1.0], 1000.0);
     let turns = [[0.0, 0.0, 0.0, 1.0], [0.0, 0.5, 0.0, 0.75f32.sqrt()]];
-    scene.animate(0, json!({ "node": node, "path": "rotation" }), "STEP", &[0.0, 1.0], &turns);
+    scene.animate(0, of_node(node, "rotation"), "STEP", &[0.0, 1.0], &turns);
     folder.write("sunset.glb", scene.glb());
     let job = "sunset.glb --size 4 --spp 1 --tonemap none";
     let sequence = format!("{job} --frames 0:2 --fps 1 --exposure auto --resume -o #.png");

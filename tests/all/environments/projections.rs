@@ -9,10 +9,6 @@ use gltf_trace::EnvironmentMap;
 use crate::support::*;
 use crate::twins::fixture;
 
-fn failing(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/failing").join(name)
-}
-
 /// The direction of a point on a face, by OpenGL's table. `s` runs right and `t` down, from -1 to 1.
 fn direction(face: usize, s: f64, t: f64) -> DVec3 {
     [[1.0, -t, -s], [-1.0, -t, s], [s, 1.0, t], [s, -1.0, -t], [s, -t, 1.0], [-s, -t, -1.0]][face].into()
@@ -105,7 +101,7 @@ fn a_film_records_that_its_environment_was_once_read_in_another_way() {
     folder.write("card.glb", card(matte([0.5; 3])).glb());
     for (map, expected) in [
         (fixture("cubes/py360-dice.pfm"), [true, false]),
-        (failing("rec1886.png"), [false, true]),
+        (failing_file("rec1886.png"), [false, true]),
         (fixture("headers/cube.exr"), [false, false]),
         (fixture("headers/gamma.png"), [false, false]),
     ] {
@@ -154,18 +150,20 @@ fn infinity_is_the_largest_half_or_the_largest_value_in_the_map() {
 
 #[test]
 fn files_that_were_misread() {
-    let sky = |name: &str| mean(&render(&stage(), &format!("env={}", failing(name).display())));
+    let sky = |name: &str| mean(&render(&stage(), &format!("env={}", failing_file(name).display())));
     assert_close(sky("rec2020.exr"), [0.8, 0.2, 0.05], 0.002);
     assert_close(sky("ultra-hdr.jpg"), [16.0 * from_srgb(128); 3], 1e-5);
     let everywhere: Vec<_> = (0..6).flat_map(|face| [direction(face, 0.01, 0.0), direction(face, 1.0, 1.0)]).collect();
-    seen(&failing("cube-cross.exr"), "", &everywhere).into_iter().for_each(|found| assert_close(found, [1.0; 3], 1e-6));
-    let lamp = Asset::load(failing("one-texel-light.glb")).unwrap();
+    seen(&failing_file("cube-cross.exr"), "", &everywhere)
+        .into_iter()
+        .for_each(|found| assert_close(found, [1.0; 3], 1e-6));
+    let lamp = failing("one-texel-light.glb");
     let options = options("size=4 spp=1024");
     assert_close(mean(&lamp.pose(&options.pose).unwrap().render(&options.settings).unwrap()), [0.268; 3], 0.005);
 
     let folder = Folder::new();
     for name in ["overscan.exr", "plain.exr", "overflowed-sun.exr", "cube-cross.exr"] {
-        folder.write(name, std::fs::read(failing(name)).unwrap());
+        folder.write(name, std::fs::read(failing_file(name)).unwrap());
     }
     folder.run(0, "compare plain.exr overscan.exr");
     folder.write("card.glb", card(matte([0.5; 3])).glb());

@@ -1,7 +1,7 @@
 //! Extensions that are not drawn: those that change no picture, and those that would.
 
 use crate::bad_input::assert_refused;
-use crate::poses::{bounds, failing};
+use crate::poses::bounds;
 use crate::support::*;
 use crate::twins::*;
 
@@ -75,7 +75,7 @@ fn cesium_rtc_moves_everything_and_loses_no_precision() {
     assert_close(bounds(&scene, ""), [x - 0.002, z - 0.001, -y, x + 0.002, z + 0.001, -y], 0.0);
     assert_eq!(pattern(&render(&scene, "size=4")), "..../..../###./###.");
 
-    let asset = Asset::load(failing("cesium-rtc.glb")).unwrap();
+    let asset = failing("cesium-rtc.glb");
     assert_eq!(asset.warnings(), []);
     assert!(mean(&try_render(&asset, "").unwrap())[0] > 0.05);
 }

@@ -3,7 +3,6 @@
 use gltf_trace::{Comparison, Criteria, Display, Format};
 
 use super::{compare, scenes};
-use crate::movers::of_node;
 use crate::support::*;
 
 fn samples(image: &Image) -> u32 {

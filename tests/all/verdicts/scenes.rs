@@ -4,7 +4,7 @@
 
 use serde_json::{Value, json};
 
-use crate::gltf::{Gltf, aimed, glowing, merged, pbr, with};
+use crate::gltf::{Gltf, aimed, glowing, matte, merged, of_node, pbr, pointer};
 use crate::shapes::Mesh;
 
 pub struct Case {
@@ -29,14 +29,6 @@ pub const CASES: [Case; 14] = [
     Case { name: "veil", scene: |gain| veil(1.0 / 255.0, gain), flags: "size=32" },
     Case { name: "faint veil", scene: |gain| veil(4e-4, gain), flags: "size=32" },
 ];
-
-fn matte(color: [f64; 3]) -> Value {
-    with(pbr(color, 0.0, 1.0), "specular", json!({ "specularFactor": 0 }))
-}
-
-fn of_node(node: usize, path: &str) -> Value {
-    json!({ "node": node, "path": path })
-}
 
 /// The camera, node 0, sees the square from -1 to 1 about the origin.
 fn stage() -> Gltf {
@@ -64,8 +56,7 @@ pub fn pop_in(gain: f64) -> Gltf {
 pub fn under_sun(interpolation: &str, times: &[f32], radiances: &[f64]) -> Gltf {
     let mut scene = wall(matte([1.0; 3]));
     scene.light(json!({ "type": "directional" }), json!({}));
-    let pointer = json!({ "pointer": "/extensions/KHR_lights_punctual/lights/0/intensity" });
-    let target = json!({ "path": "pointer", "extensions": { "KHR_animation_pointer": pointer } });
+    let target = pointer("/extensions/KHR_lights_punctual/lights/0/intensity");
     let values: Vec<[f32; 1]> = radiances.iter().map(|radiance| [(radiance * std::f64::consts::PI) as f32]).collect();
     scene.animate(0, target, interpolation, times, &values);
     scene
