@@ -39,14 +39,16 @@ pub(crate) fn deviations(sample: impl Fn([Number; 3]) -> Direction, pdf: impl Fn
         }
     }
 
+    let step = TAU / (SECTORS * GRID) as f64;
+    let circle = |part: fn(f64) -> f64| (0..SECTORS * GRID).map(|i| part((i as f64 + 0.5) * step)).collect::<Vec<_>>();
+    let [cosines, sines] = [circle(f64::cos), circle(f64::sin)];
     let mut expected = [0.0; BANDS * SECTORS];
     for (row, first) in
         (0..BANDS * GRID).flat_map(|row| (0..SECTORS * GRID).step_by(LANES).map(move |first| (row, first)))
     {
-        let step = TAU / (SECTORS * GRID) as f64;
-        let (sine, cosine) = ((row as f64 + 0.5) * step).sin_cos();
-        let around = |part: fn(f64) -> f64| lanes(|lane| (part(((first + lane) as f64 + 0.5) * step) * sine) as f32);
-        let density = pdf(Vec3::new(around(f64::cos), around(f64::sin), lanes(|_| cosine as f32))).to_array();
+        let [sine, cosine] = [sines[row], cosines[row]];
+        let around = |circle: &[f64]| lanes(|lane| (circle[first + lane] * sine) as f32);
+        let density = pdf(Vec3::new(around(&cosines), around(&sines), lanes(|_| cosine as f32))).to_array();
         expected[row / GRID * SECTORS + first / GRID] +=
             f64::from(density.iter().sum::<f32>()) * sine * step * step * SAMPLES as f64;
     }

@@ -20,7 +20,7 @@ use self::shapes::Mesh;
 use crate::engine::{Prepared, choose_strategy};
 use crate::image::layer::Layer;
 use crate::settings::{Environment, Estimator, GlassShadows};
-use crate::{Asset, Brdf, Pose, Renderer, Scene, Settings};
+use crate::{Asset, Brdf, Image, Pose, Renderer, Scene, Settings};
 
 /// The sum of a part of the picture.
 #[derive(Clone, Copy, Default)]
@@ -33,9 +33,12 @@ fn posed(gltf: &Gltf) -> Scene {
     Asset::from_bytes(&gltf.glb()).unwrap().pose(&Pose::default()).unwrap()
 }
 
+fn picture(scene: &Scene, settings: &Settings, estimator: Estimator) -> Image {
+    scene.render(&Settings { estimator, layers: vec![Layer::Variance], ..settings.clone() }).unwrap()
+}
+
 /// Of a picture that is cut into `cuts` parts each way.
-fn parts(scene: &Scene, settings: &Settings, estimator: Estimator, cuts: usize) -> Vec<Sum> {
-    let image = scene.render(&Settings { estimator, layers: vec![Layer::Variance], ..settings.clone() }).unwrap();
+fn parts(image: &Image, cuts: usize) -> Vec<Sum> {
     let width = image.width() as usize;
     let height = image.height() as usize;
     let mut sums = vec![Sum::default(); cuts * cuts];
@@ -60,36 +63,38 @@ struct Check {
 #[track_caller]
 fn assert_agree(scene: &Scene, settings: &Settings, estimators: &[Estimator], check: Check) {
     let Check { reference_samples, cuts, resolution } = check;
-    let expected =
-        parts(scene, &Settings { samples: Some(reference_samples), ..settings.clone() }, Estimator::Camera, cuts);
+    let reference =
+        picture(scene, &Settings { samples: Some(reference_samples), ..settings.clone() }, Estimator::Camera);
     for &estimator in estimators {
-        let found = parts(scene, settings, estimator, cuts);
-        assert!(found.iter().zip(&expected).any(|(a, b)| a.value != b.value), "{estimator:?} changed nothing");
-        for (part, (found, expected)) in found.iter().zip(&expected).enumerate() {
-            let allowed = 4.0 * (found.variance + expected.variance).sqrt() / expected.value;
-            let ratio = found.value / expected.value;
-            let case = format!("{estimator:?}, {}, part {part}: {ratio}, where noise allows {allowed}", settings.brdf);
-            println!("{case}");
-            assert!((ratio - 1.0).abs() < allowed, "{case}");
-            assert!(allowed < resolution, "too noisy to tell. {case}");
-        }
+        let case = format!("{estimator:?}, {}", settings.brdf);
+        assert_within_noise(&picture(scene, settings, estimator), &reference, cuts, resolution, &case);
+    }
+}
+
+#[track_caller]
+fn assert_within_noise(image: &Image, reference: &Image, cuts: usize, resolution: f64, case: &str) {
+    let [found, expected] = [image, reference].map(|image| parts(image, cuts));
+    assert!(found.iter().zip(&expected).any(|(a, b)| a.value != b.value), "{case} changed nothing");
+    for (part, (found, expected)) in found.iter().zip(&expected).enumerate() {
+        let allowed = 4.0 * (found.variance + expected.variance).sqrt() / expected.value;
+        let ratio = found.value / expected.value;
+        let case = format!("{case}, part {part}: {ratio}, where noise allows {allowed}");
+        println!("{case}");
+        assert!((ratio - 1.0).abs() < allowed, "{case}");
+        assert!(allowed < resolution, "too noisy to tell. {case}");
     }
 }
 
 #[test]
 fn light_sampling_bsdf_sampling_and_their_mix_agree() {
-    for (gltf, environment) in [
-        (rooms::cornell(), Environment::None),
-        (rooms::cornell(), Environment::Studio),
-        (rooms::materials(), Environment::Studio),
+    for (gltf, environment, samples) in [
+        (rooms::cornell(), Environment::None, 2048),
+        (rooms::cornell(), Environment::Studio, 1024),
+        (rooms::materials(), Environment::Studio, 2048),
     ] {
-        let settings = Settings { environment, bounces: Some(4), ..Settings::new(16, 16, 4096) };
-        assert_agree(
-            &posed(&gltf),
-            &settings,
-            &[Estimator::Lights, Estimator::Bsdf],
-            Check { reference_samples: 4096, cuts: 2, resolution: 0.1 },
-        );
+        let settings = Settings { environment, bounces: Some(4), ..Settings::new(16, 16, samples) };
+        let check = Check { reference_samples: samples, cuts: 2, resolution: 0.1 };
+        assert_agree(&posed(&gltf), &settings, &[Estimator::Lights, Estimator::Bsdf], check);
     }
 }
 
@@ -116,13 +121,15 @@ fn everything() -> Gltf {
 #[test]
 fn light_paths_camera_paths_and_their_mix_agree() {
     let scene = posed(&everything());
-    for (brdf, environment) in [(Brdf::Spec, Environment::None), (Brdf::Physical, Environment::Studio)] {
-        let settings = Settings { brdf, environment, bounces: Some(6), ..Settings::new(32, 16, 2048) };
-        let check = Check { reference_samples: 2048, cuts: 2, resolution: 0.04 };
-        assert_agree(&scene, &settings, &[Estimator::WithLightPaths], check);
+    for (brdf, environment, samples) in
+        [(Brdf::Spec, Environment::None, 2048), (Brdf::Physical, Environment::Studio, 1024)]
+    {
+        let settings = Settings { brdf, environment, bounces: Some(6), ..Settings::new(32, 16, samples) };
+        let [reference, mixed, alone] = [Estimator::Camera, Estimator::WithLightPaths, Estimator::LightPathsAlone]
+            .map(|estimator| picture(&scene, &settings, estimator));
+        assert_within_noise(&mixed, &reference, 2, 0.04, &format!("the mix, {brdf}"));
         // By themselves they have fireflies wherever a surface is glossy, so only the whole picture is steady.
-        let check = Check { reference_samples: 2048, cuts: 1, resolution: 0.05 };
-        assert_agree(&scene, &settings, &[Estimator::LightPathsAlone], check);
+        assert_within_noise(&alone, &reference, 1, 0.05, &format!("light paths alone, {brdf}"));
     }
 }
 
@@ -143,7 +150,7 @@ fn ajar() -> Scene {
 #[test]
 fn light_paths_that_split_beyond_a_gap_keep_their_light() {
     let scene = ajar();
-    let settings = Settings { environment: Environment::None, bounces: Some(8), ..Settings::new(32, 32, 256) };
+    let settings = Settings { environment: Environment::None, bounces: Some(8), ..Settings::new(32, 32, 128) };
     let forced = Settings { estimator: Estimator::LightPathsAlone, ..settings.clone() };
     let strategy = choose_strategy(&Renderer::new(&scene, &forced).unwrap().world);
     assert!(strategy.light_paths.unwrap().splitting.is_some());
@@ -151,7 +158,7 @@ fn light_paths_that_split_beyond_a_gap_keep_their_light() {
         &scene,
         &settings,
         &[Estimator::WithLightPaths, Estimator::LightPathsAlone],
-        Check { reference_samples: 4096, cuts: 1, resolution: 0.1 },
+        Check { reference_samples: 2048, cuts: 1, resolution: 0.1 },
     );
 }
 

@@ -6,6 +6,7 @@ mod renderer;
 mod shader;
 
 use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 use gltf_trace::{Audit, AuditOptions, AuditResults, Brdf, Check, CheckStatus, Filter, Format};
 use mistakes::{MISTAKES, Mistake};
@@ -15,17 +16,23 @@ use renderer::Job;
 
 use crate::support::*;
 
-fn audit_with(options: &AuditOptions, alter: &dyn Fn(&mut Job)) -> AuditResults {
+fn run(audit: &Audit, alter: &dyn Fn(&mut Job)) -> AuditResults {
     let mut draw = |settings: &str| {
         let mut job = Job::new(settings);
         alter(&mut job);
         Ok(job.draw())
     };
-    Audit::new(options).unwrap().run_with(&mut draw).unwrap()
+    audit.run_with(&mut draw).unwrap()
+}
+
+/// Of a renderer with no mistake.
+fn audit_with(options: &AuditOptions) -> AuditResults {
+    run(&Audit::new(options).unwrap(), &|_| ())
 }
 
 fn audit(alter: &dyn Fn(&mut Job)) -> AuditResults {
-    audit_with(&AuditOptions::default(), alter)
+    static WHOLE: LazyLock<Audit> = LazyLock::new(|| Audit::new(&AuditOptions::default()).unwrap());
+    run(&WHOLE, alter)
 }
 
 fn with_status(results: &AuditResults, status: CheckStatus) -> BTreeSet<&'static str> {
@@ -79,7 +86,7 @@ fn a_right_renderer_passes_every_check() {
     }
     let mut options = AuditOptions::default();
     options.output = Format::Exr;
-    assert_eq!(not_passed(&audit_with(&options, &|_| ())), "");
+    assert_eq!(not_passed(&audit_with(&options)), "");
 }
 
 fn each_alone(mistakes: impl Iterator<Item = &'static Mistake>) {
@@ -182,7 +189,7 @@ fn any_one_check_can_be_run_by_itself() {
     for id in ["normal.mirrored", "env.energy", "material.volume", "pose.skin", "texture.channels", "light.range"] {
         let mut options = AuditOptions::default();
         options.only = vec![id.to_owned()];
-        let results = audit_with(&options, &|_| ());
+        let results = audit_with(&options);
         assert_eq!(not_passed(&results), "", "{id}");
         assert!(check(&results, id).status == CheckStatus::Pass && results.checks().len() < 30);
     }

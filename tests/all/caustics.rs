@@ -8,7 +8,7 @@ use glam::{DVec3, vec3};
 
 use crate::support::*;
 
-const BOTH_WAYS: [&str; 2] = ["filter=box spp=256", "filter=point spp=256"];
+const BOTH_WAYS: [&str; 2] = ["filter=box", "filter=point"];
 
 /// A white floor at z = 0. The camera looks down on the square from `-half` to `half`, from a `height`.
 fn floor(half: f64, height: f64) -> Gltf {
@@ -62,7 +62,7 @@ fn a_point_light_has_an_image_in_a_mirror() {
     ranged.light(merged(spot, json!({ "range": 4 })), aimed([0.6, 0.0, 1.0], [0.6, 0.01, 2.0]));
     let squared: f64 = 9.0 + 0.36 + 2.0 * 0.25 * 0.25 / 3.0;
     for flags in BOTH_WAYS {
-        let found = |scene| irradiance(&render(scene, &format!("size=16 bounces=2 {flags}")), |_, _| true);
+        let found = |scene| irradiance(&render(scene, &format!("size=16 spp=256 bounces=2 {flags}")), |_, _| true);
         let expected = 9.0 * 3.0 / squared.powf(1.5);
         assert_close([found(&scene), found(&ranged)], [expected, expected * (1.0 - (squared / 16.0).powi(2))], 0.02);
     }
@@ -77,7 +77,7 @@ fn a_slab_shifts_a_sunbeam() {
     sun(&mut scene, [1.0, 0.0, 1.0], 2f64.sqrt());
     let edge = 1.0 - (0.5f64.sqrt() / 1.5).asin().tan();
     for flags in BOTH_WAYS {
-        let image = render(&scene, &format!("size=32 bounces=3 {flags}"));
+        let image = render(&scene, &format!("size=32 spp=32 bounces=3 {flags}"));
         let found = [irradiance(&image, |x, _| x < 0.0), irradiance(&image, |x, _| x > 0.0 && x < edge - 0.04)];
         assert_close(found, [1.0; 2], 0.02);
         assert_eq!(irradiance(&image, |x, _| x > edge + 0.04), 0.0, "{flags}");
@@ -101,7 +101,7 @@ fn a_ball_focuses_the_sun_ring_by_ring() {
         exit + outside * ((exit.z + height) / -outside.z)
     });
     for flags in BOTH_WAYS {
-        let image = render(&scene, &format!("size=32 bounces=3 {flags}"));
+        let image = render(&scene, &format!("size=32 spp=32 bounces=3 {flags}"));
         // The very focus is too sharp for the centres of pixels to stand for them.
         for ring in usize::from(flags.contains("point"))..5 {
             let region = |x: f64, y: f64| (x.hypot(y) * 6.5) as usize == ring;
@@ -144,7 +144,7 @@ fn ripples_draw_lines_whether_they_are_modelled_or_mapped() {
     for mut scene in [modelled, mapped] {
         sun(&mut scene, [0.0, 0.0, 1.0], 1.0);
         // Under water, `physical` has the radiance that the flux gives.
-        let image = render(&scene, "size=32 bounces=2 brdf=physical filter=box spp=256");
+        let image = render(&scene, "size=32 bounces=2 brdf=physical filter=box spp=128");
         for band in 0..4 {
             let region = |x: f64, _| (x.abs() * 4.0) as usize == band;
             assert_close([irradiance(&image, region)], [irradiance(&expected, region)], 0.03);
@@ -175,7 +175,7 @@ fn the_lines_that_ripples_draw_are_seen_through_them() {
     let mut scene = floor(0.5, 9.0);
     scene.object(&modelled_ripples(), unreflecting_glass(1.33), json!({}));
     sun(&mut scene, [0.28, 0.0, 0.96], 1.0);
-    let image = render(&scene, "size=32 bounces=3 filter=box spp=256");
+    let image = render(&scene, "size=32 bounces=3 filter=box spp=128");
     assert_close([irradiance(&image, |_, _| true)], [seen / 1.33 / 1.33], 0.03);
 }
 
@@ -190,7 +190,7 @@ fn a_pool_s_floor_is_seen_through_its_water() {
     let cosine_within = (1.0 - (0.6f64 / 1.33).powi(2)).sqrt();
     let on_floor = 0.8 * (1.0 - f0 - (1.0 - f0) * 0.2f64.powi(5)) * 0.8f64.powf(1.0 / cosine_within);
     for flags in BOTH_WAYS {
-        let image = render(&scene, &format!("size=8 bounces=3 {flags}"));
+        let image = render(&scene, &format!("size=8 spp=256 bounces=3 {flags}"));
         assert_close([irradiance(&image, |_, _| true)], [on_floor * 0.8 * (1.0 - f0) / 1.33 / 1.33], 0.02);
     }
 }
@@ -199,7 +199,10 @@ fn a_pool_s_floor_is_seen_through_its_water() {
 fn a_light_inside_glass_keeps_its_power() {
     for flags in BOTH_WAYS {
         let found = |brdf: &str| {
-            mean(&try_render(&failing("light-in-glass.glb"), &format!("size=4 bounces=2 {brdf} {flags}")).unwrap())
+            mean(
+                &try_render(&failing("light-in-glass.glb"), &format!("size=4 spp=256 bounces=2 {brdf} {flags}"))
+                    .unwrap(),
+            )
         };
         assert_close([found("")[0], found("brdf=spec-separable")[0], found("brdf=physical")[0]], [0.96; 3], 0.03);
     }
@@ -226,7 +229,8 @@ fn a_light_keeps_its_power_through_nested_and_frosted_glass() {
         (vec![(frosted, 1.4), (unreflecting_glass(1.8), 0.3)], 0.7..1.0),
     ] {
         for flags in BOTH_WAYS {
-            let found = irradiance(&render(&lamp_in(&balls), &format!("size=4 bounces=3 {flags}")), |_, _| true);
+            let found =
+                irradiance(&render(&lamp_in(&balls), &format!("size=4 spp=256 bounces=3 {flags}")), |_, _| true);
             assert!(expected.contains(&found), "{found} with {flags}");
         }
     }

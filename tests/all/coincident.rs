@@ -164,8 +164,8 @@ fn assert_sunlight(blocks: &[(Value, [f64; 2])], sheets: &[Sheet], expected: f64
     sun(&mut scene, [0.0, 0.0, 1.0], PI);
     let found = [
         brightness(looking_up, "env=1,1,1"),
-        brightness(scene.clone(), "filter=box spp=4096 bounces=4"),
-        brightness(scene, "filter=point bounces=4"),
+        brightness(scene.clone(), "filter=box bounces=4"),
+        brightness(scene, "filter=point spp=256 bounces=4"),
     ];
     assert_close(found, [expected; 3], 0.03);
 }

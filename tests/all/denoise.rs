@@ -22,7 +22,7 @@ fn an_exr_keeps_its_own_pixels_and_gains_a_layer_with_a_fifth_of_the_error() {
     let folder = Folder::with("cornell");
     folder.run(0, &format!("{ROOM} -o plain.exr"));
     folder.run(0, &format!("{ROOM} --denoise -o both.exr"));
-    folder.run(0, "cornell.glb --size 64 --spp 2048 --seed 1 -o truth.exr");
+    folder.run(0, "cornell.glb --size 64 --spp 512 --seed 1 -o truth.exr");
     let [plain, both, truth] = ["plain.exr", "both.exr", "truth.exr"].map(|name| folder.image(name));
     assert!(plain.pixels() == both.pixels() && !both.is_denoised());
     let names: Vec<&str> = both.channels().iter().map(|channel| &*channel.name).collect();

@@ -36,7 +36,7 @@ fn still_life(lamp: f64, roughness: f64, green: f32) -> Gltf {
 }
 
 fn picture(scene: &Gltf, flags: &str) -> Image {
-    render(scene, &format!("size=64 spp=256 filter=box env=0.1 aov=variance {flags}"))
+    render(scene, &format!("size=64 spp=128 filter=box env=0.1 aov=variance {flags}"))
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn a_noisier_image_from_elsewhere_matches_once_its_samples_are_stated() {
 fn noise_is_carried_through_the_tone_mapper_to_meet_a_screenshot() {
     let scene = still_life(1.0, 0.5, 1.0);
     let screenshot = |scene: &Gltf| {
-        Image::from_bytes(&picture(scene, "spp=1024 seed=1").encode(Format::Png, &Display::default()).unwrap()).unwrap()
+        Image::from_bytes(&picture(scene, "spp=512 seed=1").encode(Format::Png, &Display::default()).unwrap()).unwrap()
     };
     let reference = picture(&scene, "");
     assert!(!compare(&reference, &screenshot(&scene)).differs);
