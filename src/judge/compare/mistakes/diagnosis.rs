@@ -2,6 +2,8 @@
 //!
 //! The difference is measured in small blurred windows, which leave little noise, and what noise is known is taken off.
 
+use std::collections::HashMap;
+
 use glam::{Vec2, Vec3, Vec4};
 
 use super::catalogue::{Account, Alpha, Kind};
@@ -37,7 +39,8 @@ const BLUR: [f32; 3] = [0.25, 0.5, 0.25];
 const VARIANCE_LEFT: f64 = 0.14;
 
 struct Window {
-    centre: Vec2,
+    /// Its pixels, as indices into the trial's `places`.
+    taps: [usize; 9],
     /// The image's blurred codes.
     found: Vec3,
     /// The variance of their difference from the reference's, as far as it is known.
@@ -52,6 +55,8 @@ struct Trial<'a> {
     /// The reference, before any exposure or tone mapper.
     light: Vec<Vec4>,
     windows: Vec<Window>,
+    /// The pixels of all the windows, each once. In a small picture the windows overlap.
+    places: Vec<Vec2>,
     /// The part of any cost that is noise.
     noise: f64,
 }
@@ -90,7 +95,7 @@ impl<'a> Trial<'a> {
             }
         };
         let size = Vec2::new(pair.width as f32, (light.len() / pair.width) as f32);
-        let mut trial = Trial { pair, size, light, windows: Vec::new(), noise: 0.0 };
+        let mut trial = Trial { pair, size, light, windows: Vec::new(), places: Vec::new(), noise: 0.0 };
         trial.choose_windows();
         trial
     }
@@ -119,6 +124,7 @@ impl<'a> Trial<'a> {
         let mean = differences.iter().sum::<f64>() / differences.len() as f64;
         let spacing = 2.0 * mean * differences.len() as f64 / MOST_WINDOWS as f64;
         let mut owed = 0.5;
+        let mut tap_of = HashMap::new();
         for pixel in (0..differences.len()).filter(|&pixel| pair.is_sound(pixel)) {
             let chance = ((differences[pixel] + mean) / spacing).min(1.0);
             owed += chance;
@@ -127,11 +133,18 @@ impl<'a> Trial<'a> {
             }
             owed -= 1.0;
             let centre = Vec2::new((pixel % pair.width) as f32, (pixel / pair.width) as f32);
-            let found = blurred(centre, &|place| self.codes(1, self.index(place)));
+            let around = std::array::from_fn(|tap| centre + Vec2::new((tap % 3) as f32, (tap / 3) as f32) - 1.0);
+            let found = blurred(around.map(|place| self.codes(1, self.index(place))));
             if found.is_finite() {
                 let variance = VARIANCE_LEFT * (self.variance(0, pixel) + self.variance(1, pixel));
                 self.noise += variance / chance;
-                self.windows.push(Window { centre, found, variance, weight: 1.0 / chance });
+                let taps = around.map(|place| {
+                    *tap_of.entry(self.index(place)).or_insert_with(|| {
+                        self.places.push(place);
+                        self.places.len() - 1
+                    })
+                });
+                self.windows.push(Window { taps, found, variance, weight: 1.0 / chance });
             }
         }
     }
@@ -157,15 +170,18 @@ impl<'a> Trial<'a> {
         account.codes(light, self.pair.on_screen)
     }
 
-    /// The squared difference that an account leaves in a window.
-    fn left(&self, account: &Account, window: &Window) -> f64 {
-        let left = window.found - blurred(window.centre, &|place| self.predict(account, place));
-        if left.is_finite() { left.length_squared().into() } else { 0.0 }
+    /// The squared difference that an account leaves in each window.
+    fn left(&self, account: &Account) -> impl Iterator<Item = f64> {
+        let predicted: Vec<Vec3> = self.places.iter().map(|&place| self.predict(account, place)).collect();
+        self.windows.iter().map(move |window| {
+            let left = window.found - blurred(window.taps.map(|tap| predicted[tap]));
+            if left.is_finite() { left.length_squared().into() } else { 0.0 }
+        })
     }
 
     /// The same for the whole image.
     fn cost(&self, account: &Account) -> f64 {
-        self.windows.iter().map(|window| window.weight * self.left(account, window)).sum()
+        self.windows.iter().zip(self.left(account)).map(|(window, left)| window.weight * left).sum()
     }
 
     /// Whether an account gives the image itself in most places. Where something is absent, any mistake that darkens the
@@ -174,8 +190,8 @@ impl<'a> Trial<'a> {
         let mut mended = 0.0;
         let mut unmended = 0.0;
         let mut blacked_out = 0.0;
-        for window in &self.windows {
-            let [before, after] = [right, account].map(|account| self.left(account, window).sqrt());
+        for (window, (before, after)) in self.windows.iter().zip(self.left(right).zip(self.left(account))) {
+            let [before, after] = [before, after].map(f64::sqrt);
             let noise = 3.0 * window.variance.sqrt() + ROUNDING;
             let shown = f64::from(window.found.length());
             if after > noise + LITTLE_LEFT * before.min(shown) {
@@ -274,7 +290,7 @@ impl<'a> Trial<'a> {
     }
 }
 
-fn blurred(centre: Vec2, value: &dyn Fn(Vec2) -> Vec3) -> Vec3 {
-    let tap = |x: usize, y: usize| value(centre + Vec2::new(x as f32, y as f32) - 1.0) * BLUR[x] * BLUR[y];
-    (0..9).map(|index| tap(index % 3, index / 3)).sum()
+/// Of a window's pixels, row by row.
+fn blurred(values: [Vec3; 9]) -> Vec3 {
+    (0..9).map(|tap| values[tap] * BLUR[tap % 3] * BLUR[tap / 3]).sum()
 }
