@@ -28,7 +28,7 @@ pub enum Form {
 }
 
 /// A setting's part in a job's identity. What a `Printer` gives is stamped on the job's files, and a film goes on or
-/// joins another only if that is the same. `None` leaves the setting out, and a new one must give it at its default.
+/// joins another only if that is the same. `None` leaves the setting out, and a new one must give that at its default.
 #[derive(Clone, Copy, Debug)]
 pub enum Stamp<Printer> {
     /// It changes the expected picture, and so makes a suite's reference stale.

@@ -7,7 +7,7 @@ use super::light::tracer::{LightBatch, LightTracer};
 use crate::base::simd::dispatch;
 use crate::settings::Transport;
 
-/// Leaves what the batch's paths found in the tracer's samples.
+/// Leaves what the batch's paths found in the tracer's sink.
 pub(crate) fn trace(tracer: &mut Tracer, batch: &Batch) {
     match tracer.world.settings.transport {
         Transport::Full if tracer.resamples => dispatch!(tracer.world.engine, s => resampling::trace(s, tracer, batch)),

@@ -26,7 +26,7 @@ pub(super) fn bsdf_weight<S: Simd>(world: &World, bsdf_pdf: Float<S>, light_pdf:
 }
 
 /// The density with which one sample of each pixel makes a path's first two rays. It is infinite if light paths leave
-/// that path to the camera's. `cosine_ratio` is `|N·V| / |N·L|` at the surface between the rays.
+/// that path to the camera's. `cosine_ratio` is `|Ng·V| / |Ng·L|` at the surface between the rays.
 #[inline(always)]
 pub(super) fn camera_density<S: Simd>(pixel_density: Float<S>, cosine_ratio: Float<S>, bsdf_pdf: Float<S>) -> Float<S> {
     bsdf_pdf.lt(SHARPEST).select(pixel_density * cosine_ratio * bsdf_pdf, f32::INFINITY)

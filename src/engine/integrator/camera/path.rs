@@ -52,7 +52,7 @@ pub(crate) trait DirectLighting {
     fn gather<S: Simd>(s: S, tracer: &mut Tracer, vertex: &Vertex<S>, bsdf: &Bsdf<S>);
 }
 
-/// One light sample, and one shadow ray to it.
+/// One sample of each light that is sampled singly, and one that the others share, each with its shadow ray.
 pub(crate) struct OneSample;
 
 impl DirectLighting for OneSample {
