@@ -15,7 +15,7 @@ pub(crate) mod cdf;
 mod eight;
 pub(crate) mod float;
 mod int;
-mod lanes;
+pub(crate) mod lanes;
 mod level;
 pub(crate) mod mask;
 mod math;

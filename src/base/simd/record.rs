@@ -14,11 +14,28 @@ use fearless_simd::Simd;
 /// No record has more rows.
 pub(crate) const MOST_ROWS: usize = 3;
 
+/// Repeats a statement for each of so many rows. It is unrolled here, since lane values stay in registers only if every
+/// index is a constant.
+macro_rules! for_each_row {
+    ($row:ident < $count:expr, $body:expr) => {
+        for_each_row!($row < $count, $body; 0 1 2)
+    };
+    ($row:ident < $count:expr, $body:expr; $($index:literal)*) => {{
+        $(let $row: usize = $index;
+        if $row < $count {
+            $body;
+        })*
+    }};
+}
+pub(super) use for_each_row;
+
 /// One lane of a [`Record`].
 pub(crate) trait Packed: Copy {
     /// How many numbers it takes.
     const WIDTH: usize;
     const ROWS: usize = Self::WIDTH.div_ceil(8);
+    /// Room for sixteen: an array of just so many `[Row; LANES]`.
+    type Sixteen: bytemuck::Zeroable + AsRef<[[Row; LANES]]> + AsMut<[[Row; LANES]]>;
 
     fn read(numbers: &[f32]) -> Self;
     fn write(self, numbers: &mut [f32]);
@@ -35,9 +52,7 @@ pub(crate) trait Record<S: Simd>: Copy {
     #[inline(always)]
     fn from_rows<'a>(s: S, rows_of: impl Fn(usize) -> [&'a Row; LANES]) -> Self {
         let mut columns = [[Float::splat(s, 0.0); 8]; MOST_ROWS];
-        for (row, columns) in columns[..Self::One::ROWS].iter_mut().enumerate() {
-            *columns = load_rows(s, rows_of(row));
-        }
+        for_each_row!(row < Self::One::ROWS, columns[row] = load_rows(s, rows_of(row)));
         Self::from_columns(columns.as_flattened())
     }
 
@@ -61,11 +76,9 @@ pub(crate) trait Record<S: Simd>: Copy {
     fn spill(self, s: S) -> Spilled<Self::One> {
         let mut columns = [[Float::splat(s, 0.0); 8]; MOST_ROWS];
         self.to_columns(columns.as_flattened_mut());
-        let mut rows = [[[0.0; 8]; LANES]; MOST_ROWS];
-        for (rows, &columns) in rows[..Self::One::ROWS].iter_mut().zip(&columns) {
-            *rows = to_rows(columns);
-        }
-        Spilled { rows, record: std::marker::PhantomData }
+        let mut rows: <Self::One as Packed>::Sixteen = bytemuck::Zeroable::zeroed();
+        for_each_row!(row < Self::One::ROWS, rows.as_mut()[row] = to_rows(columns[row]));
+        Spilled { rows }
     }
 }
 
@@ -77,16 +90,17 @@ pub(crate) type Pair<S> = [Float<S>; 2];
 pub(crate) type Vec3Pair<S> = [Vec3<S>; 2];
 
 /// Sixteen records.
-pub(crate) struct Spilled<T> {
+pub(crate) struct Spilled<T: Packed> {
     /// By row, and then by lane.
-    pub rows: [[Row; LANES]; MOST_ROWS],
-    record: std::marker::PhantomData<T>,
+    pub rows: T::Sixteen,
 }
 
 impl<T: Packed> Spilled<T> {
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> T {
-        T::read(self.rows.each_ref().map(|rows| rows[lane]).as_flattened())
+        let mut own = [[0.0; 8]; MOST_ROWS];
+        for_each_row!(row < T::ROWS, own[row] = self.rows.as_ref()[row][lane]);
+        T::read(own.as_flattened())
     }
 }
 
@@ -128,6 +142,7 @@ macro_rules! record {
 
             impl Packed for $one {
                 const WIDTH: usize = AT.end;
+                type Sixteen = [[[f32; 8]; $crate::base::simd::lanes::LANES]; AT.end.div_ceil(8)];
 
                 #[inline(always)]
                 fn read(numbers: &[f32]) -> Self {
@@ -166,6 +181,7 @@ macro_rules! field {
     ($lanes:ident, $one:ty, $width:literal, |$numbers:pat_param| $read:expr, $load:expr, |$value:ident| $write:expr, $store:expr) => {
         impl Packed for $one {
             const WIDTH: usize = $width;
+            type Sixteen = [[Row; LANES]; 1];
 
             #[inline(always)]
             fn read(numbers: &[f32]) -> Self {
@@ -205,6 +221,8 @@ field!(Vec3, glam::Vec3, 3, |[x, y, z]| glam::vec3(x, y, z), Vec3::new(x, y, z),
 
 impl<T: Packed> Packed for [T; 2] {
     const WIDTH: usize = 2 * T::WIDTH;
+    /// Pairs are of numbers and vectors.
+    type Sixteen = [[Row; LANES]; 1];
 
     #[inline(always)]
     fn read(numbers: &[f32]) -> Self {

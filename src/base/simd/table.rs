@@ -10,7 +10,7 @@ use super::int::Int;
 use super::lanes::LANES;
 use super::mask::Mask;
 use super::memory::Row;
-use super::record::{MOST_ROWS, Packed, Record};
+use super::record::{MOST_ROWS, Packed, Record, for_each_row};
 
 /// It has room to spare, so that appending a vector needs no branch.
 #[derive(Clone, Default)]
@@ -51,14 +51,14 @@ impl<T: Packed> Table<T> {
         self.make_room(self.length + LANES);
         let bits = lanes.bits();
         let spilled = record.spill(lanes.token());
-        for (rows, new) in self.rows[..T::ROWS].iter_mut().zip(&spilled.rows) {
-            let free = &mut rows[self.length..][..LANES];
+        for_each_row!(row < T::ROWS, {
+            let free = &mut self.rows[row][self.length..][..LANES];
             let mut kept = 0;
-            for (lane, row) in new.iter().enumerate() {
-                free[kept % LANES] = *row;
+            for (lane, new) in spilled.rows.as_ref()[row].iter().enumerate() {
+                free[kept % LANES] = *new;
                 kept += (bits >> lane & 1) as usize;
             }
-        }
+        });
         self.length += bits.count_ones() as usize;
     }
 
@@ -73,7 +73,7 @@ impl<T: Packed> Table<T> {
         let indices = indices.to_array();
         let spilled = record.spill(lanes.token());
         for lane in lanes.lanes() {
-            for (rows, new) in self.rows[..T::ROWS].iter_mut().zip(&spilled.rows) {
+            for (rows, new) in self.rows[..T::ROWS].iter_mut().zip(spilled.rows.as_ref()) {
                 rows[indices[lane] as usize] = new[lane];
             }
         }
@@ -81,7 +81,11 @@ impl<T: Packed> Table<T> {
 
     #[inline(always)]
     pub fn load<S: Simd, R: Record<S, One = T>>(&self, s: S, indices: &[u32; LANES]) -> R {
-        R::from_rows(s, |row| pick(&self.rows[row][..self.length], indices))
+        R::from_rows(
+            s,
+            #[inline(always)]
+            |row| pick(&self.rows[row][..self.length], indices),
+        )
     }
 
     #[inline(always)]
@@ -144,15 +148,6 @@ impl Group {
         Group { indices: some.first_chunk().copied().unwrap_or_else(padded), count: some.len() }
     }
 
-    /// The indices up to `length`, a vector at a time.
-    #[inline(always)]
-    pub fn runs(length: usize) -> impl Iterator<Item = Group> {
-        (0..length).step_by(LANES).map(move |first| {
-            let count = LANES.min(length - first);
-            Group { indices: std::array::from_fn(|lane| (first + if lane < count { lane } else { 0 }) as u32), count }
-        })
-    }
-
     #[inline(always)]
     pub fn lanes<S: Simd>(&self, s: S) -> Mask<S> {
         Mask::first(s, self.count)
@@ -162,6 +157,10 @@ impl Group {
     #[inline(always)]
     pub fn load<S: Simd, R: Record<S, One: bytemuck::Pod>>(&self, s: S, records: &[R::One]) -> R {
         const { assert!(size_of::<R::One>() == size_of::<Row>()) };
-        R::from_rows(s, |_| pick(bytemuck::cast_slice(records), &self.indices))
+        R::from_rows(
+            s,
+            #[inline(always)]
+            |_| pick(bytemuck::cast_slice(records), &self.indices),
+        )
     }
 }

@@ -151,9 +151,15 @@ impl Samples {
     #[inline(always)]
     pub(super) fn add<S: Simd>(&mut self, slots: Int<S>, lanes: Mask<S>, light: Light<S>) {
         let slots = slots.to_array();
-        let [rows, ..] = &light.spill(lanes.token()).rows;
+        let [rows] = &light.spill(lanes.token()).rows;
         for lane in lanes.lanes() {
-            self.light[slots[lane] as usize].iter_mut().zip(&rows[lane]).for_each(|(sum, value)| *sum += value);
+            self.add_one(slots[lane], bytemuck::cast(rows[lane]));
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_one(&mut self, slot: u32, light: OneLight) {
+        let row: Row = bytemuck::cast(light);
+        self.light[slot as usize].iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
     }
 }

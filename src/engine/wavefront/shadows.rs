@@ -1,7 +1,7 @@
 //! Light that has been sampled, and waits to learn what stands in its way.
 
 use super::sink::{Contribution, OneContribution};
-use crate::base::simd::{Float, Group, Mask, Record, Simd, Table, Vec3, kernel, record};
+use crate::base::simd::{Float, Mask, Record, Simd, Table, Vec3, kernel, record};
 use crate::engine::accel::{Crossings, Hit, Intersector, NOTHING, Ray, Rays};
 use crate::engine::light::LightSample;
 use crate::engine::material::{Bsdf, Encounter, Inputs};
@@ -70,7 +70,7 @@ impl Shadows {
         self.light.update(ray, |light| light.tint(glam::Vec3::ZERO));
     }
 
-    /// Casts the rays. [`Self::arrivals`] then gives their light.
+    /// Casts the rays. [`Self::each_arrival`] then gives their light.
     pub fn cast<S: Simd>(&mut self, s: S, world: &World, intersector: &mut Intersector, kind: RayKind) {
         let table = std::mem::take(&mut self.rays);
         let rays: &[Ray] = bytemuck::cast_slice(table.first_rows());
@@ -87,16 +87,13 @@ impl Shadows {
         self.hits = hits;
     }
 
-    /// What is left of the light of a group of rays, and the lanes that it arrives in.
-    #[inline(always)]
-    pub fn arrivals<S: Simd>(&self, s: S, group: &Group) -> (Mask<S>, Contribution<S>) {
-        let arrives = Mask::from_fn(s, |lane| self.hits[group.indices[lane] as usize].triangle == NOTHING);
-        (group.lanes(s) & arrives, self.light.load(s, &group.indices))
-    }
-
     /// Each ray that arrived, with what is left of its light.
+    #[inline(always)]
     pub fn each_arrival(&self) -> impl Iterator<Item = OneContribution> {
-        (0..self.len()).filter(|&ray| self.hits[ray].triangle == NOTHING).map(|ray| self.light.get(ray))
+        (0..self.len()).filter(|&ray| self.hits[ray].triangle == NOTHING).map(
+            #[inline(always)]
+            |ray| self.light.get(ray),
+        )
     }
 
     pub fn clear(&mut self) {

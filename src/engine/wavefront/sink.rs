@@ -6,7 +6,7 @@
 
 use glam::Vec3 as Color;
 
-use super::samples::{Extras, Light, Samples};
+use super::samples::{Extras, Light, OneLight, Samples};
 use crate::base::simd::{Float, Int, Mask, Record, Simd, Vec3, record};
 
 /// Radiance is kept below this, so that sums and squares of it stay finite.
@@ -100,11 +100,25 @@ impl Sink {
         self.add(lanes, light);
         if self.splits_light() {
             let each = light.spill(lanes.token());
-            for OneContribution { slot, radiance, diffuse, .. } in lanes.lanes().map(|lane| each.lane(lane)) {
-                self.accounts[slot as usize].settled += radiance;
-                self.samples.add_by_lobes(slot, radiance, diffuse);
-            }
+            lanes.lanes().for_each(|lane| self.split(&each.lane(lane)));
         }
+    }
+
+    /// Light that a surface has scattered, and a shadow ray has let through.
+    #[inline(always)]
+    pub fn add_one(&mut self, light: &OneContribution, step: u32) {
+        let OneContribution { radiance: color, shared, .. } = *light;
+        let direct = if light.is_direct { color } else { Color::ZERO };
+        self.samples.add_one(light.slot, OneLight { color, clear: 0.0, direct, shared });
+        if step == 0 && self.splits_light() {
+            self.split(light);
+        }
+    }
+
+    #[inline(always)]
+    fn split(&mut self, light: &OneContribution) {
+        self.accounts[light.slot as usize].settled += light.radiance;
+        self.samples.add_by_lobes(light.slot, light.radiance, light.diffuse);
     }
 
     /// The share of each sample that saw a transparent background.

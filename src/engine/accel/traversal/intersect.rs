@@ -32,9 +32,11 @@ impl PreparedRay {
         let z = usize::from(!x_leads) * (2 - usize::from(y_leads));
         let x = (z + 1) % 3;
         let y = (z + 2) % 3;
+        // An array is indexed with no branch, and a `Vec3` is not.
+        let [origin, direction] = [origin.to_array(), direction.to_array()];
         let steepness = 1.0 / direction[z];
         PreparedRay {
-            origin: origin.to_array(),
+            origin,
             inverse: vector.recip().to_array(),
             near_sides: [octant & 1, octant >> 1 & 1, octant >> 2 & 1].map(|goes_down| goes_down * WIDTH as u8),
             octant,

@@ -118,9 +118,8 @@ impl<'a> Tracer<'a> {
             self.terminator.check(s, self.world, &mut self.wave.intersector, &mut self.wave.next, &mut self.shadows);
             self.wave.rays += self.shadows.len() as u64;
             self.shadows.cast(s, self.world, &mut self.wave.intersector, RayKind::Shadow);
-            for group in Group::runs(self.shadows.len()) {
-                let (lanes, light) = self.shadows.arrivals(s, &group);
-                self.add_scattered(lanes, &light);
+            for light in self.shadows.each_arrival() {
+                self.sink.add_one(&light, self.wave.step);
             }
             self.shadows.clear();
 
