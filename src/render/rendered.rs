@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::compat::corrections::corrections;
 use super::renderer::Renderer;
 use crate::base::error::Result;
 use crate::image::output::stamp::{head_holds, of_display};
@@ -44,8 +43,7 @@ pub(crate) fn old_faults(reference: &Image, scene: &Scene, settings: &Settings) 
     let Some(release) = release.filter(|&release| Some(release) != minor(env!("CARGO_PKG_VERSION"))) else {
         return Ok(None);
     };
-    let renderer = Renderer::new(scene, settings)?;
-    let since = corrections(&renderer.plan, &renderer.world).into_iter().filter(|found| found.release > release);
+    let since = Renderer::new(scene, settings)?.corrections.into_iter().filter(|found| found.release > release);
     let list = since.map(|found| found.phrase).collect::<Vec<_>>().join("; ");
     Ok((!list.is_empty())
         .then(|| format!("the reference is from version 0.{release}, which drew this scene wrongly ({list})")))

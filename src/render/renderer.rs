@@ -20,6 +20,7 @@ use super::scheduler::schedule;
 use super::scheduler::shutter::Shutter;
 use super::scheduler::unseen::brightest_sample;
 use super::stats::{Progress, Stats};
+use crate::base::correction::Correction;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::io::Budget;
 use crate::base::simd::Engine;
@@ -34,6 +35,8 @@ use crate::settings::Settings;
 pub struct Renderer<'a> {
     pub(super) plan: Plan,
     pub(super) world: World<'a>,
+    /// What earlier releases drew wrongly in this job.
+    pub(super) corrections: Vec<Correction>,
     focus: Option<Focus>,
     shutter: Option<Shutter>,
     motion: Option<MotionField>,
@@ -101,11 +104,13 @@ impl<'a> Renderer<'a> {
         if affordable < threads {
             pool = own_pool(affordable)?;
         }
-        plan.job.corrections = corrections(&plan, &world).iter().map(|found| found.phrase.to_owned()).collect();
+        let corrections = corrections(&plan, &world);
+        plan.job.corrections = corrections.iter().map(|found| found.phrase.to_owned()).collect();
         let build_time = start.elapsed().saturating_sub(world.decoding_time);
         Ok(Renderer {
             plan,
             world,
+            corrections,
             focus,
             shutter,
             motion,

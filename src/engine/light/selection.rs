@@ -115,9 +115,9 @@ impl Lights {
         } else {
             1.0
         };
-        let mut all = self.all.clone();
-        all[self.singles.end] = Light::Sky(sky.clone());
-        Lights { all, sky, tree_share, ..self.clone() }
+        let mut lights = Lights { sky: sky.clone(), tree_share, ..self.clone() };
+        lights.all[self.singles.end] = Light::Sky(sky);
+        lights
     }
 
     /// The light of the first lane that is `waiting`, with all the waiting lanes whose `source` is of that light.

@@ -49,11 +49,10 @@ impl<'a> World<'a> {
         engine: Engine,
         prepared: &mut Prepared,
     ) -> Result<World<'a>> {
-        let sensor = Sensor::new(view, scene.origin, settings.filter, None);
         let mut geometry = Cow::Borrowed(&scene.geometry);
         if !geometry.lines.is_empty() {
             scene.budget.branch().charge(bytes_with_lines(&geometry), 1, "the points and lines")?;
-            sensor.draw_lines(geometry.to_mut());
+            Sensor::new(view, scene.origin, settings.filter, None).draw_lines(geometry.to_mut());
             // Their triangles face the camera.
             *prepared = Prepared::default();
         }
